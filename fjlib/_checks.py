@@ -1,0 +1,96 @@
+"""Checks of users' arguments. Each returns the clean value or says what to change."""
+
+import math
+import numbers
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+
+
+def number(name: str, value: Any, *, zero_ok: bool = False) -> float:
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be a number, not {value!r}")
+    result = float(value)
+    if not math.isfinite(result) or result < 0 or (result == 0 and not zero_ok):
+        raise ValueError(f"{name} must be {_allowed(zero_ok)}, not {result}")
+    return result
+
+
+def count(name: str, value: Any, *, least: int = 1) -> int:
+    """A whole number; a float such as 1e6 passes."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be a whole number, not {value!r}")
+    whole: Any = value
+    if not math.isfinite(whole) or whole != int(whole) or whole < least:
+        raise ValueError(f"{name} must be a whole number of at least {least}, not {value}")
+    return int(whole)
+
+
+def fraction(name: str, value: Any) -> float:
+    result = number(name, value)
+    if result >= 1:
+        raise ValueError(f"{name} must lie strictly between 0 and 1, not {value}; 5% is 0.05")
+    return result
+
+
+def array(name: str, values: Any, *, ndim: int = 1, zero_ok: bool = False) -> Floats:
+    """A read-only copy, so that a later edit of the input cannot change a law."""
+    shape = "a list of numbers" if ndim == 1 else "a table of numbers with rows of equal length"
+    try:
+        given = np.asarray(values)
+        result = np.array(given, dtype=float, order="C")
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{name} must be {shape} ({error})") from None
+    if given.dtype.kind in "mM":
+        raise ValueError(f"{name} holds dates or time spans; convert them to seconds first")
+    if result.ndim != ndim or result.size == 0:
+        raise ValueError(f"{name} must be {shape}, and not empty; its shape is {result.shape}")
+    bad = ~np.isfinite(result) | (result < 0 if zero_ok else result <= 0)
+    if bad.any():
+        first = np.argwhere(bad)[0]
+        raise ValueError(f"{name}{first.tolist()} is {result[tuple(first)]}; "
+                         f"it must be {_allowed(zero_ok)}")
+    result.flags.writeable = False
+    return result
+
+
+def probabilities(values: Any, *, one_per: str, length: int) -> Floats:
+    probs = array("probs", values, zero_ok=True)
+    if len(probs) != length:
+        raise ValueError(f"probs has {len(probs)} entries but {one_per} has {length}; "
+                         "give one probability for each")
+    if abs(probs.sum() - 1) > 1e-6:
+        raise ValueError(f"probs sum to {probs.sum():.8g}, not 1; divide them by their sum")
+    return array("probs", probs / probs.sum(), zero_ok=True)
+
+
+def per_station(name: str, values: Any, stations: int) -> Floats:
+    """One positive number a station; all 1 if none are given."""
+    result = array(name, np.ones(stations) if values is None else values)
+    if len(result) != stations:
+        raise ValueError(f"{name} has {len(result)} entries but there are {stations} stations; "
+                         "give one for each")
+    return result
+
+
+def station_names(names: Any, stations: int) -> tuple[str, ...]:
+    if isinstance(names, str):
+        raise TypeError(f"names must be a list with one name a station, not the text {names!r}")
+    result = tuple(str(name) for name in names)
+    if len(result) != stations:
+        raise ValueError(f"names has {len(result)} entries but there are {stations} stations; "
+                         "give one for each")
+    if len(set(result)) < stations:
+        repeated = next(name for name in result if result.count(name) > 1)
+        raise ValueError(f"the name {repeated!r} is used twice; give each station its own")
+    return result
+
+
+def _allowed(zero_ok: bool) -> str:
+    return "finite and zero or more" if zero_ok else "finite and positive"

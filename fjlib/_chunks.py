@@ -1,0 +1,93 @@
+"""Cut a run into chunks with their own seeds, and run them on threads or on any executor.
+
+Chunk i always has the same seed and size, and results return in order, so a seed fixes the
+result wherever the chunks ran.
+"""
+
+import numbers
+import os
+from collections import deque
+from collections.abc import Callable, Generator
+from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
+from typing import TypeVar
+
+import numpy as np
+from tqdm import tqdm
+
+from . import _checks
+
+Seed = int | np.random.SeedSequence | np.random.Generator | None
+Result = TypeVar("Result")
+
+_EXECUTOR_WORKERS = 32  # assumed of an executor, since the interface does not tell
+
+
+def root_seed(seed: Seed) -> np.random.SeedSequence:
+    if isinstance(seed, np.random.SeedSequence):
+        return seed
+    if isinstance(seed, np.random.Generator):
+        return np.random.SeedSequence(seed.integers(2**63, size=2).tolist())
+    if seed is not None and not isinstance(seed, numbers.Integral):
+        raise TypeError(f"seed must be an integer, a SeedSequence, a Generator or None: {seed!r}")
+    return np.random.SeedSequence(None if seed is None else _checks.count("seed", seed, least=0))
+
+
+def child_seed(seed: np.random.SeedSequence, i: int) -> np.random.SeedSequence:
+    """Child i of ``seed.spawn``, without changing a seed that the user may pass again."""
+    return np.random.SeedSequence(seed.entropy, spawn_key=(*seed.spawn_key, i),
+                                  pool_size=seed.pool_size)
+
+
+class Runner:
+    """Where chunks run and whether progress shows."""
+
+    def __init__(self, workers: int | None, executor: Executor | None, progress: bool | None):
+        if executor is not None and not isinstance(executor, Executor):
+            raise TypeError(f"executor must be a concurrent.futures.Executor, not {executor!r}; "
+                            "for Dask pass client.get_executor()")
+        default = _cores() if executor is None else _EXECUTOR_WORKERS
+        self._workers = default if workers is None else _checks.count("workers", workers)
+        self._executor = executor
+        quiet = os.environ.get("FJLIB_PROGRESS") == "0"
+        self._show = not quiet if progress is None else bool(progress)
+        self._delay = 0 if progress else 2
+
+    def bar(self, total: int, unit: str) -> tqdm:
+        return tqdm(total=total, unit=f" {unit}", unit_scale=total >= 1000, leave=False,
+                    disable=not self._show, delay=self._delay)
+
+    def run(self, work: Callable[[np.random.SeedSequence, int, np.ndarray], Result], n: int,
+            chunk_size: int, seed: np.random.SeedSequence) -> Generator[Result, None, None]:
+        """Yield ``work(seed, size, stop)`` for each chunk of n draws, in order.
+
+        Even one worker gets a thread of its own: compiled code cannot see Ctrl-C, so the calling
+        thread waits for it and raises the ``stop`` flag.
+        """
+        executor = ThreadPoolExecutor(self._workers) if self._executor is None else self._executor
+        stop = np.zeros(1, dtype=np.uint8)
+        pending: deque[tuple[Future[Result], int]] = deque()
+        submitted = 0
+        try:
+            with self.bar(n, "draws") as bar:
+                while pending or submitted < n:
+                    while submitted < n and len(pending) < 2 * self._workers:
+                        size = min(chunk_size, n - submitted)
+                        chunk_seed = child_seed(seed, submitted // chunk_size)
+                        pending.append((executor.submit(work, chunk_seed, size, stop), size))
+                        submitted += size
+                    future, size = pending[0]
+                    while not wait([future], timeout=0.25).done and not future.cancelled():
+                        bar.update(0)
+                    pending.popleft()
+                    yield future.result()
+                    bar.update(size)
+        finally:
+            stop[0] = 1
+            for future, _ in pending:
+                future.cancel()
+            if self._executor is None:
+                executor.shutdown(wait=False)
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

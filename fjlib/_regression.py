@@ -1,0 +1,132 @@
+"""Regress the outputs on the controls: sums in the workers, least squares at home.
+
+The sojourn time is regressed on every station's controls, or on their totals over the stations if
+there are too many. A station's outputs are regressed on its own controls and those totals, so the
+cost grows only linearly in K. Workers use no BLAS, whose sums may depend on its thread count.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ._checks import Floats
+from ._controls import CONTROLS, GENERIC, WITH_BUSY_WORK, Controls
+from ._outputs import RUN_LENGTH, SOJOURN, SOJOURN_SQUARE
+from ._plan import Plan
+
+_PER_STATION = ("waiting", "in_station", "unsynchronized", "gradient")
+_DRAWS_PER_COEFFICIENT = 25
+SMALLEST_PILOT = 2 * CONTROLS * _DRAWS_PER_COEFFICIENT
+_MOST_SEPARATE_STATIONS = 32
+_RIDGE = 1e-10  # relative to each control's variance; makes collinear controls harmless
+# Controls that leave less than this share of the variance are the closed form in disguise. The
+# little they leave comes from rare events, for which an interval would be too short.
+_LEAST_SHARE_LEFT = 1e-5
+
+
+@dataclass(frozen=True, eq=False)
+class Regression:
+    """The outputs are ordered as in a summary: the sojourn time, then K values a quantity."""
+
+    plan: Plan
+    controls: Controls
+
+    def blocks(self, seed: np.random.SeedSequence, size: int,
+               stop: np.ndarray) -> Iterator[tuple[Floats, Floats, Floats]]:
+        """Yield the runs' averages: the job's (sums, n), the stations' (K, 4, n), the controls."""
+        for job, station in self.plan.runs(seed, size, stop):
+            job /= RUN_LENGTH
+            station /= RUN_LENGTH
+            yield job, self.controls.outputs(station), self.controls.evaluate(job, station)
+
+    def separates(self, pilot: int) -> bool:
+        """Whether the pilot can afford a coefficient for each control of each station."""
+        stations = len(self.controls.known)
+        return stations <= min(_MOST_SEPARATE_STATIONS, pilot / CONTROLS / _DRAWS_PER_COEFFICIENT)
+
+    def cross_products(self, pilot: int, seed: np.random.SeedSequence, size: int,
+                       stop: np.ndarray) -> list[Floats]:
+        """Sums of products of (1, controls, outputs): for the sojourn time, and for each station."""
+        sums: list = [0.0, 0.0]
+        for averages, outputs, own in self.blocks(seed, size, stop):
+            sojourn = averages[SOJOURN]
+            total, ones = own.sum(axis=0), np.ones((len(own), 1, len(sojourn)))
+            regressors = own.reshape(-1, len(sojourn)) if self.separates(pilot) else total
+            job = np.vstack([ones[0], regressors, sojourn])[None]
+            stations = np.hstack([ones, own, np.broadcast_to(total, own.shape), outputs])
+            for i, rows in enumerate((job, stations)):
+                sums[i] += np.einsum("kin,kjn->kij", rows, rows)
+        return sums
+
+    def fit(self, pilot: int, job: Floats, stations: Floats) -> "Fit":
+        # The mean of a very skewed control is far from 0 in a typical run, which would mislead.
+        tame = self.controls.skewness <= np.sqrt(pilot) / 2
+        tame_total = np.broadcast_to(tame.all(axis=0), tame.shape)
+        for_times = ~np.isin(np.arange(CONTROLS), WITH_BUSY_WORK)
+        usable = tame & for_times if self.separates(pilot) else tame_total[0] & for_times
+        job_mean, job_slope = _least_squares(job, usable.reshape(1, -1), 0)
+        fits = [
+            _least_squares(stations, np.hstack([tame & (for_times | (name == "gradient")),
+                                                tame_total & for_times]), q)
+            for q, name in enumerate(_PER_STATION)
+        ]
+        means, slopes = (np.stack(arrays, axis=1) for arrays in zip(*fits, strict=True))
+        sojourn_slopes = np.broadcast_to(job_slope.reshape(-1, CONTROLS), tame.shape).copy()
+        return Fit(self, np.append(job_mean, means.T), sojourn_slopes,
+                   slopes[:, :, :CONTROLS].copy(), slopes[:, :, CONTROLS:].copy())
+
+    def no_fit(self) -> "Fit":
+        stations = len(self.controls.known)
+        zeros = np.zeros((stations, len(_PER_STATION), CONTROLS))
+        return Fit(self, np.zeros(1 + zeros[..., 0].size), zeros[:, 0].copy(), zeros, zeros)
+
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """Coefficients from a pilot. They stay fixed for other draws, whose mean is then unbiased."""
+
+    regression: Regression
+    centre: Floats  # the pilot's means; sums are taken about them, to keep their digits
+    sojourn_slopes: Floats  # (K, C)
+    own_slopes: Floats  # (K, 4, C)
+    total_slopes: Floats  # (K, 4, C)
+
+    def power_sums(self, seed: np.random.SeedSequence, size: int, stop: np.ndarray) -> list[Floats]:
+        """Sums of the first two powers of the corrected outputs, shape (2, outputs); and sums of the
+        corrected sojourn time's fourth power and of single jobs' sojourn time and its square."""
+        sums, sojourn_sums = np.zeros((2, len(self.centre))), np.zeros(3)
+        for job, outputs, own in self.regression.blocks(seed, size, stop):
+            outputs -= np.einsum("kqc,kcn->kqn", self.own_slopes, own)
+            outputs -= np.einsum("kqc,cn->kqn", self.total_slopes, own.sum(axis=0))
+            sojourn = job[SOJOURN] - np.einsum("kc,kcn->n", self.sojourn_slopes, own)
+            values = np.vstack([sojourn, *outputs.swapaxes(0, 1)]) - self.centre[:, None]
+            sums += values.sum(axis=1), np.einsum("in,in->i", values, values)
+            sojourn_sums += (np.square(np.square(values[0])).sum(), job[SOJOURN].sum(),
+                             job[SOJOURN_SQUARE].sum())
+        return [sums, sojourn_sums]
+
+
+def _least_squares(products: Floats, usable: np.ndarray, output: int) -> tuple[Floats, Floats]:
+    """The mean and slopes of one output, in each of a stack of problems."""
+    n, size = products[0, 0, 0], usable.shape[1]
+    chosen = [*range(1, size + 1), size + 1 + output]
+    means, moments = products[:, 0, chosen] / n, products[:, chosen][:, :, chosen] / n
+    covariance = moments - means[:, :, None] * means[:, None, :]
+    variance = np.einsum("kii->ki", covariance)
+    varies = variance > 1e-10 * np.einsum("kii->ki", moments)
+    deviation = np.sqrt(np.where(varies, variance, 1.0))
+    correlation = covariance / deviation[:, :, None] / deviation[:, None, :]
+    usable = usable & varies[:, :-1] & varies[:, -1:]
+
+    slopes = np.zeros(usable.shape)
+    for use in (usable & (np.arange(size) % CONTROLS < GENERIC), usable):
+        matrix = correlation[:, :-1, :-1] * use[:, :, None] * use[:, None, :] + _RIDGE * np.eye(size)
+        target = correlation[:, :-1, -1] * use
+        solution = np.linalg.solve(matrix, target[:, :, None])[:, :, 0]
+        left, fitted = 1 - (solution * target).sum(axis=1), use.sum(axis=1)
+        helps = left * (n + fitted) < n - fitted  # on fresh draws too, by Akaike's estimate
+        better = helps & (left > _LEAST_SHARE_LEFT)
+        slopes[better] = solution[better]
+    return means[:, -1], slopes * deviation[:, -1:] / deviation[:, :-1]

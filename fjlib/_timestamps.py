@@ -1,0 +1,100 @@
+"""Read cells as dates and times, in any common spelling. Never guess day against month."""
+
+import re
+import warnings
+
+import pandas as pd
+from pandas.tseries.api import guess_datetime_format
+
+from ._checks import Floats
+from ._sheets import Sheet, label
+
+DATE = re.compile(r"\d+[-/.] ?\d+[-/.] ?\d+(?:$|[\sT,.])|\d{8}T\d|[A-Za-z]{3}.*\d{4}|\d[ -][A-Za-z]{3}")
+_DAY_AND_MONTH = r"^(?:[A-Za-z]+,? )?(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{4}|\d\d)(?!\d)[.,]?"
+_ZONE = r"\d:\d\d.*(?:Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)$|T\d+(?:Z|[-+]\d+)$"
+
+
+def read_timestamps(sheet: Sheet, column: int, dayfirst: bool | None,
+                    timezone: str | None) -> Floats:
+    """Seconds since the earliest timestamp, a value a row."""
+    codes, cells = pd.factorize(sheet.cells[column], use_na_sentinel=False)
+    # Index each distinct cell by the first row that holds it, for the messages.
+    rows = sheet.cells.index[~pd.Series(codes).duplicated().to_numpy()]
+    if isinstance(cells, pd.DatetimeIndex):
+        texts, times = pd.Series("", rows), pd.Series(pd.to_datetime(cells, utc=True), rows)
+        zoned = pd.Series(cells.tz is not None, rows)
+    else:
+        texts = pd.Series([label(cell) for cell in cells], rows, dtype=object)
+        # dateutil reads UTC+2 as two hours behind UTC.
+        iso = texts.str.replace(r" ?(?:UTC|GMT) ?([-+])(\d\d?)(?::?(\d\d))?$", _offset, regex=True)
+        iso = _year_first(sheet, column, iso, dayfirst)
+        times, zoned = _parse(iso), iso.str.contains(_ZONE)
+    if times.isna().any():
+        row = times.index[times.isna()][0]
+        raise sheet.error(row, column, f"{texts[row]!r} is not a date and time that can be read; "
+                          "write it as 2025-03-31 14:05:00, with a zone as +02:00")
+    if timezone is not None and not zoned.all():
+        local = _localised(sheet, column, times[~zoned], timezone)
+        times = times.where(zoned, local)
+    elif zoned.any() and not zoned.all():
+        row = zoned.index[~zoned][0]
+        raise sheet.error(row, column, f"{texts[row]!r} has no time zone, but other rows do; "
+                          "name its zone with timezone=")
+    return ((times - times.min()) / pd.Timedelta(seconds=1)).to_numpy()[codes]
+
+
+def _offset(match: re.Match[str]) -> str:
+    return f" {match[1]}{int(match[2]):02}:{match[3] or '00'}"
+
+
+def _year_first(sheet: Sheet, column: int, texts: pd.Series, dayfirst: bool | None) -> pd.Series:
+    """Respell dates such as 31/03/2025 with the year first, all by one rule."""
+    dates = texts.str.extract(_DAY_AND_MONTH).dropna().drop_duplicates().astype(int)
+    if dayfirst is None and len(dates):
+        by_first, by_second = (dates[0] > 12).any(), (dates[1] > 12).any()
+        harmless = (dates[0] == dates[1]).all() or (
+            len(dates) == 1 and texts.str.match(_DAY_AND_MONTH).all())  # the gaps are the same
+        if by_first == by_second and not harmless:
+            row = dates.index[dates[0] != dates[1]][0]
+            raise sheet.error(row, column, f"{texts[row]!r} may have the day or the month first, "
+                              "and the other dates do not settle it; pass dayfirst=True or False")
+        dayfirst = bool(by_first)
+
+    def respell(match: re.Match[str]) -> str:
+        day, month = (match[1], match[2]) if dayfirst else (match[2], match[1])
+        return f"{match[3] if len(match[3]) == 4 else '20' + match[3]}-{month:0>2}-{day:0>2}"
+
+    return texts.str.replace(_DAY_AND_MONTH, respell, regex=True) if len(dates) else texts
+
+
+def _parse(texts: pd.Series) -> pd.Series:
+    """Times as UTC; NaT where unreadable. The fast formats go first."""
+    times = pd.Series(pd.NaT, texts.index, dtype="datetime64[ns, UTC]")
+    left = texts[texts.str.contains(DATE)]
+    for spelling in ("ISO8601", None, "mixed"):
+        if left.empty:
+            break
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            spelling = spelling or guess_datetime_format(left.iloc[0]) or "mixed"
+            if spelling.startswith("%Y-%d"):
+                continue
+            parsed = pd.to_datetime(left, format=spelling, utc=True, errors="coerce")
+        # A date without a year lands in the year 1.
+        parsed = parsed[parsed.dt.year.between(1900, 2200)]
+        if spelling == "mixed":  # it would read 2025-13-01 as 13 January
+            parsed = parsed[~left[parsed.index].str.match(r"\d{4}[-/.](?:1[3-9]|[23]\d)")]
+        times[parsed.index] = parsed.dt.as_unit("ns")
+        left = left.drop(parsed.index)
+    return times
+
+
+def _localised(sheet: Sheet, column: int, times: pd.Series, timezone: str) -> pd.Series:
+    try:
+        local = times.dt.tz_localize(None).dt.tz_localize(timezone, ambiguous="NaT", nonexistent="NaT")
+    except (KeyError, ValueError):
+        raise ValueError(f"timezone={timezone!r} is unknown; try 'UTC' or 'Europe/Paris'") from None
+    if local.isna().any():
+        raise sheet.error(local.index[local.isna()][0], column, "the clocks change at this time in "
+                          f"{timezone}, so it occurs twice or never; add its offset, as in +02:00")
+    return local.dt.tz_convert("UTC")

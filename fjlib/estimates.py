@@ -1,0 +1,176 @@
+"""Steady-state means from exact draws and control variates, in constant memory.
+
+Each exact draw starts a run of 64 jobs, all of which are then in the steady state too. The run's
+averages are corrected by controls whose mean is known. A pilot fits the controls' coefficients and sizes the run. Its draws are then set aside, so the main
+run is a fixed number of independent, unbiased values, and its intervals keep their level.
+"""
+
+import math
+from collections.abc import Callable
+from concurrent.futures import Executor
+from contextlib import closing
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from . import _checks, _plan
+from ._checks import Floats
+from ._chunks import Runner, Seed, child_seed, root_seed
+from ._controls import Controls
+from ._regression import SMALLEST_PILOT, Fit, Regression
+from .intervals import _QUANTITIES, Interval, _summary
+from .network import Network
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_FIRST_PILOT = 1000
+_LARGEST_PILOT = 2**17
+_RUN_PER_PILOT = 50
+_SMALLEST_SIZED_RUN = 2000  # fewer draws of so skewed a law as the gradient's give short intervals
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """Means with intervals, for the quantities that `Sample` describes.
+
+    Times and the gradient are as an arriving job sees them; counts are time averages.
+
+    Attributes
+    ----------
+    n
+        The draws averaged.
+    pilot
+        The further draws that fitted the controls and sized the run.
+    variance_saved
+        The variance of the mean sojourn time from n draws of `sample`, over that of this one.
+    """
+
+    sojourn: Interval
+    waiting: Interval
+    in_station: Interval
+    unsynchronized: Interval
+    gradient: Interval
+    n: int
+    pilot: int
+    variance_saved: float
+    network: Network
+    seed: np.random.SeedSequence
+
+    @property
+    def draws(self) -> int:
+        """All draws used."""
+        return self.n + self.pilot
+
+    @property
+    def approximations(self) -> tuple[str, ...]:
+        """A sentence for each tabulated law in the network; empty if the draws are exact."""
+        return self.network.approximations
+
+    def summary(self) -> "pd.DataFrame":
+        """Every mean with its interval, indexed by quantity and station."""
+        return _summary(self.network, {name: getattr(self, name) for name in _QUANTITIES})
+
+    def __repr__(self) -> str:
+        head = (f"Estimate(mean sojourn {self.sojourn}, {self.draws:,} draws, "
+                f"variance cut {self.variance_saved:.3g}-fold)")
+        return "\n".join([head, *self.approximations])
+
+
+def estimate(network: Network, *, rtol: float | None = None, n: int | None = None,
+             seed: Seed = None, level: float = 0.95, workers: int | None = None,
+             executor: Executor | None = None, progress: bool | None = None) -> Estimate:
+    """Unbiased means of the sojourn time, waiting times, counts and gradient, with intervals.
+
+    Parameters
+    ----------
+    rtol
+        The half-width wanted for the mean sojourn time, relative to that mean; 0.001 unless ``n``
+        is given. The run is sized once, with a margin, so on rare occasions it ends a little wider.
+    n
+        The number of draws to average, instead of ``rtol``. Below 500 no controls are used.
+    seed, workers, executor, progress
+        As in `sample`.
+    """
+    if rtol is not None and n is not None:
+        raise ValueError("give rtol= or n=, not both")
+    rtol = _checks.fraction("rtol", 1e-3 if rtol is None else rtol)
+    n = None if n is None else _checks.count("n", n)
+    level = _checks.fraction("level", level)
+    run = _Stages(network, root_seed(seed), Runner(workers, executor, progress))
+    if n is None:
+        fit, n = run.size_for(rtol, level)
+    else:
+        run.plan.refuse_if_endless(n, "lower n")
+        fit = run.fit(min(max(n // _RUN_PER_PILOT, min(n, 2 * _FIRST_PILOT)), _LARGEST_PILOT))
+    pilot = run.draws
+    means, variances, _, saved = run.moments(fit, n)
+    errors = np.sqrt(variances / n)
+    stations = zip(means[1:].reshape(4, -1), errors[1:].reshape(4, -1), strict=True)
+    waiting, in_station, unsynchronized, gradient = (Interval(*pair, n, level) for pair in stations)
+    return Estimate(Interval(float(means[0]), float(errors[0]), n, level), waiting, in_station,
+                    unsynchronized, gradient, n, pilot, saved, network, run.seed)
+
+
+class _Moments(NamedTuple):
+    """Of the corrected outputs; the last two of the sojourn time alone."""
+
+    means: Floats
+    variances: Floats
+    kurtosis: float
+    variance_saved: float
+
+
+class _Stages:
+    """The stages of one estimate, each on draws of its own."""
+
+    def __init__(self, network: Network, seed: np.random.SeedSequence, runner: Runner) -> None:
+        self.plan, stations = _plan.prepare(network, runs=True)
+        self.regression = Regression(self.plan, Controls.of(network, stations))
+        self.seed, self.runner = seed, runner
+        self.stages = self.draws = 0
+
+    def total(self, work: Callable[..., list[Floats]], n: int) -> list[Floats]:
+        seed = child_seed(self.seed, self.stages)
+        self.stages, self.draws = self.stages + 1, self.draws + n
+        with closing(self.runner.run(work, n, self.plan.chunk_size, seed)) as chunks:
+            totals = next(chunks)
+            for sums in chunks:
+                totals = [whole + part for whole, part in zip(totals, sums, strict=True)]
+        return totals
+
+    def fit(self, pilot: int) -> Fit:
+        if pilot < SMALLEST_PILOT:
+            return self.regression.no_fit()
+        products = self.total(partial(self.regression.cross_products, pilot), pilot)
+        return self.regression.fit(pilot, *products)
+
+    def moments(self, fit: Fit, n: int) -> _Moments:
+        sums, sojourn_sums = self.total(fit.power_sums, n)
+        (first, second), (fourth, plain, plain_square) = sums / n, sojourn_sums / n
+        variances = np.maximum(second - first**2, 0) * (n / (n - 1) if n > 1 else np.nan)
+        # A variance this small beside the mean is rounding: the sojourn time is a constant.
+        varies = variances[0] > 1e-20 * plain_square
+        return _Moments(fit.centre + first, variances, fourth / second[0] ** 2 if varies else 1.0,
+                        float((plain_square - plain**2) / variances[0]) if varies else 1.0)
+
+    def size_for(self, rtol: float, level: float) -> tuple[Fit, int]:
+        fit, n = self.try_pilot(_FIRST_PILOT, rtol, level)
+        if n > 2 * _RUN_PER_PILOT * _FIRST_PILOT:  # a long run repays a better fit
+            fit, n = self.try_pilot(min(n // _RUN_PER_PILOT, _LARGEST_PILOT), rtol, level)
+        return fit, n
+
+    def try_pilot(self, pilot: int, rtol: float, level: float) -> tuple[Fit, int]:
+        """Fit on some draws, then see on as many fresh ones what size the run needs."""
+        fit = self.fit(pilot)
+        means, variances, kurtosis, _ = self.moments(fit, pilot)
+        # Three standard errors of the variance, and two of the mean, on the safe side.
+        variance = variances[0] * (1 + 3 * math.sqrt(max(kurtosis - 1, 0) / pilot))
+        mean = max(means[0] - 2 * math.sqrt(variance / pilot), abs(means[0]) / 2)
+        half_width = Interval(mean, math.sqrt(variance), pilot, level).half_width
+        with np.errstate(over="ignore"):
+            needed = (half_width / mean / rtol) ** 2 if half_width else 0.0
+        self.plan.refuse_if_endless(needed, f"raise rtol from {rtol:g}")
+        return fit, max(math.ceil(needed), _SMALLEST_SIZED_RUN)

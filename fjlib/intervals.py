@@ -1,0 +1,80 @@
+"""Means with confidence intervals, and the table that lists them."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import stdtrit
+
+from . import _checks
+from .network import Network
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_QUANTITIES = ("sojourn", "waiting", "in_station", "unsynchronized", "gradient")
+
+
+@dataclass(frozen=True, eq=False)
+class Interval:
+    """A mean of ``n`` independent values with Student's interval; floats, or arrays of shape (K,).
+
+    The mean is unbiased. The interval rests on the central limit theorem, so it needs some hundreds
+    of values to hold its ``level``.
+    """
+
+    mean: Any
+    standard_error: Any
+    n: int
+    level: float = 0.95
+
+    @classmethod
+    def of(cls, values: ArrayLike, level: float = 0.95) -> "Interval":
+        """The interval for the mean of independent values, along the first axis."""
+        values = np.asarray(values)
+        n, mean = len(values), values.mean(axis=0)
+        spread = values.std(axis=0, ddof=1) if n > 1 else mean * np.nan
+        return cls(mean, spread / np.sqrt(n), n, _checks.fraction("level", level))
+
+    @property
+    def half_width(self) -> Any:
+        return stdtrit(self.n - 1, (1 + self.level) / 2) * self.standard_error
+
+    @property
+    def low(self) -> Any:
+        return self.mean - self.half_width
+
+    @property
+    def high(self) -> Any:
+        return self.mean + self.half_width
+
+    def covers(self, value: ArrayLike) -> Any:
+        """Whether the interval holds ``value``."""
+        return np.abs(self.mean - np.asarray(value)) <= self.half_width
+
+    def __repr__(self) -> str:
+        texts = [f"{mean:.6g} ± {half:.2g}"
+                 for mean, half in zip(np.ravel(self.mean), np.ravel(self.half_width), strict=True)]
+        return f"[{', '.join(texts)}]" if np.ndim(self.mean) else texts[0]
+
+
+def _summary(network: Network, intervals: dict[str, Interval]) -> "pd.DataFrame":
+    import pandas as pd
+
+    rows = [(quantity, name) for quantity in intervals
+            for name in (["job"] if quantity == "sojourn" else network.names)]
+    columns = {column: np.hstack([getattr(interval, column) for interval in intervals.values()])
+               for column in ("mean", "half_width", "low", "high")}
+    table = pd.DataFrame(columns, pd.MultiIndex.from_tuples(rows, names=["quantity", "station"]))
+    at_a_random_time = ("in_station", "unsynchronized")
+    table["seen"] = ["time average" if q in at_a_random_time else "on arrival" for q, _ in rows]
+    return _marked(table, network)
+
+
+def _marked(table: Any, network: Network) -> Any:
+    """Name an approximation where the user meets it."""
+    if network.approximations:
+        table["approximation"] = "tabulated law"
+    table.attrs["approximations"] = network.approximations
+    return table

@@ -1,0 +1,123 @@
+"""Joint laws of a job's K task requirements, for tasks that are correlated.
+
+All are cases of one scheme: pick a class of job, then add a part common to all stations to
+independent parts of their own.
+"""
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _checks
+from ._checks import Floats
+from ._pieces import ATOM, Pieces
+from .laws import Law, _law_list, _one_law
+
+
+class JointLaw:
+    """What every joint law offers. Build one with a subclass or `read_tasks`."""
+
+    def __init__(self, probs: Floats, own: list[list[Law]], common: Law | None = None) -> None:
+        self._probs = probs[probs > 0]
+        self._own = [row for row, p in zip(own, probs, strict=True) if p > 0]
+        self._common = common
+
+    def __len__(self) -> int:
+        """The number of stations."""
+        return len(self._own[0])
+
+    @property
+    def names(self) -> tuple[str, ...] | None:
+        """Station names, if the law carries any."""
+        return None
+
+    @property
+    def mean(self) -> Floats:
+        """The mean requirement at each station, shape (K,)."""
+        return np.array([sum(part.cumulants[0] for part in parts) for parts in self._marginals])
+
+    @property
+    def approximations(self) -> tuple[str, ...]:
+        """A sentence for each tabulated law within; empty if the law is exact."""
+        laws = [self._common, *(law for row in self._own for law in row)]
+        return tuple(dict.fromkeys(note for law in laws if law for note in law.approximations))
+
+    @cached_property
+    def _marginals(self) -> list[tuple[Pieces, ...]]:
+        """For each station, the independent parts whose sum is its requirement."""
+        common = (self._common._pieces,) if self._common else ()
+        if len(self._own) == 1:
+            return [(law._pieces, *common) for law in self._own[0]]
+        return [(Pieces.mix(self._probs, [law._pieces for law in column]), *common)
+                for column in zip(*self._own, strict=True)]
+
+
+class JobMix(JointLaw):
+    """With probability ``probs[c]`` a job is of class c, with independent tasks ``tasks[c]``."""
+
+    def __init__(self, *, probs: ArrayLike, tasks: Sequence[Sequence[Law]]) -> None:
+        if not isinstance(tasks, Iterable):
+            raise TypeError("tasks must hold, for each class of job, a list with a law a station")
+        rows = [_law_list(f"tasks[{c}]", row) for c, row in enumerate(tasks)]
+        if len({len(row) for row in rows}) > 1:
+            raise ValueError(f"the classes have {[len(row) for row in rows]} tasks; each needs one "
+                             "a station (Deterministic(value=0) where it brings no work)")
+        super().__init__(_checks.probabilities(probs, one_per="tasks", length=len(rows)), rows)
+
+    def __repr__(self) -> str:
+        return f"JobMix(probs={self._probs.tolist()}, tasks={self._own})"
+
+
+class CommonShock(JointLaw):
+    """Task k is one draw from ``common``, shared by all tasks, plus a draw from ``own[k]``."""
+
+    def __init__(self, *, common: Law, own: Sequence[Law]) -> None:
+        super().__init__(np.ones(1), [_law_list("own", own)], _one_law("common", common))
+
+    def __repr__(self) -> str:
+        return f"CommonShock(common={self._common}, own={self._own[0]})"
+
+
+class JointEmpirical(JointLaw):
+    """One whole row of ``table`` (a row a job, a column a station), each equally likely.
+
+    A DataFrame's column labels name the stations, unless ``names`` is given.
+    """
+
+    def __init__(self, table: Any, *, names: Sequence[str] | None = None) -> None:
+        self._table = _checks.array("table", table, ndim=2, zero_ok=True)
+        rows, stations = self._table.shape
+        if names is None and list(getattr(table, "columns", [])) not in ([], [*range(stations)]):
+            names = table.columns
+        self._names = None if names is None else _checks.station_names(names, stations)
+        self._dropped = 0
+        self._probs, self._own, self._common = np.full(rows, 1 / rows), [], None
+
+    def __len__(self) -> int:
+        return self._table.shape[1]
+
+    @property
+    def table(self) -> Floats:
+        """The observed requirements, shape (jobs, K)."""
+        return self._table
+
+    @property
+    def names(self) -> tuple[str, ...] | None:
+        return self._names
+
+    @property
+    def dropped(self) -> int:
+        """The number of incomplete jobs that `read_tasks` left out."""
+        return self._dropped
+
+    @cached_property
+    def _marginals(self) -> list[tuple[Pieces, ...]]:
+        columns = (np.unique(column, return_counts=True) for column in self._table.T)
+        return [(Pieces.of(repeats, ATOM, offset=atoms),) for atoms, repeats in columns]
+
+    def __repr__(self) -> str:
+        dropped = f", {self.dropped:,} incomplete jobs dropped" if self.dropped else ""
+        return f"JointEmpirical({len(self.table):,} jobs, {len(self)} stations{dropped})"

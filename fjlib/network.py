@@ -1,0 +1,107 @@
+"""The model: renewal arrivals, K first-come-first-served stations, and a join."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _checks
+from ._checks import Floats
+from .joint import JobMix, JointLaw
+from .laws import Law, _law_list, _one_law
+
+# Rounding can put a load of exactly 1 just below it, as in 0.3 / (0.1 + 0.2).
+_FULL_LOAD = 1 - 1e-12
+
+
+class Network:
+    """A stable fork-join network. It cannot be changed once built; see `with_rates`.
+
+    Parameters
+    ----------
+    arrivals
+        The law of the gaps between jobs.
+    tasks
+        The requirements J_k: a list of K independent laws, or one joint law.
+    rates
+        The service rates mu_k, all 1 by default. Task k takes the time J_k / mu_k.
+    join
+        The number of tasks a job waits for, all by default. The others still run to their end.
+    names
+        Station names; by default those of the joint law, or "1" to "K".
+    """
+
+    def __init__(self, arrivals: Law, tasks: Sequence[Law] | JointLaw,
+                 rates: ArrayLike | None = None, join: int | None = None,
+                 names: Sequence[str] | None = None) -> None:
+        self._arrivals = _one_law("arrivals", arrivals)
+        if arrivals.mean == 0:
+            raise ValueError("arrivals has a mean gap of 0; some gaps must be positive")
+        if isinstance(tasks, JointLaw):
+            self._tasks: tuple[Law, ...] | JointLaw = tasks
+            self._joint = tasks
+        else:
+            self._tasks = tuple(_law_list("tasks", tasks))
+            self._joint = JobMix(probs=[1], tasks=[self._tasks])
+        stations = len(self._joint)
+        self._rates = _checks.per_station("rates", rates, stations)
+        self._join = stations if join is None else _checks.count("join", join)
+        if self._join > stations:
+            raise ValueError(f"join is {join} but a job has only {stations} tasks; lower it")
+        if names is None:
+            names = self._joint.names or [str(k + 1) for k in range(stations)]
+        self._names = _checks.station_names(names, stations)
+        self._refuse_if_unstable()
+
+    @property
+    def arrivals(self) -> Law:
+        return self._arrivals
+
+    @property
+    def tasks(self) -> tuple[Law, ...] | JointLaw:
+        return self._tasks
+
+    @property
+    def rates(self) -> Floats:
+        return self._rates
+
+    @property
+    def join(self) -> int:
+        return self._join
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self._names
+
+    @property
+    def stations(self) -> int:
+        """The number of stations, K."""
+        return len(self._names)
+
+    @property
+    def loads(self) -> Floats:
+        """The share of the time that each station is busy, shape (K,)."""
+        return self._joint.mean / self.rates / self.arrivals.mean
+
+    @property
+    def approximations(self) -> tuple[str, ...]:
+        """A sentence for each law that `from_scipy` tabulated; empty if all are exact."""
+        return tuple(dict.fromkeys(self.arrivals.approximations + self._joint.approximations))
+
+    def with_rates(self, rates: ArrayLike) -> "Network":
+        """The same network at other service rates."""
+        return Network(self.arrivals, self.tasks, rates, self.join, self.names)
+
+    def _refuse_if_unstable(self) -> None:
+        loads = self.loads
+        k, overloaded = int(np.argmax(loads)), int((loads >= _FULL_LOAD).sum())
+        if overloaded:
+            others = f" (and {overloaded - 1} more at 1 or above)" if overloaded > 1 else ""
+            raise ValueError(
+                f"the network is unstable: station {self.names[k]!r} has load {loads[k]:.6g}"
+                f"{others}, and a steady state needs every load below 1; raise its rate above "
+                f"{loads[k] * self.rates[k]:.6g} or slow the arrivals")
+
+    def __repr__(self) -> str:
+        return (f"Network({self.stations} stations, join={self.join}, arrivals={self.arrivals}, "
+                f"highest load {self.loads.max():.6g})")

@@ -1,0 +1,148 @@
+"""Exact, independent draws from a network's steady state."""
+
+from concurrent.futures import Executor
+from contextlib import closing
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _checks, _plan
+from ._checks import Floats, Ints
+from ._chunks import Runner, Seed, root_seed
+from .intervals import _QUANTITIES, Interval, _marked, _summary
+from .network import Network
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """Independent steady-state draws, a row each.
+
+    Times and the gradient are as an arriving job sees them. Counts are as seen at a random instant,
+    that is, time averages. The two views differ unless arrivals are Poisson, when a row's counts are
+    also those that its job finds.
+
+    Attributes
+    ----------
+    sojourn : (n,)
+        The time from a job's arrival until ``join`` of its tasks are done.
+    waiting : (n, K)
+        The time each of its tasks queues before service.
+    in_station : (n, K)
+        The tasks at each station, the one in service included.
+    unsynchronized : (n, K)
+        The finished tasks whose job has not left yet.
+    gradient : (n, K)
+        An unbiased estimator of d E[sojourn] / d rates (Chen and Shi, Theorem 3.1).
+    seed
+        Pass it to `sample` to get the same draws again.
+    """
+
+    sojourn: Floats
+    waiting: Floats
+    in_station: Ints
+    unsynchronized: Ints
+    gradient: Floats
+    network: Network
+    seed: np.random.SeedSequence
+
+    def __len__(self) -> int:
+        return len(self.sojourn)
+
+    @property
+    def approximations(self) -> tuple[str, ...]:
+        """A sentence for each tabulated law in the network; empty if the draws are exact."""
+        return self.network.approximations
+
+    def summary(self, level: float = 0.95) -> "pd.DataFrame":
+        """Every mean with its interval, indexed by quantity and station."""
+        intervals = {name: Interval.of(getattr(self, name), level) for name in _QUANTITIES}
+        return _summary(self.network, intervals)
+
+    def quantile(self, q: ArrayLike, level: float = 0.95) -> Any:
+        """Quantiles of the sojourn time: a Series for one q, a DataFrame for several.
+
+        ``low`` and ``high`` are order statistics that hold the true ``value`` with probability at
+        least ``level``, whatever the law. They are 0 and infinity where the draws are too few.
+        """
+        import pandas as pd
+        from scipy.stats import binom
+
+        probs = np.array([_checks.fraction("q", p) for p in np.ravel(q).tolist()])
+        miss = (1 - _checks.fraction("level", level)) / 2
+        ordered = np.concatenate([[0.0], np.sort(self.sojourn), [np.inf]])
+        table = pd.DataFrame({
+            "value": np.quantile(ordered[1:-1], probs, method="inverted_cdf"),
+            "low": ordered[binom.ppf(miss, len(self), probs).astype(int)],
+            "high": ordered[binom.ppf(1 - miss, len(self), probs).astype(int) + 1],
+        }, index=pd.Index(probs, name="q"))
+        table = _marked(table, self.network)
+        return table if np.ndim(q) else table.iloc[0]
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row a draw, with columns ``sojourn`` and ``<quantity>_<station>``."""
+        import pandas as pd
+
+        columns = {f"{quantity}_{name}": getattr(self, quantity)[:, k]
+                   for quantity in _QUANTITIES[1:] for k, name in enumerate(self.network.names)}
+        frame = pd.DataFrame({"sojourn": self.sojourn, **columns})
+        frame.attrs["approximations"] = self.approximations
+        return frame
+
+    def __repr__(self) -> str:
+        kind = "approximate" if self.approximations else "exact"
+        head = (f"Sample({len(self):,} {kind} draws, {self.network.stations} stations, "
+                f"mean sojourn {Interval.of(self.sojourn)})")
+        return "\n".join([head, *self.approximations])
+
+
+def sample(network: Network, n: int, seed: Seed = None, *, workers: int | None = None,
+           executor: Executor | None = None, progress: bool | None = None) -> Sample:
+    """Draw n independent samples from the steady state, with no warm-up and no cut-off.
+
+    Parameters
+    ----------
+    seed
+        Fixes the draws, whatever the workers or the executor. No global state is used.
+    workers
+        The number of threads, one a core by default. With an executor, the number of its workers
+        to keep busy (32 by default); at most twice as many chunks are in flight.
+    executor
+        Any ``concurrent.futures.Executor``, such as Dask's ``client.get_executor()``.
+    progress
+        By default a bar shows once a run has taken two seconds.
+
+    Raises
+    ------
+    ValueError
+        Before any work, if the result cannot fit in memory or the run could not finish.
+    """
+    n, root = _checks.count("n", n), root_seed(seed)
+    runner = Runner(workers, executor, progress)
+    plan, _ = _plan.prepare(network)
+    _plan.refuse_if_too_large(8.0 * n * (1 + 4 * network.stations), f"{n:,} draws",
+                              "lower n, or use estimate(), which keeps only sums")
+    plan.refuse_if_endless(n, "lower n or the highest load")
+    arrays = _plan.empty_draws(n, network.stations)
+    with closing(runner.run(plan.draw, n, plan.chunk_size, root)) as chunks:
+        for start, chunk in zip(range(0, n, plan.chunk_size), chunks, strict=True):
+            for whole, part in zip(arrays, chunk, strict=True):
+                whole[start : start + len(part)] = part
+    return Sample(*arrays, network, root)
+
+
+def backward_walk(network: Network, seed: Seed = None) -> Floats:
+    """The backward walk behind one draw, shape (steps + 1, K), to illustrate the method.
+
+    It starts at 0 and ends where the sampler found that no record will ever follow, so its
+    maximum over the first axis is a draw of the stationary waiting times.
+    """
+    plan, _ = _plan.prepare(network)
+    _plan.refuse_if_too_large(32 * plan.variates_per_draw, "the whole walk", "lower the load")
+    path = plan.walk(root_seed(seed))
+    moves = path[:, :-1] - path[:, -1:]
+    return np.vstack([np.zeros(network.stations), np.cumsum(moves, axis=0)])
