@@ -30,16 +30,46 @@ if TYPE_CHECKING:
     from .plots import plot_counts, plot_gradient, plot_tail
 
 __all__ = [
-    "Allocation", "CommonShock", "Deterministic", "Empirical", "Erlang", "Estimate", "Exponential",
-    "Gamma", "HyperExponential", "Interval", "JobMix", "JointEmpirical", "JointLaw", "Law", "Mixture",
-    "Network", "Sample", "Tabulated", "Uniform", "allocate", "backward_walk", "estimate", "from_scipy",
-    "plot_counts", "plot_gradient", "plot_tail", "read_arrivals", "read_tasks", "sample",
+    "Allocation",
+    "CommonShock",
+    "Deterministic",
+    "Empirical",
+    "Erlang",
+    "Estimate",
+    "Exponential",
+    "Gamma",
+    "HyperExponential",
+    "Interval",
+    "JobMix",
+    "JointEmpirical",
+    "JointLaw",
+    "Law",
+    "Mixture",
+    "Network",
+    "Sample",
+    "Tabulated",
+    "Uniform",
+    "allocate",
+    "backward_walk",
+    "estimate",
+    "from_scipy",
+    "plot_counts",
+    "plot_gradient",
+    "plot_tail",
+    "read_arrivals",
+    "read_tasks",
+    "sample",
 ]
 
 # These need pandas or matplotlib, which would double the time of `import fjlib`.
-_LAZY = {"read_arrivals": "files", "read_tasks": "files", "plot_counts": "plots",
-         "plot_gradient": "plots", "plot_tail": "plots"}
-_MODULES = ("analytic", "events", "files", "forward", "paper", "plots", "tables")
+_LAZY = {
+    "read_arrivals": "files",
+    "read_tasks": "files",
+    "plot_counts": "plots",
+    "plot_gradient": "plots",
+    "plot_tail": "plots",
+}
+_MODULES = ("analytic", "events", "files", "forward", "paper", "plots", "settings", "tables")
 
 
 def __getattr__(name: str) -> Any:

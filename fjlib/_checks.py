@@ -54,8 +54,9 @@ def array(name: str, values: Any, *, ndim: int = 1, zero_ok: bool = False) -> Fl
     bad = ~np.isfinite(result) | (result < 0 if zero_ok else result <= 0)
     if bad.any():
         first = np.argwhere(bad)[0]
-        raise ValueError(f"{name}{first.tolist()} is {result[tuple(first)]}; "
-                         f"it must be {_allowed(zero_ok)}")
+        raise ValueError(
+            f"{name}{first.tolist()} is {result[tuple(first)]}; it must be {_allowed(zero_ok)}"
+        )
     result.flags.writeable = False
     return result
 
@@ -63,8 +64,10 @@ def array(name: str, values: Any, *, ndim: int = 1, zero_ok: bool = False) -> Fl
 def probabilities(values: Any, *, one_per: str, length: int) -> Floats:
     probs = array("probs", values, zero_ok=True)
     if len(probs) != length:
-        raise ValueError(f"probs has {len(probs)} entries but {one_per} has {length}; "
-                         "give one probability for each")
+        raise ValueError(
+            f"probs has {len(probs)} entries but {one_per} has {length}; "
+            "give one probability for each"
+        )
     if abs(probs.sum() - 1) > 1e-6:
         raise ValueError(f"probs sum to {probs.sum():.8g}, not 1; divide them by their sum")
     return array("probs", probs / probs.sum(), zero_ok=True)
@@ -74,8 +77,9 @@ def per_station(name: str, values: Any, stations: int) -> Floats:
     """One positive number a station; all 1 if none are given."""
     result = array(name, np.ones(stations) if values is None else values)
     if len(result) != stations:
-        raise ValueError(f"{name} has {len(result)} entries but there are {stations} stations; "
-                         "give one for each")
+        raise ValueError(
+            f"{name} has {len(result)} entries but there are {stations} stations; give one for each"
+        )
     return result
 
 
@@ -84,8 +88,9 @@ def station_names(names: Any, stations: int) -> tuple[str, ...]:
         raise TypeError(f"names must be a list with one name a station, not the text {names!r}")
     result = tuple(str(name) for name in names)
     if len(result) != stations:
-        raise ValueError(f"names has {len(result)} entries but there are {stations} stations; "
-                         "give one for each")
+        raise ValueError(
+            f"names has {len(result)} entries but there are {stations} stations; give one for each"
+        )
     if len(set(result)) < stations:
         repeated = next(name for name in result if result.count(name) > 1)
         raise ValueError(f"the name {repeated!r} is used twice; give each station its own")

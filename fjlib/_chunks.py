@@ -34,8 +34,9 @@ def root_seed(seed: Seed) -> np.random.SeedSequence:
 
 def child_seed(seed: np.random.SeedSequence, i: int) -> np.random.SeedSequence:
     """Child i of ``seed.spawn``, without changing a seed that the user may pass again."""
-    return np.random.SeedSequence(seed.entropy, spawn_key=(*seed.spawn_key, i),
-                                  pool_size=seed.pool_size)
+    return np.random.SeedSequence(
+        seed.entropy, spawn_key=(*seed.spawn_key, i), pool_size=seed.pool_size
+    )
 
 
 class Runner:
@@ -43,8 +44,10 @@ class Runner:
 
     def __init__(self, workers: int | None, executor: Executor | None, progress: bool | None):
         if executor is not None and not isinstance(executor, Executor):
-            raise TypeError(f"executor must be a concurrent.futures.Executor, not {executor!r}; "
-                            "for Dask pass client.get_executor()")
+            raise TypeError(
+                f"executor must be a concurrent.futures.Executor, not {executor!r}; "
+                "for Dask pass client.get_executor()"
+            )
         default = _cores() if executor is None else _EXECUTOR_WORKERS
         self._workers = default if workers is None else _checks.count("workers", workers)
         self._executor = executor
@@ -53,11 +56,22 @@ class Runner:
         self._delay = 0 if progress else 2
 
     def bar(self, total: int, unit: str) -> tqdm:
-        return tqdm(total=total, unit=f" {unit}", unit_scale=total >= 1000, leave=False,
-                    disable=not self._show, delay=self._delay)
+        return tqdm(
+            total=total,
+            unit=f" {unit}",
+            unit_scale=total >= 1000,
+            leave=False,
+            disable=not self._show,
+            delay=self._delay,
+        )
 
-    def run(self, work: Callable[[np.random.SeedSequence, int, np.ndarray], Result], n: int,
-            chunk_size: int, seed: np.random.SeedSequence) -> Generator[Result, None, None]:
+    def run(
+        self,
+        work: Callable[[np.random.SeedSequence, int, np.ndarray], Result],
+        n: int,
+        chunk_size: int,
+        seed: np.random.SeedSequence,
+    ) -> Generator[Result, None, None]:
         """Yield ``work(seed, size, stop)`` for each chunk of n draws, in order.
 
         Even one worker gets a thread of its own: compiled code cannot see Ctrl-C, so the calling

@@ -41,23 +41,35 @@ class Controls:
         gap = network.arrivals
         mean, variance, _ = np.array([station.cumulants for station in stations]).T[:, :, None]
         step = mean - gap.mean
-        gap_skewness = np.array([0, *((gap._pieces.norm(3 * p) / gap._pieces.norm(2 * p)) ** (3 * p)
-                                      for p in (1, 2))])
+        gap_skewness = np.array(
+            [0, *((gap._pieces.norm(3 * p) / gap._pieces.norm(2 * p)) ** (3 * p) for p in (1, 2))]
+        )
         known = {station: _known_means(station, network) for station in set(stations)}
         skewness = {station: _time_skewness(station, gap.mean)[_TIME_POWER] for station in known}
-        return cls(network.rates[:, None], gap.mean, mean, variance + gap.variance + step**2,
-                   variance + mean * step, np.array([known[s] for s in stations]),
-                   np.array([skewness[s] for s in stations]) + gap_skewness[_GAP_POWER])
+        return cls(
+            network.rates[:, None],
+            gap.mean,
+            mean,
+            variance + gap.variance + step**2,
+            variance + mean * step,
+            np.array([known[s] for s in stations]),
+            np.array([skewness[s] for s in stations]) + gap_skewness[_GAP_POWER],
+        )
 
     def outputs(self, station: Floats) -> Floats:
         """Waiting, in_station, unsynchronized and gradient, shape (K, 4, runs), from averages.
 
         The counts come from the times by Little's law, which makes them time averages.
         """
-        return np.stack([station[sums.WAIT],
-                         (station[sums.WAIT] + station[sums.TASK]) / self.gap_mean,
-                         station[sums.SYNC_TIME] / self.gap_mean,
-                         station[sums.GRADIENT] / self.rates], axis=1)
+        return np.stack(
+            [
+                station[sums.WAIT],
+                (station[sums.WAIT] + station[sums.TASK]) / self.gap_mean,
+                station[sums.SYNC_TIME] / self.gap_mean,
+                station[sums.GRADIENT] / self.rates,
+            ],
+            axis=1,
+        )
 
     def evaluate(self, job: Floats, station: Floats) -> Floats:
         """The controls, shape (K, CONTROLS, runs), from averages; 0 where a mean is unknown."""
@@ -71,8 +83,12 @@ class Controls:
         out[:, 3] = station[sums.STEP_SQUARE] - self.step_square
         out[:, 4] = 2 * step_mean * wait + self.step_square - station[sums.IDLE_SQUARE]  # E[W^2]
         out[:, 5] = out[:, 2] * (last + first)
-        out[:, 6] = ((work - task) * step_mean + wait * self.task_mean + self.task_step
-                     + station[sums.BUSY_IDLE])  # from E[(B - T) W]
+        out[:, 6] = (
+            (work - task) * step_mean
+            + wait * self.task_mean
+            + self.task_step
+            + station[sums.BUSY_IDLE]
+        )  # from E[(B - T) W]
         out[:, 7], out[:, 8], out[:, 9] = wait + task, station[sums.TIME_SQUARE], work
         out[:, GENERIC:] -= self.known[:, :, None]
         out[:, GENERIC:][np.isnan(self.known)] = 0
@@ -86,8 +102,11 @@ def _known_means(station: Station, network: Network) -> list[float]:
         wait = (variance + mean**2) / (2 * slack)  # Pollaczek-Khinchine
         wait_variance = wait**2 + (skew + 3 * mean * variance + mean**3) / (3 * slack)  # Takacs
         # B is the derivative of S as all tasks grow in proportion.
-        return [mean + wait, (mean + wait) ** 2 + wait_variance + variance,
-                mean + wait * (2 + mean / slack)]
+        return [
+            mean + wait,
+            (mean + wait) ** 2 + wait_variance + variance,
+            mean + wait * (2 + mean / slack),
+        ]
     exponential = len(station.parts) == 1 and station.parts[0].is_exponential
     if exponential and not station.leak:  # in GI/M/1, S is exponential with rate theta
         return [1 / station.theta, 2 / station.theta**2, np.nan]
@@ -95,13 +114,14 @@ def _known_means(station: Station, network: Network) -> list[float]:
 
 
 def _time_skewness(station: Station, mean_gap: float) -> Floats:
-    """Of S^0, S and S^2, roughly: as if arrivals were Poisson and S an exponential or one long task."""
+    """Of S^0, S and S^2, roughly: for Poisson arrivals, and S exponential or one long task."""
     mean, variance, _ = station.cumulants
     if mean == 0:
         return np.zeros(3)
     slack = mean_gap - mean
     unit = mean + (variance + mean**2) / (2 * slack)
     task = {p: (sum(part.norm(p) for part in station.parts) / unit) ** p for p in range(2, 8)}
-    time = {p: math.factorial(p) + task[p] + task[p + 1] * unit / slack / (p + 1)
-            for p in range(2, 7)}
+    time = {
+        p: math.factorial(p) + task[p] + task[p + 1] * unit / slack / (p + 1) for p in range(2, 7)
+    }
     return np.array([0, time[3] / time[2] ** 1.5, time[6] / time[4] ** 1.5])

@@ -19,8 +19,9 @@ from ._sheets import MISSING, Sheet
 def _number_pattern(decimal: str, thousands: str) -> re.Pattern[str]:
     group = rf"[{thousands}\s'’]"
     grouped = rf"[1-9]\d{{0,2}}(?:{group}\d{{3}})+|[1-9]\d?(?:{group}\d\d)+{group}\d{{3}}"
-    return re.compile(rf"[-+]?(?=[{decimal}]?\d)(?:\d*|{grouped})(?:[{decimal}]\d*)?(?:[eE][-+]?\d+)?",
-                      re.ASCII)
+    return re.compile(
+        rf"[-+]?(?=[{decimal}]?\d)(?:\d*|{grouped})(?:[{decimal}]\d*)?(?:[eE][-+]?\d+)?", re.ASCII
+    )
 
 
 _NUMBER = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
@@ -40,8 +41,13 @@ class _Column:
     spans: np.ndarray  # whether a value is a time span, and so in seconds
 
 
-def read_durations(sheet: Sheet, columns: Sequence[int], decimal: str | None,
-                   clock: str | None, signed: bool = False) -> Floats:
+def read_durations(
+    sheet: Sheet,
+    columns: Sequence[int],
+    decimal: str | None,
+    clock: str | None,
+    signed: bool = False,
+) -> Floats:
     """Shape (rows, columns), with NaN for missing cells."""
     if decimal not in (None, ".", ","):
         raise ValueError(f"decimal must be '.' or ',', not {decimal!r}")
@@ -53,13 +59,23 @@ def read_durations(sheet: Sheet, columns: Sequence[int], decimal: str | None,
         matches, plain = _NUMBER[mark].fullmatch, _TO_PLAIN[mark]
         for i, text in column.texts.items():
             if not matches(text):
-                raise _error(sheet, column, i, f"{text!r} is not a duration; write a number "
-                             f"(decimal={mark!r}) or h:mm:ss, or leave the cell empty")
+                raise _error(
+                    sheet,
+                    column,
+                    i,
+                    f"{text!r} is not a duration; write a number "
+                    f"(decimal={mark!r}) or h:mm:ss, or leave the cell empty",
+                )
             column.values[i] = float(text.translate(plain))
         bad = np.isinf(column.values) | ((column.values < 0) & (not signed))
         if bad.any():
-            raise _error(sheet, column, int(np.argmax(bad)), f"{column.values[bad][0]:g} is negative "
-                         "or infinite; correct it, or empty the cell and pass incomplete='drop'")
+            raise _error(
+                sheet,
+                column,
+                int(np.argmax(bad)),
+                f"{column.values[bad][0]:g} is negative "
+                "or infinite; correct it, or empty the cell and pass incomplete='drop'",
+            )
     _check_units(sheet, read)
     return np.column_stack([np.append(column.values, np.nan)[column.codes] for column in read])
 
@@ -109,8 +125,10 @@ def _clock_seconds(text: str, clock: str | None) -> float:
         raise ValueError(f"{text!r} is not a duration; write h:mm:ss or a number, zero or more")
     days, first, second, third, decimals = match.groups()
     if third is None and clock is None and decimals is None:
-        raise ValueError(f"{text!r} may be hours and minutes or minutes and seconds; "
-                         "pass clock='h:mm' or clock='mm:ss'")
+        raise ValueError(
+            f"{text!r} may be hours and minutes or minutes and seconds; "
+            "pass clock='h:mm' or clock='mm:ss'"
+        )
     whole = 60 * int(first) + int(second)
     whole = whole if third is None else 60 * whole + int(third)
     unit = 60 if third is None and clock == "h:mm" else 1
@@ -135,21 +153,38 @@ def _detect_decimal(sheet: Sheet, columns: list[_Column]) -> str:
     # Decimals would hardly come as exactly three digits or none at all; thousands always do.
     marked = Counter(cell[0] for cell in open_cells)
     mixed = max(min(count, len(c.texts) - count) for c, count in marked.items())
-    if mark == "." and sheet.delimiter != ";" and (not mixed or (sheet.delimiter == "," and mixed < 5)):
+    if (
+        mark == "."
+        and sheet.delimiter != ";"
+        and (not mixed or (sheet.delimiter == "," and mixed < 5))
+    ):
         return "."
     if (mark, sheet.delimiter) in ((",", ","), (".", ";")) and mixed:
         return other
-    raise _error(sheet, column, i, f"{text!r} may be {text.translate(_TO_PLAIN[mark])} or "
-                 f"{text.translate(_TO_PLAIN[other])}; pass decimal={mark!r} for the first or "
-                 f"decimal={other!r} for the second")
+    raise _error(
+        sheet,
+        column,
+        i,
+        f"{text!r} may be {text.translate(_TO_PLAIN[mark])} or "
+        f"{text.translate(_TO_PLAIN[other])}; pass decimal={mark!r} for the first or "
+        f"decimal={other!r} for the second",
+    )
 
 
 def _check_units(sheet: Sheet, columns: list[_Column]) -> None:
     plain = [(np.nan_to_num(column.values) != 0) & ~column.spans for column in columns]
     for column, numbers_only in zip(columns, plain, strict=True):
         if column.spans.any() and numbers_only.any():
-            raise _error(sheet, column, int(np.argmax(numbers_only)), "a plain number stands among "
-                         "h:mm:ss durations, so its unit is unknown; write them all one way")
+            raise _error(
+                sheet,
+                column,
+                int(np.argmax(numbers_only)),
+                "a plain number stands among "
+                "h:mm:ss durations, so its unit is unknown; write them all one way",
+            )
     if any(column.spans.any() for column in columns) and any(cells.any() for cells in plain):
-        warnings.warn(f"{sheet.origin} has columns of h:mm:ss and columns of plain numbers; "
-                      "the plain numbers are taken as seconds", stacklevel=5)
+        warnings.warn(
+            f"{sheet.origin} has columns of h:mm:ss and columns of plain numbers; "
+            "the plain numbers are taken as seconds",
+            stacklevel=5,
+        )

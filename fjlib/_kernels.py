@@ -25,8 +25,9 @@ def _entry_points(digest: int) -> tuple[Any, Any, Any]:
     compiled = njit(cache=True, nogil=True, error_model="numpy")
 
     @compiled
-    def fill_draws(rng: Generator, model: Model, laws: Laws | None, state: State,
-                   stop: np.ndarray, out: Draws) -> bool:
+    def fill_draws(
+        rng: Generator, model: Model, laws: Laws | None, state: State, stop: np.ndarray, out: Draws
+    ) -> bool:
         _ = digest
         for i in range(out.sojourn.size):
             find_maximum(rng, model, laws, state, stop)
@@ -35,8 +36,15 @@ def _entry_points(digest: int) -> tuple[Any, Any, Any]:
         return True
 
     @compiled
-    def fill_runs(rng: Generator, model: Model, laws: Laws | None, state: State,
-                  stop: np.ndarray, job_sums: Floats, station_sums: Floats) -> None:
+    def fill_runs(
+        rng: Generator,
+        model: Model,
+        laws: Laws | None,
+        state: State,
+        stop: np.ndarray,
+        job_sums: Floats,
+        station_sums: Floats,
+    ) -> None:
         _ = digest
         for i in range(len(job_sums)):
             find_maximum(rng, model, laws, state, stop)
@@ -45,8 +53,9 @@ def _entry_points(digest: int) -> tuple[Any, Any, Any]:
             follow(rng, model, laws, state, job_sums[i], station_sums[i])
 
     @compiled
-    def walk_once(rng: Generator, model: Model, laws: Laws | None, state: State,
-                  stop: np.ndarray) -> int:
+    def walk_once(
+        rng: Generator, model: Model, laws: Laws | None, state: State, stop: np.ndarray
+    ) -> int:
         _ = digest
         return find_maximum(rng, model, laws, state, stop)
 

@@ -21,7 +21,7 @@ class _LawTable:
     def add(self, pieces: Pieces, tilt: float = 0.0) -> int:
         if (pieces, tilt) not in self._index:
             law = pieces.tilted(tilt) if tilt else pieces
-            self._rows.append(np.column_stack([law.rows(),gamma_constant(law.shape)]))
+            self._rows.append(np.column_stack([law.rows(), gamma_constant(law.shape)]))
             self._index[pieces, tilt] = self.add_choice(law.weight)
         return self._index[pieces, tilt]
 

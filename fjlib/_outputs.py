@@ -12,8 +12,19 @@ from ._walk import State
 # The jobs that `follow` averages. Longer runs gain little, and slow each draw.
 RUN_LENGTH = 64
 # What `follow` sums for each station. The idle time is that before the next job.
-(WAIT, TASK, BUSY_WORK, GRADIENT, SYNC_TIME, TIME_SQUARE, STEP_SQUARE, IDLE_SQUARE, BUSY_IDLE,
- FIRST_WAIT, LAST_WAIT) = range(11)
+(
+    WAIT,
+    TASK,
+    BUSY_WORK,
+    GRADIENT,
+    SYNC_TIME,
+    TIME_SQUARE,
+    STEP_SQUARE,
+    IDLE_SQUARE,
+    BUSY_IDLE,
+    FIRST_WAIT,
+    LAST_WAIT,
+) = range(11)
 STATION_SUMS = LAST_WAIT + 1
 # And for the job.
 SOJOURN, SOJOURN_SQUARE, GAP = range(3)
@@ -94,8 +105,9 @@ def _pass_gap(model: Model, state: State, k: int, time: float, work: float, gap:
 
 
 @inlined
-def observe(rng: Generator, model: Model, laws: Laws | None, state: State, out: Draws,
-            i: int) -> bool:
+def observe(
+    rng: Generator, model: Model, laws: Laws | None, state: State, out: Draws, i: int
+) -> bool:
     """Write draw i, taking M as the waits of job -1. False if the stored path is too short."""
     stations, job = state.wait.size, draw_job(rng, laws, UNTILTED)
     gap = age = draw_gap(rng, model, laws, UNTILTED)
@@ -129,8 +141,14 @@ def observe(rng: Generator, model: Model, laws: Laws | None, state: State, out: 
 
 
 @inlined
-def follow(rng: Generator, model: Model, laws: Laws | None, state: State, job_sums: Floats,
-           sums: np.ndarray) -> None:
+def follow(
+    rng: Generator,
+    model: Model,
+    laws: Laws | None,
+    state: State,
+    job_sums: Floats,
+    sums: np.ndarray,
+) -> None:
     """Add up RUN_LENGTH jobs, the first of which waits M. Each is then in the steady state."""
     stations = state.wait.size
     for k in range(stations):

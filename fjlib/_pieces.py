@@ -29,8 +29,14 @@ class Pieces:
     shape: Floats
 
     @classmethod
-    def of(cls, weight: ArrayLike, kind: ArrayLike, offset: ArrayLike = 0.0,
-           scale: ArrayLike = 0.0, shape: ArrayLike = 0.0) -> "Pieces":
+    def of(
+        cls,
+        weight: ArrayLike,
+        kind: ArrayLike,
+        offset: ArrayLike = 0.0,
+        scale: ArrayLike = 0.0,
+        shape: ArrayLike = 0.0,
+    ) -> "Pieces":
         columns = np.broadcast_arrays(np.atleast_1d(weight), kind, offset, scale, shape)
         kept = np.array(columns, dtype=float)[:, columns[0] > 0]
         kept[0] /= kept[0].sum()

@@ -12,9 +12,9 @@ import psutil
 from . import _kernels, _model
 from ._checks import Floats
 from ._outputs import JOB_SUMS, RUN_LENGTH, STATION_SUMS, Draws
+from ._stations import Station, analyse
 from ._variates import Laws, Model
 from ._walk import State
-from ._stations import Station, analyse
 from .network import Network
 
 # The limits count random variates, not seconds, so that every machine refuses the same runs.
@@ -42,14 +42,20 @@ class Plan:
         complete = _kernels.fill_draws(*self._arguments(seed, self.path_rows, stop), out)
         _raise_if_stopped(stop)
         if not complete:
-            raise RuntimeError("a queue outgrew the stored path, which has probability below "
-                               "exp(-50); please report this with the network and the seed")
+            raise RuntimeError(
+                "a queue outgrew the stored path, which has probability below "
+                "exp(-50); please report this with the network and the seed"
+            )
         return out
 
-    def runs(self, seed: np.random.SeedSequence, size: int,
-             stop: np.ndarray) -> Iterator[tuple[Floats, Floats]]:
+    def runs(
+        self, seed: np.random.SeedSequence, size: int, stop: np.ndarray
+    ) -> Iterator[tuple[Floats, Floats]]:
         """The sums of `follow`, in blocks of shapes (sums, runs) and (sums, K, runs)."""
-        arguments, block = self._arguments(seed, self.path_rows, stop), max(_CELLS_PER_BLOCK // self.stations, 16)
+        arguments, block = (
+            self._arguments(seed, self.path_rows, stop),
+            max(_CELLS_PER_BLOCK // self.stations, 16),
+        )
         for start in range(0, size, block):
             job_sums = np.zeros((min(block, size - start), JOB_SUMS))
             station_sums = np.zeros((len(job_sums), STATION_SUMS, self.stations))
@@ -73,17 +79,26 @@ class Plan:
         # The padding keeps two threads' working arrays off the same cache line.
         rows = np.zeros((9, self.stations + 16))[1:8, : self.stations]
         path = np.empty((path_rows + 17, self.stations + 1))[8:-8]
-        state = State(rows[0], rows[1], rows[2], rows[3].view(np.int64), rows[4], rows[5], rows[6], path)
+        state = State(
+            rows[0], rows[1], rows[2], rows[3].view(np.int64), rows[4], rows[5], rows[6], path
+        )
         # Inputs are read-only however they travelled, so that numba compiles one version.
         laws = None if self.laws is None else Laws(*map(_read_only, self.laws))
-        return (np.random.Generator(np.random.SFC64(seed)), Model(*map(_read_only, self.model)),
-                laws, state, _read_only(stop))
+        return (
+            np.random.Generator(np.random.SFC64(seed)),
+            Model(*map(_read_only, self.model)),
+            laws,
+            state,
+            _read_only(stop),
+        )
 
     def refuse_if_endless(self, draws: float, fix: str) -> None:
         variates = draws * self.variates_per_draw
         if variates > _MOST_PER_RUN:
-            raise ValueError(f"{draws:.3g} draws would take about {variates / _MOST_PER_RUN:.3g} "
-                             f"years of processor time, and the limit is one; {fix}")
+            raise ValueError(
+                f"{draws:.3g} draws would take about {variates / _MOST_PER_RUN:.3g} "
+                f"years of processor time, and the limit is one; {fix}"
+            )
 
 
 def require_network(network: Any) -> None:
@@ -104,13 +119,20 @@ def prepare(network: Network, runs: bool = False) -> tuple[Plan, list[Station]]:
         raise ValueError(
             f"one draw would take about {variates / _MOST_PER_DRAW:.3g} hours, and the limit is "
             f"one: station {network.names[slowest]!r} has load {network.loads[slowest]:.12g}, and "
-            "time grows as its variability over (1 - load)^2; raise its rate or slow the arrivals")
+            "time grows as its variability over (1 - load)^2; raise its rate or slow the arrivals"
+        )
     path_rows = 0 if runs else math.ceil(max(station.path_rows for station in stations))
-    refuse_if_too_large(8.0 * path_rows * (network.stations + 1), "the walk's stored path",
-                        "lower the highest load or use fewer stations")
+    refuse_if_too_large(
+        8.0 * path_rows * (network.stations + 1),
+        "the walk's stored path",
+        "lower the highest load or use fewer stations",
+    )
     tables = _model.table_bytes(network)
-    refuse_if_too_large(3 * tables, "the tilted laws",
-                        "use fewer stations, or a random subset of the observed values")
+    refuse_if_too_large(
+        3 * tables,
+        "the tilted laws",
+        "use fewer stations, or a random subset of the observed values",
+    )
     # An executor ships the tables with every chunk, so large tables call for longer chunks.
     size = min(max(_VARIATES_PER_CHUNK, tables) / variates, _CELLS_PER_CHUNK / network.stations)
     chunk_size = 2 ** max(0, math.floor(math.log2(size)))
@@ -119,14 +141,21 @@ def prepare(network: Network, runs: bool = False) -> tuple[Plan, list[Station]]:
 
 def refuse_if_too_large(size: float, what: str, fix: str) -> None:
     if size > 1e6 and size > (available := psutil.virtual_memory().available):
-        raise ValueError(f"{what} would need about {size / 1e9:,.1f} GB of memory, and "
-                         f"{available / 1e9:,.1f} GB is available; {fix}")
+        raise ValueError(
+            f"{what} would need about {size / 1e9:,.1f} GB of memory, and "
+            f"{available / 1e9:,.1f} GB is available; {fix}"
+        )
 
 
 def empty_draws(size: int, stations: int) -> Draws:
     shape = (size, stations)
-    return Draws(np.empty(size), np.empty(shape), np.empty(shape, np.int64),
-                 np.empty(shape, np.int64), np.empty(shape))
+    return Draws(
+        np.empty(size),
+        np.empty(shape),
+        np.empty(shape, np.int64),
+        np.empty(shape, np.int64),
+        np.empty(shape),
+    )
 
 
 def _raise_if_stopped(stop: np.ndarray) -> None:
@@ -136,6 +165,6 @@ def _raise_if_stopped(stop: np.ndarray) -> None:
 
 def _read_only(value: Any) -> Any:
     if isinstance(value, np.ndarray):
-        value = np.require(value, requirements="CA").view()
+        value = np.require(value, requirements=["C", "A"]).view()
         value.flags.writeable = False
     return value

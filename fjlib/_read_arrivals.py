@@ -23,11 +23,22 @@ _SPREADSHEET_DAYS = (36_000, 60_000)  # 1998 to 2064
 _CLEAR = 1e-4  # the p-value below which a departure from renewal arrivals counts as clear
 
 
-def read_arrivals(source: Any, column: str | None = None, *, job: str | None = None,
-                  kind: str | None = None, unit: float | None = None, dayfirst: bool | None = None,
-                  timezone: str | None = None, decimal: str | None = None, clock: str | None = None,
-                  delimiter: str | None = None, encoding: str | None = None,
-                  header: int | None = None, sheet: str | int | None = None) -> Empirical:
+def read_arrivals(
+    source: Any,
+    column: str | None = None,
+    *,
+    job: str | None = None,
+    kind: str | None = None,
+    unit: float | None = None,
+    dayfirst: bool | None = None,
+    timezone: str | None = None,
+    decimal: str | None = None,
+    clock: str | None = None,
+    delimiter: str | None = None,
+    encoding: str | None = None,
+    header: int | None = None,
+    sheet: str | int | None = None,
+) -> Empirical:
     """Read the gaps between jobs, or their timestamps, into an empirical law of the gaps.
 
     Timestamps may be unsorted, tied (a gap of 0) and in several time zones. Dates, Unix times and
@@ -70,8 +81,11 @@ def read_arrivals(source: Any, column: str | None = None, *, job: str | None = N
         kind = kind or _detect_kind(table, position, values)
         bad = np.isnan(values) | ((values < 0) & (kind == "gaps"))
         if bad.any():
-            raise table.error(table.cells.index[np.argmax(bad)], position,
-                              "the cell is empty or negative; correct it or remove the row")
+            raise table.error(
+                table.cells.index[np.argmax(bad)],
+                position,
+                "the cell is empty or negative; correct it or remove the row",
+            )
         if kind == "timestamps":
             unit = unit or _detect_unit(table, position, values)
             values = values - values.min()
@@ -80,8 +94,10 @@ def read_arrivals(source: Any, column: str | None = None, *, job: str | None = N
         values = _once_a_job(table, position, ids, values, kind)
     gaps = np.diff(np.sort(values)) if kind == "timestamps" else values
     if not gaps.any():
-        raise ValueError(f"{table.origin}: column {table.names[position]!r} needs at least two "
-                         "arrivals at different times")
+        raise ValueError(
+            f"{table.origin}: column {table.names[position]!r} needs at least two "
+            "arrivals at different times"
+        )
     for doubt in _doubts(gaps, ask_for_job=ids is None):
         warnings.warn(f"{table.origin}: {doubt}", stacklevel=2)
     return Empirical(gaps)
@@ -107,14 +123,18 @@ def _detect_kind(sheet: Sheet, column: int, values: Floats) -> str:
     climbing = len(steps) >= 20 and np.mean(steps >= 0) > 0.8 and steps.any()
     if not (about_time or in_order or climbing):
         return "gaps"
-    raise ValueError(f"{sheet.origin}: column {name!r} may hold gaps or timestamps; "
-                     "pass kind='gaps' or kind='timestamps'")
+    raise ValueError(
+        f"{sheet.origin}: column {name!r} may hold gaps or timestamps; "
+        "pass kind='gaps' or kind='timestamps'"
+    )
 
 
 def _detect_unit(sheet: Sheet, column: int, values: Floats) -> float | None:
     if _within(values, _SPREADSHEET_DAYS) and ":" not in label(sheet.cells[column].iloc[0]):
-        raise ValueError(f"{sheet.origin}: column {sheet.names[column]!r} looks like a spreadsheet's "
-                         "dates, in days; pass unit=86400 to get seconds, or unit=1 to keep the unit")
+        raise ValueError(
+            f"{sheet.origin}: column {sheet.names[column]!r} looks like a spreadsheet's "
+            "dates, in days; pass unit=86400 to get seconds, or unit=1 to keep the unit"
+        )
     return _unix_unit(values)
 
 
@@ -124,8 +144,9 @@ def _once_a_job(sheet: Sheet, column: int, ids: int, values: Floats, kind: str) 
     differs = values != earliest[codes]
     if differs.any():
         i = int(np.argmax(differs))
-        problem = sheet.error(sheet.cells.index[i], column,
-                              f"the rows of job {names[codes[i]]!r} differ")
+        problem = sheet.error(
+            sheet.cells.index[i], column, f"the rows of job {names[codes[i]]!r} differ"
+        )
         if kind == "gaps":
             raise ValueError(f"{problem}; give each job one gap")
         warnings.warn(f"{problem}; each job's earliest time is taken as its arrival", stacklevel=3)
@@ -136,8 +157,10 @@ def _doubts(gaps: Floats, ask_for_job: bool) -> list[str]:
     """Signs that the gaps are not independent and alike. The tests use ranks, so fit any law."""
     doubts, n = [], len(gaps)
     if ask_for_job and np.mean(gaps == 0) > 0.45:
-        doubts.append(f"{np.mean(gaps == 0):.0%} of the gaps are 0; if a job has several rows, "
-                      "name its id column with job=")
+        doubts.append(
+            f"{np.mean(gaps == 0):.0%} of the gaps are 0; if a job has several rows, "
+            "name its id column with job="
+        )
     if n < 30 or np.ptp(gaps) <= 1e-6 * gaps.max():
         return doubts
     ranks = stats.rankdata(gaps) - (n + 1) / 2
@@ -146,13 +169,17 @@ def _doubts(gaps: Floats, ask_for_job: bool) -> list[str]:
     ljung_box = n * (n + 2) * (correlations**2 / (n - lags)).sum()
     strongest = int(np.argmax(np.abs(correlations)))
     if stats.chi2.sf(ljung_box, len(lags)) < _CLEAR and abs(correlations[strongest]) > 0.1:
-        doubts.append(f"the gaps are autocorrelated (rank correlation {correlations[strongest]:.2f} "
-                      f"at lag {lags[strongest]}), but the model assumes renewal arrivals; if jobs "
-                      "come in bursts or daily waves, real waits are longer than computed")
+        doubts.append(
+            f"the gaps are autocorrelated (rank correlation {correlations[strongest]:.2f} "
+            f"at lag {lags[strongest]}), but the model assumes renewal arrivals; if jobs "
+            "come in bursts or daily waves, real waits are longer than computed"
+        )
     quarters = np.array_split(gaps, 4)
     means = [quarter.mean() for quarter in quarters]
     if stats.kruskal(*quarters).pvalue < _CLEAR and max(means) > 1.15 * min(means):
-        doubts.append(f"the gaps drift (their mean by quarter of the log is "
-                      f"{', '.join(f'{mean:.4g}' for mean in means)}), but the model assumes renewal "
-                      "arrivals at a steady rate; use a period in which the rate is steady")
+        doubts.append(
+            f"the gaps drift (their mean by quarter of the log is "
+            f"{', '.join(f'{mean:.4g}' for mean in means)}), but the model assumes renewal "
+            "arrivals at a steady rate; use a period in which the rate is steady"
+        )
     return doubts

@@ -15,16 +15,29 @@ from ._sheets import Sheet, find, label, labels, open_sheet
 from ._timestamps import DATE
 from .joint import JointEmpirical
 
-_ID_NAME = re.compile(r"(?i:|#|unnamed:.*|index|idx|rows?|jobs?|runs?|seq|id|no\.?|nr\.?|"
-                      r".*[ _.-](?:id|no|nr|number|#)|(?:job|run|task)id|time ?stamp)|.*[a-z]I[dD]")
+_ID_NAME = re.compile(
+    r"(?i:|#|unnamed:.*|index|idx|rows?|jobs?|runs?|seq|id|no\.?|nr\.?|"
+    r".*[ _.-](?:id|no|nr|number|#)|(?:job|run|task)id|time ?stamp)|.*[a-z]I[dD]"
+)
 _TOTAL = re.compile(r"(?i)(?:grand )?(?:totals?|sum|mean|average):?")
 
 
-def read_tasks(source: Any, *, job: str | None = None, station: str | None = None,
-               duration: str | None = None, stations: Sequence[str] | None = None,
-               incomplete: str = "error", repeated: str = "error", decimal: str | None = None,
-               clock: str | None = None, delimiter: str | None = None, encoding: str | None = None,
-               header: int | None = None, sheet: str | int | None = None) -> JointEmpirical:
+def read_tasks(
+    source: Any,
+    *,
+    job: str | None = None,
+    station: str | None = None,
+    duration: str | None = None,
+    stations: Sequence[str] | None = None,
+    incomplete: str = "error",
+    repeated: str = "error",
+    decimal: str | None = None,
+    clock: str | None = None,
+    delimiter: str | None = None,
+    encoding: str | None = None,
+    header: int | None = None,
+    sheet: str | int | None = None,
+) -> JointEmpirical:
     """Read measured task times into a joint law that keeps each job's tasks together.
 
     A wide table has a row a job and a column a station. A long one has a row a task; name its
@@ -50,8 +63,10 @@ def read_tasks(source: Any, *, job: str | None = None, station: str | None = Non
         The header's row number, from 1, or False if there is none. These last six are detected; an
         error asks for one where the file leaves it open.
     """
-    for name, value, choices in (("incomplete", incomplete, ("error", "drop")),
-                                 ("repeated", repeated, ("error", "first", "last", "sum"))):
+    for name, value, choices in (
+        ("incomplete", incomplete, ("error", "drop")),
+        ("repeated", repeated, ("error", "first", "last", "sum")),
+    ):
         if value not in choices:
             raise ValueError(f"{name} must be one of {choices}, not {value!r}")
     picked = None if stations is None else [stations] if isinstance(stations, str) else [*stations]
@@ -63,8 +78,9 @@ def read_tasks(source: Any, *, job: str | None = None, station: str | None = Non
     wanted = [job, station, duration] if is_long else [*(picked or []), *filter(None, [job])]
     table = open_sheet(source, wanted, encoding, delimiter, header, sheet)
     if is_long:
-        times, names, jobs, example = _read_long(table, job, station, duration, picked, repeated,
-                                                 decimal, clock)
+        times, names, jobs, example = _read_long(
+            table, job, station, duration, picked, repeated, decimal, clock
+        )
     else:
         times, names, jobs, example = _read_wide(table, job, picked, decimal, clock)
     dropped = jobs - len(times)
@@ -73,20 +89,27 @@ def read_tasks(source: Any, *, job: str | None = None, station: str | None = Non
         if dropped == jobs:
             raise ValueError(f"{problem}; choose stations that every job visits with stations=")
         if incomplete == "error":
-            raise ValueError(f"{problem}; pass incomplete='drop' to leave them out, or choose "
-                             "fewer stations with stations=")
+            raise ValueError(
+                f"{problem}; pass incomplete='drop' to leave them out, or choose "
+                "fewer stations with stations="
+            )
         warnings.warn(f"{problem} and were dropped", stacklevel=2)
     law = JointEmpirical(times, names=names)
     law._dropped = dropped
     return law
 
 
-# The complete jobs' times, the stations' names, the number of all jobs, and an incomplete one.
+# The complete jobs' times, the stations' names, the number of all jobs, and what is missed most.
 _Read = tuple[Floats, list[str], int, str]
 
 
-def _read_wide(sheet: Sheet, job: str | None, picked: list[str] | None, decimal: str | None,
-               clock: str | None) -> _Read:
+def _lacking(station: str, lacks: np.ndarray, first: str) -> str:
+    return f"{station!r} is missing from {lacks.sum():,}, first from {first}"
+
+
+def _read_wide(
+    sheet: Sheet, job: str | None, picked: list[str] | None, decimal: str | None, clock: str | None
+) -> _Read:
     ids = None if job is None else sheet.find(job, "job")
     columns = [i for i in range(len(sheet.names)) if i != ids]
     if picked:
@@ -100,17 +123,23 @@ def _read_wide(sheet: Sheet, job: str | None, picked: list[str] | None, decimal:
         codes, values = labels(sheet, ids)
         if len(values) < len(codes):
             twice = np.argmax(pd.Series(codes).duplicated())
-            raise sheet.error(sheet.cells.index[twice], ids, f"job {values[codes[twice]]!r} is given "
-                              "twice; for a table with a row a task pass station= and duration=")
+            raise sheet.error(
+                sheet.cells.index[twice],
+                ids,
+                f"job {values[codes[twice]]!r} is given "
+                "twice; for a table with a row a task pass station= and duration=",
+            )
     times = read_durations(sheet, columns, decimal, clock)
     _refuse_totals(sheet, times)
     for column, values in zip(columns, times.T, strict=True):
         if not picked and _counts_rows(sheet.names[column], values[~np.isnan(values)]):
             raise _not_a_station(sheet, column, "a job id, an index or a clock")
     missing = np.isnan(times)
-    row, k = np.unravel_index(np.argmax(missing), missing.shape)
     names = [sheet.names[column] for column in columns]
-    example = f"row {sheet.cells.index[row]} lacks {names[k]!r}"
+    k = int(np.argmax(missing.sum(axis=0)))
+    example = _lacking(
+        names[k], missing[:, k], f"row {sheet.cells.index[np.argmax(missing[:, k])]}"
+    )
     return times[~missing.any(axis=1)], names, len(times), example
 
 
@@ -135,47 +164,76 @@ def _not_a_station(sheet: Sheet, column: int, kind: str) -> ValueError:
     return ValueError(
         f"{sheet.origin}: column {name!r} (number {column + 1}) looks like {kind}, not task times; "
         f"list the stations with stations=[...], or set this column aside with job={name!r}. "
-        "For a table with a row a task, pass job=, station= and duration=")
+        "For a table with a row a task, pass job=, station= and duration="
+    )
 
 
 def _refuse_totals(sheet: Sheet, times: Floats) -> None:
     sums = np.nansum(times[:-1], axis=0)
-    if (any(_TOTAL.fullmatch(label(cell)) for cell in sheet.cells.iloc[-1])
-            or (len(times) > 5 and sums.all() and np.allclose(times[-1], sums, rtol=1e-4, atol=0))):
-        raise ValueError(f"{sheet.origin}, row {sheet.cells.index[-1]}, looks like a row of totals "
-                         "or averages, not a job; remove it")
+    if any(_TOTAL.fullmatch(label(cell)) for cell in sheet.cells.iloc[-1]) or (
+        len(times) > 5 and sums.all() and np.allclose(times[-1], sums, rtol=1e-4, atol=0)
+    ):
+        raise ValueError(
+            f"{sheet.origin}, row {sheet.cells.index[-1]}, looks like a row of totals "
+            "or averages, not a job; remove it"
+        )
 
 
-def _read_long(sheet: Sheet, job: str | None, station: str | None, duration: str | None,
-               picked: list[str] | None, repeated: str, decimal: str | None,
-               clock: str | None) -> _Read:
-    columns = sheet.find(job, "job"), sheet.find(station, "station"), sheet.find(duration, "duration")
+def _read_long(
+    sheet: Sheet,
+    job: str | None,
+    station: str | None,
+    duration: str | None,
+    picked: list[str] | None,
+    repeated: str,
+    decimal: str | None,
+    clock: str | None,
+) -> _Read:
+    columns = (
+        sheet.find(job, "job"),
+        sheet.find(station, "station"),
+        sheet.find(duration, "duration"),
+    )
     if len(set(columns)) < 3:
         raise ValueError("job=, station= and duration= must name three different columns")
     (jobs, ids), (places, names) = labels(sheet, columns[0]), labels(sheet, columns[1])
     if picked:
-        order = [find(name, names, f"{sheet.origin}: {name!r} in stations=", "stations")
-                 for name in picked]
+        order = [
+            find(name, names, f"{sheet.origin}: {name!r} in stations=", "stations")
+            for name in picked
+        ]
         if len(set(order)) < len(order):
             raise ValueError(f"stations={picked} names a station twice")
         places, names = pd.Index(order).get_indexer(places), [names[i] for i in order]
-        sheet, jobs, places = replace(sheet, cells=sheet.cells[places >= 0]), jobs[places >= 0], places[places >= 0]
-    tasks = pd.DataFrame({"job": jobs, "place": places,
-                          "time": read_durations(sheet, columns[2:], decimal, clock)[:, 0]})
+        sheet, jobs, places = (
+            replace(sheet, cells=sheet.cells[places >= 0]),
+            jobs[places >= 0],
+            places[places >= 0],
+        )
+    tasks = pd.DataFrame(
+        {
+            "job": jobs,
+            "place": places,
+            "time": read_durations(sheet, columns[2:], decimal, clock)[:, 0],
+        }
+    )
     again = tasks.duplicated(["job", "place"])
     if again.any():
         second = int(np.argmax(again))
         first = np.argmax((jobs == jobs[second]) & (places == places[second]))
         if repeated == "error":
-            raise sheet.error(sheet.cells.index[second], columns[1],
-                              f"job {ids[jobs[second]]!r} has {names[places[second]]!r} twice, here "
-                              f"and in row {sheet.cells.index[first]}; remove one, or pass "
-                              "repeated='first', 'last' or 'sum'")
+            raise sheet.error(
+                sheet.cells.index[second],
+                columns[1],
+                f"job {ids[jobs[second]]!r} has {names[places[second]]!r} twice, here "
+                f"and in row {sheet.cells.index[first]}; remove one, or pass "
+                "repeated='first', 'last' or 'sum'",
+            )
         tasks = tasks.dropna().groupby(["job", "place"], as_index=False).agg(repeated)
     tasks = tasks.dropna()
     complete = np.bincount(tasks.job, minlength=len(ids)) == len(names)
-    lacking = int(np.argmin(complete))
-    lacks = np.argmin(np.bincount(tasks.place[tasks.job == lacking], minlength=len(names)))
+    rarest = int(np.argmin(np.bincount(tasks.place, minlength=len(names))))
+    lacks = np.bincount(tasks.job[tasks.place == rarest], minlength=len(ids)) == 0
     tasks = tasks[complete[tasks.job]].sort_values(["job", "place"])
     times = tasks.time.to_numpy().reshape(-1, len(names))
-    return times, names, len(ids), f"job {ids[lacking]!r} lacks {names[lacks]!r}"
+    return times, names, len(ids), _lacking(names[rarest], lacks, f"job {ids[np.argmax(lacks)]!r}")

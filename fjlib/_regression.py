@@ -32,8 +32,9 @@ class Regression:
     plan: Plan
     controls: Controls
 
-    def blocks(self, seed: np.random.SeedSequence, size: int,
-               stop: np.ndarray) -> Iterator[tuple[Floats, Floats, Floats]]:
+    def blocks(
+        self, seed: np.random.SeedSequence, size: int, stop: np.ndarray
+    ) -> Iterator[tuple[Floats, Floats, Floats]]:
         """Yield the runs' averages: the job's (sums, n), the stations' (K, 4, n), the controls."""
         for job, station in self.plan.runs(seed, size, stop):
             job /= RUN_LENGTH
@@ -45,9 +46,10 @@ class Regression:
         stations = len(self.controls.known)
         return stations <= min(_MOST_SEPARATE_STATIONS, pilot / CONTROLS / _DRAWS_PER_COEFFICIENT)
 
-    def cross_products(self, pilot: int, seed: np.random.SeedSequence, size: int,
-                       stop: np.ndarray) -> list[Floats]:
-        """Sums of products of (1, controls, outputs): for the sojourn time, and for each station."""
+    def cross_products(
+        self, pilot: int, seed: np.random.SeedSequence, size: int, stop: np.ndarray
+    ) -> list[Floats]:
+        """Sums of products of (1, controls, outputs), for the job and for each station."""
         sums: list = [0.0, 0.0]
         for averages, outputs, own in self.blocks(seed, size, stop):
             sojourn = averages[SOJOURN]
@@ -67,20 +69,27 @@ class Regression:
         usable = tame & for_times if self.separates(pilot) else tame_total[0] & for_times
         job_mean, job_slope = _least_squares(job, usable.reshape(1, -1), 0)
         fits = [
-            _least_squares(stations, np.hstack([tame & (for_times | (name == "gradient")),
-                                                tame_total & for_times]), q)
+            _least_squares(
+                stations,
+                np.hstack([tame & (for_times | (name == "gradient")), tame_total & for_times]),
+                q,
+            )
             for q, name in enumerate(_PER_STATION)
         ]
         means, slopes = (np.stack(arrays, axis=1) for arrays in zip(*fits, strict=True))
         sojourn_slopes = np.broadcast_to(job_slope.reshape(-1, CONTROLS), tame.shape).copy()
-        return Fit(self, np.append(job_mean, means.T), sojourn_slopes,
-                   slopes[:, :, :CONTROLS].copy(), slopes[:, :, CONTROLS:].copy())
+        return Fit(
+            self,
+            np.append(job_mean, means.T),
+            sojourn_slopes,
+            slopes[:, :, :CONTROLS].copy(),
+            slopes[:, :, CONTROLS:].copy(),
+        )
 
     def no_fit(self) -> "Fit":
         stations = len(self.controls.known)
         zeros = np.zeros((stations, len(_PER_STATION), CONTROLS))
         return Fit(self, np.zeros(1 + zeros[..., 0].size), zeros[:, 0].copy(), zeros, zeros)
-
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,8 +103,10 @@ class Fit:
     total_slopes: Floats  # (K, 4, C)
 
     def power_sums(self, seed: np.random.SeedSequence, size: int, stop: np.ndarray) -> list[Floats]:
-        """Sums of the first two powers of the corrected outputs, shape (2, outputs); and sums of the
-        corrected sojourn time's fourth power and of single jobs' sojourn time and its square."""
+        """Sums of the first two powers of the corrected outputs, shape (2, outputs).
+
+        Then three sums of the sojourn time: its corrected fourth power, and its two plain powers.
+        """
         sums, sojourn_sums = np.zeros((2, len(self.centre))), np.zeros(3)
         for job, outputs, own in self.regression.blocks(seed, size, stop):
             outputs -= np.einsum("kqc,kcn->kqn", self.own_slopes, own)
@@ -103,8 +114,11 @@ class Fit:
             sojourn = job[SOJOURN] - np.einsum("kc,kcn->n", self.sojourn_slopes, own)
             values = np.vstack([sojourn, *outputs.swapaxes(0, 1)]) - self.centre[:, None]
             sums += values.sum(axis=1), np.einsum("in,in->i", values, values)
-            sojourn_sums += (np.square(np.square(values[0])).sum(), job[SOJOURN].sum(),
-                             job[SOJOURN_SQUARE].sum())
+            sojourn_sums += (
+                np.square(np.square(values[0])).sum(),
+                job[SOJOURN].sum(),
+                job[SOJOURN_SQUARE].sum(),
+            )
         return [sums, sojourn_sums]
 
 
@@ -122,7 +136,9 @@ def _least_squares(products: Floats, usable: np.ndarray, output: int) -> tuple[F
 
     slopes = np.zeros(usable.shape)
     for use in (usable & (np.arange(size) % CONTROLS < GENERIC), usable):
-        matrix = correlation[:, :-1, :-1] * use[:, :, None] * use[:, None, :] + _RIDGE * np.eye(size)
+        matrix = correlation[:, :-1, :-1] * use[:, :, None] * use[:, None, :] + _RIDGE * np.eye(
+            size
+        )
         target = correlation[:, :-1, -1] * use
         solution = np.linalg.solve(matrix, target[:, :, None])[:, :, 0]
         left, fitted = 1 - (solution * target).sum(axis=1), use.sum(axis=1)

@@ -48,7 +48,9 @@ def label(cell: Any) -> str:
     if not isinstance(cell, str):
         whole = isinstance(cell, float) and cell.is_integer()
         return "" if pd.isna(cell) is True else str(int(cell) if whole else cell)
-    return " ".join(unicodedata.normalize("NFC", cell).replace("\ufeff", "").replace("\u200b", "").split())
+    return " ".join(
+        unicodedata.normalize("NFC", cell).replace("\ufeff", "").replace("\u200b", "").split()
+    )
 
 
 def labels(sheet: Sheet, column: int) -> tuple[np.ndarray, list[str]]:
@@ -57,8 +59,11 @@ def labels(sheet: Sheet, column: int) -> tuple[np.ndarray, list[str]]:
     merged, names = pd.factorize(np.array([label(cell) for cell in cells.tolist()], dtype=object))
     codes, names = merged[codes], names.tolist()
     if "" in names:
-        raise sheet.error(sheet.cells.index[np.argmax(codes == names.index(""))], column,
-                          "the cell is empty; fill it in or remove the row")
+        raise sheet.error(
+            sheet.cells.index[np.argmax(codes == names.index(""))],
+            column,
+            "the cell is empty; fill it in or remove the row",
+        )
     return codes, names
 
 
@@ -72,8 +77,14 @@ def find(name: Any, names: Sequence[str], asked: str, noun: str) -> int:
     return matches[0]
 
 
-def open_sheet(source: Any, wanted: Sequence[Any], encoding: str | None, delimiter: str | None,
-               header: int | None, sheet: str | int | None) -> Sheet:
+def open_sheet(
+    source: Any,
+    wanted: Sequence[Any],
+    encoding: str | None,
+    delimiter: str | None,
+    header: int | None,
+    sheet: str | int | None,
+) -> Sheet:
     """``wanted`` holds names that the header is known to contain."""
     if header is not None and (header is True or not isinstance(header, int) or header < 0):
         raise ValueError(f"header must be a row number from 1, or False for none, not {header!r}")
@@ -88,12 +99,21 @@ def open_sheet(source: Any, wanted: Sequence[Any], encoding: str | None, delimit
     try:
         delimiter = delimiter or _detect_delimiter(text, wanted)
         width = max(map(len, _first_rows(text, delimiter)))
-        cells = pd.read_csv(io.StringIO(text), sep=delimiter, header=None, names=range(width),
-                            dtype=object, na_filter=False, skip_blank_lines=False,
-                            skipinitialspace=True)
+        cells = pd.read_csv(
+            io.StringIO(text),
+            sep=delimiter,
+            header=None,
+            names=range(width),
+            dtype=object,
+            na_filter=False,
+            skip_blank_lines=False,
+            skipinitialspace=True,
+        )
     except (pd.errors.ParserError, csv.Error) as error:
-        raise ValueError(f"{origin} is not a regular table ({str(error).strip()}); mend that "
-                         "row's quotes or delimiters, or pass delimiter=") from None
+        raise ValueError(
+            f"{origin} is not a regular table ({str(error).strip()}); mend that "
+            "row's quotes or delimiters, or pass delimiter="
+        ) from None
     return _under_header(cells, origin, wanted, header, delimiter)
 
 
@@ -110,7 +130,9 @@ def _is_value(cell: Any) -> bool:
 
 
 def _from_frame(frame: pd.DataFrame, wanted: Sequence[Any]) -> Sheet:
-    if not _has_all(frame.columns, wanted) and set(map(_key, wanted)) & set(map(_key, frame.index.names)):
+    if not _has_all(frame.columns, wanted) and set(map(_key, wanted)) & set(
+        map(_key, frame.index.names)
+    ):
         frame = frame.reset_index()
     if frame.empty:
         raise ValueError("the DataFrame is empty")
@@ -135,8 +157,10 @@ def _read_bytes(source: Any) -> tuple[str, bytes]:
 
 def _check_size(size: int, origin: str) -> None:
     if size > _LARGEST_FILE:
-        raise ValueError(f"{origin} holds {size / 1e9:.2f} GB, and the limit is 1 GB; "
-                         "keep a shorter period or a random subset of the jobs")
+        raise ValueError(
+            f"{origin} holds {size / 1e9:.2f} GB, and the limit is 1 GB; "
+            "keep a shorter period or a random subset of the jobs"
+        )
 
 
 def _decode(data: bytes, origin: str, encoding: str | None) -> str:
@@ -144,17 +168,23 @@ def _decode(data: bytes, origin: str, encoding: str | None) -> str:
     if encoding is None and (marked or b"\0" in data[:4096]):
         encoding = chardet.detect(data[:4096])["encoding"]
         if not (encoding or "").lower().startswith(("utf-16", "utf-32")):
-            raise ValueError(f"{origin} is neither text nor a workbook; unpack it or save it as CSV")
+            raise ValueError(
+                f"{origin} is neither text nor a workbook; unpack it or save it as CSV"
+            )
     try:
         text = data.decode(encoding or "utf-8")
     except LookupError:
         raise ValueError(f"encoding={encoding!r} is unknown; try 'utf-8' or 'cp1252'") from None
     except UnicodeDecodeError as error:
-        if encoding is None:
+        readable = data.decode("utf-8", "ignore")
+        good, bad = len(re.findall(r"[^\0-\x7f]", readable)), len(data) - len(readable.encode())
+        if encoding is None and good <= bad:  # otherwise it is UTF-8 with a damaged spot
             return _decode(data, origin, _guess_code_page(data, origin))
         line = data[: error.start].count(b"\n") + 1
-        raise ValueError(f"{origin}, row {line}, is not {encoding} text; pass the right "
-                         "encoding=, or save the file as UTF-8") from None
+        raise ValueError(
+            f"{origin}, row {line}, is not {encoding or 'UTF-8'} text; pass the right "
+            "encoding=, or save the file as UTF-8"
+        ) from None
     text = text.lstrip("\ufeff").rstrip("\x1a")
     if not text.strip():
         raise ValueError(f"{origin} is empty")
@@ -170,12 +200,17 @@ def _guess_code_page(data: bytes, origin: str) -> str:
     words = b" ".join(dict.fromkeys(cell[0] for cell in itertools.islice(cells, 10_000)))
     guesses = chardet.detect_all(words, ignore_threshold=True, include_encodings=_CODE_PAGES)
     # On a few words the candidates are close, and the Western page is by far the commonest.
-    likely = [guess["encoding"] or "Windows-1252" for guess in guesses
-              if guess["confidence"] >= 0.4 * guesses[0]["confidence"]]
+    likely = [
+        guess["encoding"] or "Windows-1252"
+        for guess in guesses
+        if guess["confidence"] >= 0.4 * guesses[0]["confidence"]
+    ]
     page = "Windows-1252" if "Windows-1252" in likely else likely[0]
-    warnings.warn(f"{origin} is not UTF-8 and was read as {page}, which gives "
-                  f"{words.decode(page, 'replace')[:60]!r}; pass encoding= to confirm or correct it",
-                  stacklevel=6)
+    warnings.warn(
+        f"{origin} is not UTF-8 and was read as {page}, which gives "
+        f"{words.decode(page, 'replace')[:60]!r}; pass encoding= to confirm or correct it",
+        stacklevel=6,
+    )
     return page
 
 
@@ -197,7 +232,11 @@ def _detect_delimiter(text: str, wanted: Sequence[Any]) -> str:
         if len(wanted) > 1 and any(_has_all(row, wanted) for row in rows):
             return delimiter
         split = [row for row in rows if len(row) > 1]
-        if not split or 2 * len(split) < len(rows) or not any(map(_is_value, itertools.chain(*split))):
+        if (
+            not split
+            or 2 * len(split) < len(rows)
+            or not any(map(_is_value, itertools.chain(*split)))
+        ):
             continue
         # Under a lone name, "1,5" is a number with a decimal comma, not two columns.
         if len(rows[0]) > 1 or delimiter != "," or not all(map(_is_value, split[0])):
@@ -205,8 +244,9 @@ def _detect_delimiter(text: str, wanted: Sequence[Any]) -> str:
     return "\x1f"
 
 
-def _workbook_cells(data: bytes, origin: str, sheet: str | int | None,
-                    wanted: Sequence[Any]) -> pd.DataFrame:
+def _workbook_cells(
+    data: bytes, origin: str, sheet: str | int | None, wanted: Sequence[Any]
+) -> pd.DataFrame:
     from python_calamine import CalamineError
 
     try:
@@ -219,13 +259,19 @@ def _workbook_cells(data: bytes, origin: str, sheet: str | int | None,
             names = [names[sheet]]
         elif sheet is not None:
             names = [names[find(sheet, names, f"{origin}: sheet={sheet!r}", "sheets")]]
-        sheets = {name: book.parse(name, header=None, dtype=object, na_filter=False) for name in names}
+        sheets = {
+            name: book.parse(name, header=None, dtype=object, na_filter=False) for name in names
+        }
     except (CalamineError, zipfile.BadZipFile) as error:
-        raise ValueError(f"{origin} cannot be opened as a workbook ({error}); "
-                         "save it again as xlsx or CSV") from None
+        raise ValueError(
+            f"{origin} cannot be opened as a workbook ({error}); save it again as xlsx or CSV"
+        ) from None
     tops = {name: cells.head(_ROWS_SEARCHED).to_numpy() for name, cells in sheets.items()}
-    fitting = ([name for name, top in tops.items() if any(_has_all(row, wanted) for row in top)]
-               or [name for name, top in tops.items() if any(map(_is_value, top.flat))] or names[:1])
+    fitting = (
+        [name for name, top in tops.items() if any(_has_all(row, wanted) for row in top)]
+        or [name for name, top in tops.items() if any(map(_is_value, top.flat))]
+        or names[:1]
+    )
     if len(fitting) > 1:
         raise ValueError(f"{origin} has data on the sheets {fitting}; choose one with sheet=")
     return sheets[fitting[0]]
@@ -245,8 +291,13 @@ def _without_blank_rows(cells: pd.DataFrame) -> pd.DataFrame:
     return cells.drop(index=blank.index)
 
 
-def _under_header(cells: pd.DataFrame, origin: str, wanted: Sequence[Any], header: int | None,
-                  delimiter: str | None = None) -> Sheet:
+def _under_header(
+    cells: pd.DataFrame,
+    origin: str,
+    wanted: Sequence[Any],
+    header: int | None,
+    delimiter: str | None = None,
+) -> Sheet:
     cells = _without_blank_rows(cells.set_axis(range(1, len(cells) + 1)))
     if cells.empty:
         raise ValueError(f"{origin} is empty")
@@ -266,24 +317,31 @@ def _under_header(cells: pd.DataFrame, origin: str, wanted: Sequence[Any], heade
     used = [i for i, name in enumerate(names) if name or not _blank(body[i]).all()]
     if header and not names[used[-1]]:
         row = body.index[~_blank(body[used[-1]])][0]
-        raise ValueError(f"{origin}, row {row}, has more cells than the header in row {header}; "
-                         "quote cells that hold the delimiter, or pass delimiter= or header=")
+        raise ValueError(
+            f"{origin}, row {row}, has more cells than the header in row {header}; "
+            "quote cells that hold the delimiter, or pass delimiter= or header="
+        )
     names = [names[i] if header else str(place + 1) for place, i in enumerate(used)]
     return Sheet(body[used].set_axis(range(len(used)), axis=1), names, origin, delimiter)
 
 
 def _detect_header(top: pd.DataFrame, origin: str, wanted: Sequence[Any]) -> int:
     """The header's row number, past any title; 0 if the data begin without one."""
-    rows = {number: [cell for cell in row if label(cell)]
-            for number, row in zip(top.index, top.to_numpy(), strict=True)}
+    rows = {
+        number: [cell for cell in row if label(cell)]
+        for number, row in zip(top.index, top.to_numpy(), strict=True)
+    }
     for number, row in rows.items():
         if _has_all(row, wanted):
             return number
     widths = Counter(len(row) for row in rows.values() if any(map(_is_value, row)))
     width = max(widths, key=lambda w: (widths[w], w), default=1)
     # The column of an index has no name, so a header may be one cell short.
-    full = [number for number, row in rows.items()
-            if len(row) >= width or (len(row) == width - 1 and not label(top.at[number, 0]))]
+    full = [
+        number
+        for number, row in rows.items()
+        if len(row) >= width or (len(row) == width - 1 and not label(top.at[number, 0]))
+    ]
     header = full[0]
     for number in full[1:]:
         if any(_is_value(cell) or _key(cell) in MISSING for cell in rows[number]):
@@ -296,5 +354,7 @@ def _detect_header(top: pd.DataFrame, origin: str, wanted: Sequence[Any]) -> int
         return header
     if header == top.index[0] and not all(cell.isdecimal() for cell in first):
         return 0
-    raise ValueError(f"{origin}, row {header}, has numbers where the names should be; pass "
-                     f"header={header} if they are names, or header=False if they are data")
+    raise ValueError(
+        f"{origin}, row {header}, has numbers where the names should be; pass "
+        f"header={header} if they are names, or header=False if they are data"
+    )

@@ -48,8 +48,9 @@ class Station:
 def analyse(network: Network) -> list[Station]:
     keys = list(zip(network._joint._marginals, network.rates.tolist(), strict=True))
     solved = {
-        (parts, rate): _solve(Station(tuple(part.scaled(1 / rate) for part in parts)),
-                              network.arrivals._pieces)
+        (parts, rate): _solve(
+            Station(tuple(part.scaled(1 / rate) for part in parts)), network.arrivals._pieces
+        )
         for parts, rate in set(keys)
     }
     return [solved[key] for key in keys]

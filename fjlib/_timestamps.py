@@ -9,13 +9,16 @@ from pandas.tseries.api import guess_datetime_format
 from ._checks import Floats
 from ._sheets import Sheet, label
 
-DATE = re.compile(r"\d+[-/.] ?\d+[-/.] ?\d+(?:$|[\sT,.])|\d{8}T\d|[A-Za-z]{3}.*\d{4}|\d[ -][A-Za-z]{3}")
+DATE = re.compile(
+    r"\d+[-/.] ?\d+[-/.] ?\d+(?:$|[\sT,.])|\d{8}T\d|[A-Za-z]{3}.*\d{4}|\d[ -][A-Za-z]{3}"
+)
 _DAY_AND_MONTH = r"^(?:[A-Za-z]+,? )?(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{4}|\d\d)(?!\d)[.,]?"
 _ZONE = r"\d:\d\d.*(?:Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)$|T\d+(?:Z|[-+]\d+)$"
 
 
-def read_timestamps(sheet: Sheet, column: int, dayfirst: bool | None,
-                    timezone: str | None) -> Floats:
+def read_timestamps(
+    sheet: Sheet, column: int, dayfirst: bool | None, timezone: str | None
+) -> Floats:
     """Seconds since the earliest timestamp, a value a row."""
     codes, cells = pd.factorize(sheet.cells[column], use_na_sentinel=False)
     # Index each distinct cell by the first row that holds it, for the messages.
@@ -31,15 +34,22 @@ def read_timestamps(sheet: Sheet, column: int, dayfirst: bool | None,
         times, zoned = _parse(iso), iso.str.contains(_ZONE)
     if times.isna().any():
         row = times.index[times.isna()][0]
-        raise sheet.error(row, column, f"{texts[row]!r} is not a date and time that can be read; "
-                          "write it as 2025-03-31 14:05:00, with a zone as +02:00")
+        raise sheet.error(
+            row,
+            column,
+            f"{texts[row]!r} is not a date and time that can be read; "
+            "write it as 2025-03-31 14:05:00, with a zone as +02:00",
+        )
     if timezone is not None and not zoned.all():
         local = _localised(sheet, column, times[~zoned], timezone)
         times = times.where(zoned, local)
     elif zoned.any() and not zoned.all():
         row = zoned.index[~zoned][0]
-        raise sheet.error(row, column, f"{texts[row]!r} has no time zone, but other rows do; "
-                          "name its zone with timezone=")
+        raise sheet.error(
+            row,
+            column,
+            f"{texts[row]!r} has no time zone, but other rows do; name its zone with timezone=",
+        )
     return ((times - times.min()) / pd.Timedelta(seconds=1)).to_numpy()[codes]
 
 
@@ -53,11 +63,16 @@ def _year_first(sheet: Sheet, column: int, texts: pd.Series, dayfirst: bool | No
     if dayfirst is None and len(dates):
         by_first, by_second = (dates[0] > 12).any(), (dates[1] > 12).any()
         harmless = (dates[0] == dates[1]).all() or (
-            len(dates) == 1 and texts.str.match(_DAY_AND_MONTH).all())  # the gaps are the same
+            len(dates) == 1 and texts.str.match(_DAY_AND_MONTH).all()
+        )  # the gaps are the same
         if by_first == by_second and not harmless:
             row = dates.index[dates[0] != dates[1]][0]
-            raise sheet.error(row, column, f"{texts[row]!r} may have the day or the month first, "
-                              "and the other dates do not settle it; pass dayfirst=True or False")
+            raise sheet.error(
+                row,
+                column,
+                f"{texts[row]!r} may have the day or the month first, "
+                "and the other dates do not settle it; pass dayfirst=True or False",
+            )
         dayfirst = bool(by_first)
 
     def respell(match: re.Match[str]) -> str:
@@ -91,10 +106,16 @@ def _parse(texts: pd.Series) -> pd.Series:
 
 def _localised(sheet: Sheet, column: int, times: pd.Series, timezone: str) -> pd.Series:
     try:
-        local = times.dt.tz_localize(None).dt.tz_localize(timezone, ambiguous="NaT", nonexistent="NaT")
+        local = times.dt.tz_localize(None).dt.tz_localize(
+            timezone, ambiguous="NaT", nonexistent="NaT"
+        )
     except (KeyError, ValueError):
         raise ValueError(f"timezone={timezone!r} is unknown; try 'UTC' or 'Europe/Paris'") from None
     if local.isna().any():
-        raise sheet.error(local.index[local.isna()][0], column, "the clocks change at this time in "
-                          f"{timezone}, so it occurs twice or never; add its offset, as in +02:00")
+        raise sheet.error(
+            local.index[local.isna()][0],
+            column,
+            "the clocks change at this time in "
+            f"{timezone}, so it occurs twice or never; add its offset, as in +02:00",
+        )
     return local.dt.tz_convert("UTC")

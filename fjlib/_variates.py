@@ -1,7 +1,7 @@
 """Compiled draws of gaps and task times, from a network laid out as arrays."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import njit
@@ -13,7 +13,8 @@ from ._pieces import ATOM, GAMMA, TILTED_UNIFORM, UNIFORM
 UNTILTED = -1
 
 # These functions allocate nothing, so they need not count references to their many arrays.
-inlined = njit(_nrt=False, forceinline=True, error_model="numpy")
+_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
+inlined = njit(forceinline=True, **_OPTIONS)
 
 
 class Model(NamedTuple):
@@ -82,12 +83,13 @@ def _gamma(rng: Generator, shape: float, c: float) -> float:
         v = 1 + c * x
         if v > 0:
             u, square, cube = rng.random(), x * x, v * v * v
-            if ((1 - u) * 108 * d * min(v, 1.0) > square * square
-                    or math.log(u) < square / 2 + d * (1 - cube + math.log(cube))):
+            if (1 - u) * 108 * d * min(v, 1.0) > square * square or math.log(u) < square / 2 + d * (
+                1 - cube + math.log(cube)
+            ):
                 return d * cube * shrink
 
 
-@njit(_nrt=False, error_model="numpy")
+@njit(**_OPTIONS)
 def _uniform(rng: Generator, kind: float, shape: float) -> float:
     """A draw on [0, 1] with a flat, exponential or linear density."""
     u = rng.random()
@@ -130,8 +132,9 @@ def draw_job(rng: Generator, laws: Laws | None, tilt: int) -> tuple[int, float]:
 
 
 @inlined
-def draw_task(rng: Generator, model: Model, laws: Laws | None, tilt: int,
-               job: tuple[int, float], k: int) -> float:
+def draw_task(
+    rng: Generator, model: Model, laws: Laws | None, tilt: int, job: tuple[int, float], k: int
+) -> float:
     if laws is None:
         return rng.standard_exponential() * model.task_means[int(k == tilt), k]
     job_class, common = job

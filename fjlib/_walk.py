@@ -31,8 +31,9 @@ class State(NamedTuple):
 
 
 @inlined
-def _step(rng: Generator, model: Model, laws: Laws | None, state: State, tilt: int,
-          n: int) -> tuple[float, bool]:
+def _step(
+    rng: Generator, model: Model, laws: Laws | None, state: State, tilt: int, n: int
+) -> tuple[float, bool]:
     """Move the walk from step n to n + 1. Return the gap, and whether any maximum is passed."""
     stations, record = state.position.size, False
     row = min(n, state.path.shape[0] - 1)
@@ -77,8 +78,9 @@ def _pick_station(rng: Generator, state: State, total: float) -> int:
 
 
 @inlined
-def find_maximum(rng: Generator, model: Model, laws: Laws | None, state: State,
-                  stop: np.ndarray) -> int:
+def find_maximum(
+    rng: Generator, model: Model, laws: Laws | None, state: State, stop: np.ndarray
+) -> int:
     """Leave the all-time maximum in ``state``; return the number of steps kept."""
     for k in range(state.position.size):
         state.position[k] = state.maximum[k] = state.elapsed[k] = state.step[k] = 0

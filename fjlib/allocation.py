@@ -63,20 +63,35 @@ class Allocation:
         """Rates and loads, a row a station."""
         import pandas as pd
 
-        columns = {"rate": self.rates, "load": self.network.loads,
-                   "equal_load_rate": self.equal_load.rates, "equal_load": self.equal_load.loads}
-        return _marked(pd.DataFrame(columns, pd.Index(self.network.names, name="station")),
-                       self.network)
+        columns = {
+            "rate": self.rates,
+            "load": self.network.loads,
+            "equal_load_rate": self.equal_load.rates,
+            "equal_load": self.equal_load.loads,
+        }
+        return _marked(
+            pd.DataFrame(columns, pd.Index(self.network.names, name="station")), self.network
+        )
 
     def __repr__(self) -> str:
-        head = (f"Allocation(rates {np.array2string(self.rates, precision=4)}, mean sojourn "
-                f"{self.sojourn}, against {self.equal_load_sojourn} at equal load)")
+        head = (
+            f"Allocation(rates {np.array2string(self.rates, precision=4)}, mean sojourn "
+            f"{self.sojourn}, against {self.equal_load_sojourn} at equal load)"
+        )
         return "\n".join([head, *self.notes])
 
 
-def allocate(network: Network, budget: float | None = None, costs: ArrayLike | None = None,
-             seed: Seed = None, *, rtol: float = 2e-3, workers: int | None = None,
-             executor: Executor | None = None, progress: bool | None = None) -> Allocation:
+def allocate(
+    network: Network,
+    budget: float | None = None,
+    costs: ArrayLike | None = None,
+    seed: Seed = None,
+    *,
+    rtol: float = 2e-3,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    progress: bool | None = None,
+) -> Allocation:
     """Minimise the mean sojourn time subject to ``sum(costs * rates) == budget``.
 
     The problem is convex if a job waits for all its tasks. Otherwise the result is only what a
@@ -101,8 +116,10 @@ def allocate(network: Network, budget: float | None = None, costs: ArrayLike | N
     spare = _spare_budget(network, total, least)
     notes = list(network.approximations)
     if network.join < network.stations:
-        notes.append(f"With join={network.join} of {network.stations} the problem is not convex: "
-                     "these rates come from a local search, and others may be better.")
+        notes.append(
+            f"With join={network.join} of {network.stations} the problem is not convex: "
+            "these rates come from a local search, and others may be better."
+        )
         warnings.warn(notes[-1], stacklevel=2)
 
     def network_at(shares: Floats) -> Network:
@@ -113,29 +130,43 @@ def allocate(network: Network, budget: float | None = None, costs: ArrayLike | N
     search = _Search(equal)
     with Runner(workers, executor, progress).bar(_STEPS, "steps") as bar:
         for step in range(_STEPS):
-            gradient = measure(network_at(search.shares), n=search.draws, progress=False,
-                               seed=child_seed(root, step)).gradient
+            gradient = measure(
+                network_at(search.shares),
+                n=search.draws,
+                progress=False,
+                seed=child_seed(root, step),
+            ).gradient
             spare_part = spare * search.shares / (least + spare * search.shares)
-            search.move(-gradient.mean / prices, gradient.standard_error / prices, rtol / spare_part)
+            search.move(
+                -gradient.mean / prices, gradient.standard_error / prices, rtol / spare_part
+            )
             bar.update()
     shares = np.mean(search.history[_STEPS // 2 :], axis=0)
-    notes += [f"Station {name!r} is held at a tenth of its spare capacity at equal load; "
-              "a load still nearer to 1 may be better."
-              for name, held in zip(network.names, shares < 1.05 * search.floor, strict=True) if held]
+    notes += [
+        f"Station {name!r} is held at a tenth of its spare capacity at equal load; "
+        "a load still nearer to 1 may be better."
+        for name, held in zip(network.names, shares < 1.05 * search.floor, strict=True)
+        if held
+    ]
     best, even = network_at(shares), network_at(equal)
     at_best, at_even = (
         measure(candidate, rtol=rtol, seed=child_seed(root, _STEPS + i), progress=progress).sojourn
-        for i, candidate in enumerate((best, even)))
+        for i, candidate in enumerate((best, even))
+    )
     return Allocation(best, at_best, even, at_even, tuple(notes))
 
 
 def _spare_budget(network: Network, budget: float, least: Floats) -> float:
     if not least.all():
-        raise ValueError(f"station {network.names[int(np.argmin(least))]!r} never gets any work, "
-                         "so it has no best rate; leave it out of the network")
+        raise ValueError(
+            f"station {network.names[int(np.argmin(least))]!r} never gets any work, "
+            "so it has no best rate; leave it out of the network"
+        )
     if budget <= least.sum() * (1 + 1e-12):
-        raise ValueError(f"a budget of {budget:.6g} cannot keep every station stable; "
-                         f"it must be above {least.sum():.6g}")
+        raise ValueError(
+            f"a budget of {budget:.6g} cannot keep every station stable; "
+            f"it must be above {least.sum():.6g}"
+        )
     return budget - float(least.sum())
 
 

@@ -1,8 +1,9 @@
 """Steady-state means from exact draws and control variates, in constant memory.
 
 Each exact draw starts a run of 64 jobs, all of which are then in the steady state too. The run's
-averages are corrected by controls whose mean is known. A pilot fits the controls' coefficients and sizes the run. Its draws are then set aside, so the main
-run is a fixed number of independent, unbiased values, and its intervals keep their level.
+averages are corrected by controls whose mean is known. A pilot fits the controls' coefficients and
+chooses the number of draws. It is then set aside, so the result is the mean of a fixed number of
+independent, unbiased values, and its intervals keep their level.
 """
 
 import math
@@ -41,7 +42,7 @@ class Estimate:
     Attributes
     ----------
     n
-        The draws averaged.
+        The draws averaged, each with its run of 64 jobs.
     pilot
         The further draws that fitted the controls and sized the run.
     variance_saved
@@ -74,14 +75,24 @@ class Estimate:
         return _summary(self.network, {name: getattr(self, name) for name in _QUANTITIES})
 
     def __repr__(self) -> str:
-        head = (f"Estimate(mean sojourn {self.sojourn}, {self.draws:,} draws, "
-                f"variance cut {self.variance_saved:.3g}-fold)")
+        head = (
+            f"Estimate(mean sojourn {self.sojourn}, {self.draws:,} draws, "
+            f"variance cut {self.variance_saved:.3g}-fold)"
+        )
         return "\n".join([head, *self.approximations])
 
 
-def estimate(network: Network, *, rtol: float | None = None, n: int | None = None,
-             seed: Seed = None, level: float = 0.95, workers: int | None = None,
-             executor: Executor | None = None, progress: bool | None = None) -> Estimate:
+def estimate(
+    network: Network,
+    *,
+    rtol: float | None = None,
+    n: int | None = None,
+    seed: Seed = None,
+    level: float = 0.95,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    progress: bool | None = None,
+) -> Estimate:
     """Unbiased means of the sojourn time, waiting times, counts and gradient, with intervals.
 
     Parameters
@@ -110,8 +121,18 @@ def estimate(network: Network, *, rtol: float | None = None, n: int | None = Non
     errors = np.sqrt(variances / n)
     stations = zip(means[1:].reshape(4, -1), errors[1:].reshape(4, -1), strict=True)
     waiting, in_station, unsynchronized, gradient = (Interval(*pair, n, level) for pair in stations)
-    return Estimate(Interval(float(means[0]), float(errors[0]), n, level), waiting, in_station,
-                    unsynchronized, gradient, n, pilot, saved, network, run.seed)
+    return Estimate(
+        Interval(float(means[0]), float(errors[0]), n, level),
+        waiting,
+        in_station,
+        unsynchronized,
+        gradient,
+        n,
+        pilot,
+        saved,
+        network,
+        run.seed,
+    )
 
 
 class _Moments(NamedTuple):
@@ -153,8 +174,12 @@ class _Stages:
         variances = np.maximum(second - first**2, 0) * (n / (n - 1) if n > 1 else np.nan)
         # A variance this small beside the mean is rounding: the sojourn time is a constant.
         varies = variances[0] > 1e-20 * plain_square
-        return _Moments(fit.centre + first, variances, fourth / second[0] ** 2 if varies else 1.0,
-                        float((plain_square - plain**2) / variances[0]) if varies else 1.0)
+        return _Moments(
+            fit.centre + first,
+            variances,
+            fourth / second[0] ** 2 if varies else 1.0,
+            float((plain_square - plain**2) / variances[0]) if varies else 1.0,
+        )
 
     def size_for(self, rtol: float, level: float) -> tuple[Fit, int]:
         fit, n = self.try_pilot(_FIRST_PILOT, rtol, level)

@@ -1,5 +1,6 @@
 """Means with confidence intervals, and the table that lists them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -37,6 +38,14 @@ class Interval:
         spread = values.std(axis=0, ddof=1) if n > 1 else mean * np.nan
         return cls(mean, spread / np.sqrt(n), n, _checks.fraction("level", level))
 
+    @classmethod
+    def stack(cls, intervals: Sequence["Interval"]) -> "Interval":
+        """Intervals of one level, as arrays with a new first axis."""
+        means, errors = np.array([(one.mean, one.standard_error) for one in intervals]).swapaxes(
+            0, 1
+        )
+        return cls(means, errors, min(one.n for one in intervals), intervals[0].level)
+
     @property
     def half_width(self) -> Any:
         return stdtrit(self.n - 1, (1 + self.level) / 2) * self.standard_error
@@ -54,18 +63,30 @@ class Interval:
         return np.abs(self.mean - np.asarray(value)) <= self.half_width
 
     def __repr__(self) -> str:
-        texts = [f"{mean:.6g} ± {half:.2g}"
-                 for mean, half in zip(np.ravel(self.mean), np.ravel(self.half_width), strict=True)]
+        texts = [*map(_plus_minus, np.ravel(self.mean), np.ravel(self.half_width))]
         return f"[{', '.join(texts)}]" if np.ndim(self.mean) else texts[0]
+
+
+def _plus_minus(mean: float, half_width: float) -> str:
+    """Both numbers to the second significant digit of the half-width."""
+    if not 1e-8 < half_width < 1e12:
+        return f"{mean:.6g} ± {half_width:.2g}"
+    places = max(1 - int(np.floor(np.log10(half_width))), 0)
+    return f"{mean:,.{places}f} ± {half_width:,.{places}f}"
 
 
 def _summary(network: Network, intervals: dict[str, Interval]) -> "pd.DataFrame":
     import pandas as pd
 
-    rows = [(quantity, name) for quantity in intervals
-            for name in (["job"] if quantity == "sojourn" else network.names)]
-    columns = {column: np.hstack([getattr(interval, column) for interval in intervals.values()])
-               for column in ("mean", "half_width", "low", "high")}
+    rows = [
+        (quantity, name)
+        for quantity in intervals
+        for name in (["job"] if quantity == "sojourn" else network.names)
+    ]
+    columns = {
+        column: np.hstack([getattr(interval, column) for interval in intervals.values()])
+        for column in ("mean", "half_width", "low", "high")
+    }
     table = pd.DataFrame(columns, pd.MultiIndex.from_tuples(rows, names=["quantity", "station"]))
     at_a_random_time = ("in_station", "unsynchronized")
     table["seen"] = ["time average" if q in at_a_random_time else "on arrival" for q, _ in rows]

@@ -51,8 +51,10 @@ class JointLaw:
         common = (self._common._pieces,) if self._common else ()
         if len(self._own) == 1:
             return [(law._pieces, *common) for law in self._own[0]]
-        return [(Pieces.mix(self._probs, [law._pieces for law in column]), *common)
-                for column in zip(*self._own, strict=True)]
+        return [
+            (Pieces.mix(self._probs, [law._pieces for law in column]), *common)
+            for column in zip(*self._own, strict=True)
+        ]
 
 
 class JobMix(JointLaw):
@@ -63,8 +65,10 @@ class JobMix(JointLaw):
             raise TypeError("tasks must hold, for each class of job, a list with a law a station")
         rows = [_law_list(f"tasks[{c}]", row) for c, row in enumerate(tasks)]
         if len({len(row) for row in rows}) > 1:
-            raise ValueError(f"the classes have {[len(row) for row in rows]} tasks; each needs one "
-                             "a station (Deterministic(value=0) where it brings no work)")
+            raise ValueError(
+                f"the classes have {[len(row) for row in rows]} tasks; each needs one "
+                "a station (Deterministic(value=0) where it brings no work)"
+            )
         super().__init__(_checks.probabilities(probs, one_per="tasks", length=len(rows)), rows)
 
     def __repr__(self) -> str:

@@ -78,8 +78,9 @@ class Erlang(Gamma):
     """The sum of ``shape`` exponentials, each of the given ``rate``."""
 
     def __init__(self, *, shape: int, rate: float) -> None:
-        super().__init__(shape=_checks.count("an Erlang's shape (Gamma takes any)", shape),
-                         rate=rate)
+        super().__init__(
+            shape=_checks.count("an Erlang's shape (Gamma takes any)", shape), rate=rate
+        )
 
 
 class HyperExponential(Law):
@@ -148,8 +149,9 @@ def _one_law(name: str, law: Any) -> Law:
 
 def _law_list(name: str, laws: Any) -> list[Law]:
     if isinstance(laws, str) or not isinstance(laws, Iterable):
-        raise TypeError(f"{name} must be a list of laws, such as [Exponential(rate=1.0)] * 2, "
-                        f"not {laws!r}")
+        raise TypeError(
+            f"{name} must be a list of laws, such as [Exponential(rate=1.0)] * 2, not {laws!r}"
+        )
     result = [_one_law(f"{name}[{i}]", law) for i, law in enumerate(laws)]
     if not result:
         raise ValueError(f"{name} is empty; give at least one law")

@@ -31,9 +31,14 @@ class Network:
         Station names; by default those of the joint law, or "1" to "K".
     """
 
-    def __init__(self, arrivals: Law, tasks: Sequence[Law] | JointLaw,
-                 rates: ArrayLike | None = None, join: int | None = None,
-                 names: Sequence[str] | None = None) -> None:
+    def __init__(
+        self,
+        arrivals: Law,
+        tasks: Sequence[Law] | JointLaw,
+        rates: ArrayLike | None = None,
+        join: int | None = None,
+        names: Sequence[str] | None = None,
+    ) -> None:
         self._arrivals = _one_law("arrivals", arrivals)
         if arrivals.mean == 0:
             raise ValueError("arrivals has a mean gap of 0; some gaps must be positive")
@@ -100,8 +105,11 @@ class Network:
             raise ValueError(
                 f"the network is unstable: station {self.names[k]!r} has load {loads[k]:.6g}"
                 f"{others}, and a steady state needs every load below 1; raise its rate above "
-                f"{loads[k] * self.rates[k]:.6g} or slow the arrivals")
+                f"{loads[k] * self.rates[k]:.6g} or slow the arrivals"
+            )
 
     def __repr__(self) -> str:
-        return (f"Network({self.stations} stations, join={self.join}, arrivals={self.arrivals}, "
-                f"highest load {self.loads.max():.6g})")
+        return (
+            f"Network({self.stations} stations, join={self.join}, arrivals={self.arrivals}, "
+            f"highest load {self.loads.max():.6g})"
+        )

@@ -23,8 +23,8 @@ class Sample:
     """Independent steady-state draws, a row each.
 
     Times and the gradient are as an arriving job sees them. Counts are as seen at a random instant,
-    that is, time averages. The two views differ unless arrivals are Poisson, when a row's counts are
-    also those that its job finds.
+    that is, time averages. The two views differ unless arrivals are Poisson, when a row's counts
+    are also those that its job finds.
 
     Attributes
     ----------
@@ -75,11 +75,14 @@ class Sample:
         probs = np.array([_checks.fraction("q", p) for p in np.ravel(q).tolist()])
         miss = (1 - _checks.fraction("level", level)) / 2
         ordered = np.concatenate([[0.0], np.sort(self.sojourn), [np.inf]])
-        table = pd.DataFrame({
-            "value": np.quantile(ordered[1:-1], probs, method="inverted_cdf"),
-            "low": ordered[binom.ppf(miss, len(self), probs).astype(int)],
-            "high": ordered[binom.ppf(1 - miss, len(self), probs).astype(int) + 1],
-        }, index=pd.Index(probs, name="q"))
+        table = pd.DataFrame(
+            {
+                "value": np.quantile(ordered[1:-1], probs, method="inverted_cdf"),
+                "low": ordered[binom.ppf(miss, len(self), probs).astype(int)],
+                "high": ordered[binom.ppf(1 - miss, len(self), probs).astype(int) + 1],
+            },
+            index=pd.Index(probs, name="q"),
+        )
         table = _marked(table, self.network)
         return table if np.ndim(q) else table.iloc[0]
 
@@ -87,21 +90,33 @@ class Sample:
         """A row a draw, with columns ``sojourn`` and ``<quantity>_<station>``."""
         import pandas as pd
 
-        columns = {f"{quantity}_{name}": getattr(self, quantity)[:, k]
-                   for quantity in _QUANTITIES[1:] for k, name in enumerate(self.network.names)}
+        columns = {
+            f"{quantity}_{name}": getattr(self, quantity)[:, k]
+            for quantity in _QUANTITIES[1:]
+            for k, name in enumerate(self.network.names)
+        }
         frame = pd.DataFrame({"sojourn": self.sojourn, **columns})
         frame.attrs["approximations"] = self.approximations
         return frame
 
     def __repr__(self) -> str:
         kind = "approximate" if self.approximations else "exact"
-        head = (f"Sample({len(self):,} {kind} draws, {self.network.stations} stations, "
-                f"mean sojourn {Interval.of(self.sojourn)})")
+        head = (
+            f"Sample({len(self):,} {kind} draws, {self.network.stations} stations, "
+            f"mean sojourn {Interval.of(self.sojourn)})"
+        )
         return "\n".join([head, *self.approximations])
 
 
-def sample(network: Network, n: int, seed: Seed = None, *, workers: int | None = None,
-           executor: Executor | None = None, progress: bool | None = None) -> Sample:
+def sample(
+    network: Network,
+    n: int,
+    seed: Seed = None,
+    *,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    progress: bool | None = None,
+) -> Sample:
     """Draw n independent samples from the steady state, with no warm-up and no cut-off.
 
     Parameters
@@ -124,8 +139,11 @@ def sample(network: Network, n: int, seed: Seed = None, *, workers: int | None =
     n, root = _checks.count("n", n), root_seed(seed)
     runner = Runner(workers, executor, progress)
     plan, _ = _plan.prepare(network)
-    _plan.refuse_if_too_large(8.0 * n * (1 + 4 * network.stations), f"{n:,} draws",
-                              "lower n, or use estimate(), which keeps only sums")
+    _plan.refuse_if_too_large(
+        8.0 * n * (1 + 4 * network.stations),
+        f"{n:,} draws",
+        "lower n, or use estimate(), which keeps only sums",
+    )
     plan.refuse_if_endless(n, "lower n or the highest load")
     arrays = _plan.empty_draws(n, network.stations)
     with closing(runner.run(plan.draw, n, plan.chunk_size, root)) as chunks:

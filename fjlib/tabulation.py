@@ -24,13 +24,27 @@ _LOSS_THAT_MATTERS = 1e-3
 class Tabulated(Law):
     """A bounded approximation of a scipy law with the same mean, made by `from_scipy`."""
 
-    def __init__(self, pieces: Pieces, source: str, tail_cut: float, tail_probability: float,
-                 second_moment_lost: float) -> None:
-        note = (f"{source} is approximated by a tabulation: its tail beyond {tail_cut:.4g} "
-                f"(probability {tail_probability:.2g}) is cut, the mean is kept, and "
-                f"{100 * second_moment_lost:.2g}% of the second moment is lost.")
-        super().__init__(pieces, [note], source=source, tail_cut=tail_cut,
-                         tail_probability=tail_probability, second_moment_lost=second_moment_lost)
+    def __init__(
+        self,
+        pieces: Pieces,
+        source: str,
+        tail_cut: float,
+        tail_probability: float,
+        second_moment_lost: float,
+    ) -> None:
+        note = (
+            f"{source} is approximated by a tabulation: its tail beyond {tail_cut:.4g} "
+            f"(probability {tail_probability:.2g}) is cut, the mean is kept, and "
+            f"{100 * second_moment_lost:.2g}% of the second moment is lost."
+        )
+        super().__init__(
+            pieces,
+            [note],
+            source=source,
+            tail_cut=tail_cut,
+            tail_probability=tail_probability,
+            second_moment_lost=second_moment_lost,
+        )
 
     @property
     def tail_cut(self) -> float:
@@ -66,8 +80,10 @@ def from_scipy(frozen: Any, *, loss: float = 1e-4) -> Law:
     if isinstance(frozen, families) and frozen.numargs == 0:
         frozen = frozen.freeze()
     if not isinstance(getattr(frozen, "dist", None), families):
-        raise TypeError("from_scipy needs a frozen scipy.stats law, one with its parameters given, "
-                        f"such as scipy.stats.lognorm(s=1.0); it got {frozen!r}")
+        raise TypeError(
+            "from_scipy needs a frozen scipy.stats law, one with its parameters given, "
+            f"such as scipy.stats.lognorm(s=1.0); it got {frozen!r}"
+        )
     shapes = (frozen.dist.shapes or "").replace(",", " ").split()
     given = {**dict(zip([*shapes, "loc", "scale"], frozen.args, strict=False)), **frozen.kwds}
     source = f"{frozen.dist.name}({', '.join(f'{k}={v}' for k, v in given.items())})"
@@ -78,8 +94,11 @@ def from_scipy(frozen: Any, *, loss: float = 1e-4) -> Law:
         return exact
     law = _cut_tail(frozen, source, *(_atoms(frozen, source) if discrete else _bins(frozen)), loss)
     if law.second_moment_lost > _LOSS_THAT_MATTERS:
-        warnings.warn(f"{law.approximations[0]} Mean waits are too low by about that share, and "
-                      "far quantiles by more.", stacklevel=2)
+        warnings.warn(
+            f"{law.approximations[0]} Mean waits are too low by about that share, and "
+            "far quantiles by more.",
+            stacklevel=2,
+        )
     return law
 
 
@@ -88,11 +107,15 @@ def _refuse_if_unfit(frozen: Any, source: str) -> None:
     if np.ndim(low) or np.isnan(low):
         raise ValueError(f"{source} is not one valid law; check its parameters")
     if low < 0:
-        raise ValueError(f"{source} has negative support (from {low}), but gaps and tasks cannot "
-                         "be negative; truncate it at 0 (truncnorm) or set its loc to 0")
+        raise ValueError(
+            f"{source} has negative support (from {low}), but gaps and tasks cannot "
+            "be negative; truncate it at 0 (truncnorm) or set its loc to 0"
+        )
     if not 0 <= frozen.var() < np.inf:
-        raise ValueError(f"{source} has infinite variance, so a mean wait or a time average would "
-                         "be infinite; use a bounded law such as truncpareto, or Empirical")
+        raise ValueError(
+            f"{source} has infinite variance, so a mean wait or a time average would "
+            "be infinite; use a bounded law such as truncpareto, or Empirical"
+        )
 
 
 def _native(family: str, given: dict[str, Any], source: str) -> Law | None:
@@ -130,14 +153,17 @@ def _atoms(frozen: Any, source: str) -> tuple[Floats, Floats, Floats]:
     while frozen.sf(low + size) > expit(_LOG_ODDS[0]):
         size *= 2
         if size > 2 * _MOST_ATOMS:
-            raise ValueError(f"{source} spreads over more than {_MOST_ATOMS:,} values; "
-                             "use a continuous law of the same shape")
+            raise ValueError(
+                f"{source} spreads over more than {_MOST_ATOMS:,} values; "
+                "use a continuous law of the same shape"
+            )
     values = low + np.arange(size + 1.0)
     return frozen.pmf(values), values, np.zeros(size + 1)
 
 
 def _bins(frozen: Any) -> tuple[Floats, Floats, Floats]:
     """The probability, mean and half-width of a uniform piece within each bin."""
+
     def quantile(log_odds: Floats) -> Floats:
         upper, values = log_odds > 0, np.empty_like(log_odds)
         values[upper] = frozen.isf(expit(-log_odds[upper]))
@@ -156,14 +182,16 @@ def _bins(frozen: Any) -> tuple[Floats, Floats, Floats]:
     return mass.sum(axis=1)[usable], np.maximum(means[usable], 0), half[usable]
 
 
-def _cut_tail(frozen: Any, source: str, mass: Floats, means: Floats, half: Floats,
-              loss: float) -> Tabulated:
+def _cut_tail(
+    frozen: Any, source: str, mass: Floats, means: Floats, half: Floats, loss: float
+) -> Tabulated:
     """Merge as many of the last bins into one piece as the loss allows."""
     mass, means, half = (column[mass > 0] for column in (mass, means, half))
     mean, second = frozen.mean(), frozen.var() + frozen.mean() ** 2
     tail_mass, tail_first, tail_second = (
         np.cumsum(column[::-1])[::-1]
-        for column in (mass, mass * means, mass * (means**2 + half**2 / 3)))
+        for column in (mass, mass * means, mass * (means**2 + half**2 / 3))
+    )
     tail_mean = tail_first / tail_mass
     tail_half = np.maximum(tail_mean - (means - half), 0) * (half > 0)
     merging_loses = tail_second - tail_mass * (tail_mean**2 + tail_half**2 / 3)
@@ -171,9 +199,13 @@ def _cut_tail(frozen: Any, source: str, mass: Floats, means: Floats, half: Float
     allowed = (merging_loses <= loss * second) & (tail_mass <= loss * 1e-4)
     cut = int(np.argmax(allowed)) if allowed.any() else len(mass) - 1
     tail_cut = means[cut] - half[cut]
-    mass, means, half = (np.append(body[:cut], tail[cut]) for body, tail in
-                         ((mass, tail_mass), (means, tail_mean), (half, tail_half)))
-    pieces = Pieces.of(mass, np.where(half > 0, UNIFORM, ATOM), np.maximum(means - half, 0), 2 * half)
+    mass, means, half = (
+        np.append(body[:cut], tail[cut])
+        for body, tail in ((mass, tail_mass), (means, tail_mean), (half, tail_half))
+    )
+    pieces = Pieces.of(
+        mass, np.where(half > 0, UNIFORM, ATOM), np.maximum(means - half, 0), 2 * half
+    )
     pieces = pieces.scaled(mean / pieces.cumulants[0])
     lost = max(1 - (pieces.cumulants[1] + mean**2) / second, 0.0)
     return Tabulated(pieces, source, float(tail_cut), float(tail_mass[cut]), float(lost))

@@ -1,0 +1,121 @@
+"""Known answers to check the sampler against. Nothing here uses the sampler's code.
+
+``mu`` is the rate of an exponential server, and ``arrival_rate`` that of Poisson arrivals.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import brentq
+
+from ._chain import TwoStationChain, best_two_rates
+
+__all__ = [
+    "GIM1",
+    "TwoStationChain",
+    "best_two_rates",
+    "deterministic_arrivals_cdf",
+    "dm1",
+    "gim1",
+    "mm1",
+    "nelson_tantawi",
+    "pollaczek_khinchine",
+    "two_station_derivative",
+    "two_station_sojourn",
+    "two_station_unsynchronized",
+]
+
+
+def _load(mu: float, arrival_rate: float) -> float:
+    if not 0 < arrival_rate < mu:
+        raise ValueError(f"a steady state needs 0 < arrival rate ({arrival_rate}) < mu ({mu})")
+    return arrival_rate / mu
+
+
+def two_station_sojourn(mu: float, arrival_rate: float = 1.0) -> float:
+    """E[S] = (12 - rho) / (8 (mu - lambda)) for two equal stations (Chen and Shi, Section 4.1)."""
+    return (12 - _load(mu, arrival_rate)) / (8 * (mu - arrival_rate))
+
+
+def two_station_unsynchronized(mu: float, arrival_rate: float = 1.0) -> float:
+    """E[D_1 + D_2] = lambda (4 - rho) / (4 (mu - lambda)), from the same place."""
+    return arrival_rate * (4 - _load(mu, arrival_rate)) / (4 * (mu - arrival_rate))
+
+
+def two_station_derivative(mu: float, arrival_rate: float = 1.0) -> float:
+    """dE[S]/dmu = (2 rho - rho^2 - 12) / (8 (mu - lambda)^2), as both rates move together."""
+    rho = _load(mu, arrival_rate)
+    return (2 * rho - rho**2 - 12) / (8 * (mu - arrival_rate) ** 2)
+
+
+def nelson_tantawi(stations: int, mu: float, arrival_rate: float = 1.0) -> float:
+    """Nelson and Tantawi's approximation of E[S] for K >= 2 equal stations; exact at K = 2.
+
+    It scales the two-station value by h + (4/11) (1 - h) rho, with h = H_K / H_2.
+    """
+    h = (1 / np.arange(1, stations + 1)).sum() / 1.5
+    return (h + 4 / 11 * (1 - h) * _load(mu, arrival_rate)) * two_station_sojourn(mu, arrival_rate)
+
+
+def pollaczek_khinchine(mean: float, second_moment: float, arrival_rate: float = 1.0) -> float:
+    """The mean wait in M/G/1, lambda E[T^2] / (2 (1 - rho)), from the task time's moments."""
+    return arrival_rate * second_moment / (2 * (1 - _load(1 / mean, arrival_rate)))
+
+
+@dataclass(frozen=True)
+class GIM1:
+    """One exponential station with renewal arrivals. ``sigma`` is the chance that a task waits."""
+
+    mu: float
+    load: float
+    sigma: float
+
+    @property
+    def mean_time(self) -> float:
+        """Of a task at the station, service included."""
+        return 1 / (self.mu * (1 - self.sigma))
+
+    @property
+    def mean_wait(self) -> float:
+        return self.sigma * self.mean_time
+
+    @property
+    def mean_count(self) -> float:
+        """The time average of the tasks at the station."""
+        return self.load / (1 - self.sigma)
+
+    @property
+    def mean_count_on_arrival(self) -> float:
+        return self.sigma / (1 - self.sigma)
+
+    def time_cdf(self, t: ArrayLike) -> Any:
+        return -np.expm1(-np.asarray(t) / self.mean_time)
+
+    def count_pmf(self, n: ArrayLike) -> Any:
+        """The share of the time with n tasks at the station."""
+        n = np.asarray(n)
+        busy = self.load * (1 - self.sigma) * self.sigma ** np.maximum(n - 1, 0)
+        return np.where(n == 0, 1 - self.load, busy)
+
+
+def mm1(mu: float, arrival_rate: float = 1.0) -> GIM1:
+    return GIM1(mu, _load(mu, arrival_rate), arrival_rate / mu)
+
+
+def gim1(mu: float, mean_gap: float, transform: Callable[[float], float]) -> GIM1:
+    """``transform(s)`` is E[exp(-s I)]; sigma solves sigma = transform(mu (1 - sigma)) below 1."""
+    load = _load(mu, 1 / mean_gap)
+    sigma = brentq(lambda x: (transform(mu * (1 - x)) - x) / (1 - x), 0, 1 - 1e-7, xtol=1e-15)
+    return GIM1(mu, load, sigma)
+
+
+def dm1(mu: float, gap: float = 1.0) -> GIM1:
+    return gim1(mu, gap, lambda s: np.exp(-s * gap))
+
+
+def deterministic_arrivals_cdf(t: ArrayLike, rates: Sequence[float], gap: float = 1.0) -> Any:
+    """P(S <= t) with exponential tasks. Constant gaps leave the stations independent."""
+    return np.prod([dm1(mu, gap).time_cdf(t) for mu in rates], axis=0)

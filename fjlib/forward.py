@@ -1,0 +1,102 @@
+"""An ordinary forward simulation in NumPy, as a check that shares no code with the sampler.
+
+It starts empty and drops a warm-up, so it is an approximation. Laws are plain functions:
+``gaps(rng, n)`` gives n gaps, and ``tasks(rng, n)`` gives requirements of shape (n, K).
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Draw = Callable[[np.random.Generator, int], Any]
+
+
+def exponential(mean: ArrayLike = 1.0) -> Draw:
+    """Exponential gaps of this mean; or, given K means, independent exponential requirements."""
+    return lambda rng, n: rng.standard_exponential((n, *np.shape(mean))) * np.asarray(mean)
+
+
+def waits(gaps: NDArray, times: NDArray) -> NDArray:
+    """The waits (n, K) from an empty start; ``gaps[i]`` passes between jobs i - 1 and i.
+
+    Lindley's recursion makes a wait the height of a walk above its lowest point so far.
+    """
+    walk = np.zeros_like(times, dtype=float)
+    np.cumsum(times[:-1] - gaps[1:, None], axis=0, out=walk[1:])
+    return walk - np.minimum.accumulate(walk, axis=0)
+
+
+def simulate(
+    gaps: Draw,
+    tasks: Draw,
+    rates: Sequence[float],
+    *,
+    join: int | None = None,
+    jobs: int,
+    warm_up: int,
+    runs: int,
+    seed: int,
+    step: float = 2e-3,
+) -> dict[str, NDArray]:
+    """The means of the five outputs in independent runs, a row a run.
+
+    Counts are taken at random instants. The gradient is a central difference over ``step`` times
+    each rate, on common random numbers.
+    """
+
+    def one_run(rng: np.random.Generator) -> dict[str, Any]:
+        gap, work = gaps(rng, warm_up + jobs), tasks(rng, warm_up + jobs)
+        times = np.asfortranarray(work / np.asarray(rates))
+        wait = waits(gap, times)
+        at_station = wait + times
+        sojourn = _joined(at_station, join)
+
+        arrival = np.cumsum(gap)
+        instants = np.sort(rng.uniform(arrival[warm_up], arrival[-1], jobs))
+        arrived = np.searchsorted(arrival, instants).mean()
+
+        def done(delays: NDArray) -> NDArray:
+            return np.array([np.searchsorted(arrival + d, instants).mean() for d in delays.T])
+
+        def mean_sojourn(k: int, factor: float) -> float:
+            changed, faster = at_station.copy(order="F"), times[:, [k]] / factor
+            changed[:, [k]] = waits(gap, faster) + faster
+            return _joined(changed, join)[warm_up:].mean()
+
+        return {
+            "sojourn": sojourn[warm_up:].mean(),
+            "waiting": wait[warm_up:].mean(axis=0),
+            "in_station": arrived - done(at_station),
+            "unsynchronized": done(at_station) - done(np.maximum(at_station, sojourn[:, None])),
+            "gradient": [
+                (mean_sojourn(k, 1 + step) - mean_sojourn(k, 1 - step)) / (2 * step * rate)
+                for k, rate in enumerate(rates)
+            ],
+        }
+
+    return _independent_runs(one_run, runs, seed)
+
+
+def from_empty(
+    gaps: Draw, tasks: Draw, rates: Sequence[float], *, jobs: int, runs: int, seed: int
+) -> NDArray:
+    """The sojourn times of the first jobs after an empty start, shape (runs, jobs)."""
+
+    def one_run(rng: np.random.Generator) -> dict[str, Any]:
+        gap, times = gaps(rng, jobs), np.asfortranarray(tasks(rng, jobs) / np.asarray(rates))
+        return {"sojourn": _joined(waits(gap, times) + times, None)}
+
+    return _independent_runs(one_run, runs, seed)["sojourn"]
+
+
+def _joined(at_station: NDArray, join: int | None) -> NDArray:
+    return at_station.max(axis=1) if join is None else np.sort(at_station, axis=1)[:, join - 1]
+
+
+def _independent_runs(
+    one_run: Callable[[np.random.Generator], dict[str, Any]], runs: int, seed: int
+) -> dict[str, NDArray]:
+    results = [one_run(rng) for rng in np.random.default_rng(seed).spawn(runs)]
+    return {name: np.array([result[name] for result in results]) for name in results[0]}

@@ -1,0 +1,73 @@
+"""Figures that several notebooks draw."""
+
+from collections.abc import Sequence
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from scipy.stats import binom
+
+from ..intervals import Interval
+
+
+def plot_errors(
+    labels: Sequence[str],
+    table: pd.DataFrame,
+    truth: pd.Series,
+    truth_name: str,
+    draws: int,
+    large_draws: int,
+) -> None:
+    """A table's printed, repeated and large estimates, as percentages off the truth."""
+    _, ax = plt.subplots()
+    series = [
+        ("printed", "printed_half_width", "printed in the paper"),
+        ("ours", "half_width", f"ours, {draws:,} draws"),
+        ("large", "large_half_width", f"ours, {large_draws:,} draws"),
+    ]
+    size = truth.where(truth != 0)
+    for i, (mean, half_width, label) in enumerate(series):
+        ax.errorbar(
+            np.arange(len(table)) + (i - 1) * 0.2,
+            100 * (table[mean] / size - 1),
+            100 * table[half_width] / size.abs(),
+            fmt="o",
+            markersize=4,
+            label=label,
+        )
+    ax.axhline(0, color="black", linewidth=1)
+    ax.set_xticks(range(len(table)), labels)
+    ax.set_ylabel(f"% off {truth_name}, with 95% interval")
+    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, frameon=False)
+
+
+def plot_intervals(ax: Axes, intervals: Interval, truth: float, name: str) -> None:
+    """The first hundred of many intervals, with those that miss in red."""
+    colours = np.where(intervals.covers(truth), "C0", "C3")[:100]
+    ax.vlines(
+        np.arange(len(colours)) + 1,
+        intervals.low[:100],
+        intervals.high[:100],
+        list(colours),
+        linewidth=1,
+    )
+    ax.axhline(truth, color="black", linewidth=1)
+    ax.set(xlabel="first intervals; misses in red", ylabel=name)
+
+
+def plot_binomial(ax: Axes, table: pd.DataFrame) -> None:
+    """The counts of a table from `coverage`, on the law that they should follow."""
+    law = binom(table["of"][0], 0.95)
+    counts = np.arange(law.ppf(1e-4), law.isf(1e-4) + 1)
+    ax.bar(counts, law.pmf(counts), width=1, color="lightgrey", label="binomial law")
+    ax.plot(table.covered, law.pmf(table.covered), "o", label="observed")
+    ax.set(xlabel="intervals that hold the truth", ylabel="probability")
+    ax.legend(
+        loc="lower center",
+        bbox_to_anchor=(0.5, 1),
+        ncols=2,
+        frameon=False,
+        columnspacing=1,
+        handletextpad=0.4,
+    )

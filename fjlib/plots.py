@@ -1,0 +1,90 @@
+"""Plots of a result. Each draws on ``ax``, or on a new figure, and returns the axes."""
+
+import textwrap
+
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.axes import Axes
+
+from .estimates import Estimate
+from .intervals import Interval
+from .sampling import Sample
+
+_MOST_LABELS = 30
+
+
+def plot_tail(result: Sample, ax: Axes | None = None) -> Axes:
+    """P(sojourn > t) on a log scale, with pointwise 95% intervals for the quantiles."""
+    if not isinstance(result, Sample):
+        raise TypeError("plot_tail needs the draws from sample(); an estimate holds only means")
+    ax = _axes(result, ax)
+    beyond = np.geomspace(0.999, min(10 / len(result), 0.5), 300)
+    quantiles = result.quantile(1 - beyond)
+    (line,) = ax.plot(quantiles["value"], beyond, label="draws")
+    ax.fill_betweenx(
+        beyond,
+        quantiles["low"],
+        np.minimum(quantiles["high"], result.sojourn.max()),
+        color=line.get_color(),
+        alpha=0.25,
+        linewidth=0,
+    )
+    ax.set(yscale="log", xlabel="sojourn time t of an arriving job", ylabel="P(sojourn > t)")
+    return ax
+
+
+def plot_counts(result: Sample | Estimate, ax: Axes | None = None) -> Axes:
+    """The mean tasks at each station and waiting for the join, with intervals."""
+    ax = _axes(result, ax)
+    _bars(ax, result, "in_station", -0.2, 0.4, "in the station")
+    _bars(ax, result, "unsynchronized", 0.2, 0.4, "done, waiting for the join")
+    ax.set_xlabel("tasks (time average)")
+    ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False, borderaxespad=0)
+    return ax
+
+
+def plot_gradient(result: Sample | Estimate, ax: Axes | None = None) -> Axes:
+    """The derivative of the mean sojourn time in each station's rate, with intervals."""
+    ax = _axes(result, ax)
+    _bars(ax, result, "gradient", 0, 0.7, None)
+    ax.set_xlabel("change in mean sojourn time per unit of rate")
+    return ax
+
+
+def _axes(result: Sample | Estimate, ax: Axes | None) -> Axes:
+    if not isinstance(result, Sample | Estimate):
+        raise TypeError(f"give the result of sample() or estimate(), not {result!r}")
+    ax = plt.subplots(layout="constrained")[1] if ax is None else ax
+    if result.approximations:
+        ax.text(
+            0.99,
+            0.01,
+            "approximate: a law is tabulated",
+            transform=ax.transAxes,
+            ha="right",
+            va="bottom",
+            size="small",
+            style="italic",
+        )
+    return ax
+
+
+def _bars(
+    ax: Axes,
+    result: Sample | Estimate,
+    quantity: str,
+    shift: float,
+    height: float,
+    label: str | None,
+) -> None:
+    values = getattr(result, quantity)
+    interval = values if isinstance(values, Interval) else Interval.of(values)
+    names = result.network.names
+    ax.barh(
+        np.arange(len(names)) + shift, interval.mean, height, xerr=interval.half_width, label=label
+    )
+    shown = range(0, len(names), -(-len(names) // _MOST_LABELS))
+    # Without parse_math, a name with dollar signs would be typeset as a formula.
+    ax.set_yticks(shown, [textwrap.fill(names[k], 28) for k in shown], parse_math=False)
+    ax.set(ylabel="station", ylim=(len(names) - 0.4, -0.6))
+    ax.grid(False, axis="y")

@@ -1,0 +1,104 @@
+"""A network from plain data, as written under ``your_network`` in params.yaml.
+
+A law is a mapping of its class and its arguments, such as ``{law: Gamma, shape: 2, rate: 3}``;
+``{law: scipy.lognorm, s: 1}`` goes through `from_scipy`. Nothing is evaluated as code.
+"""
+
+import inspect
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from scipy import stats
+
+from . import joint, laws
+from .files import read_arrivals, read_tasks
+from .network import Network
+from .tabulation import from_scipy
+
+_LAWS = {
+    law.__name__: law
+    for law in (
+        laws.Exponential,
+        laws.Gamma,
+        laws.Erlang,
+        laws.HyperExponential,
+        laws.Deterministic,
+        laws.Uniform,
+        laws.Empirical,
+        laws.Mixture,
+        joint.JobMix,
+        joint.CommonShock,
+        joint.JointEmpirical,
+    )
+}
+
+
+def build_law(spec: Any) -> Any:
+    """The law that a mapping describes. Lists are built item by item, and numbers pass through."""
+    if isinstance(spec, list):
+        return [build_law(item) for item in spec]
+    if not isinstance(spec, Mapping):
+        return spec
+    name = str(spec.get("law"))
+    arguments = {key: build_law(value) for key, value in spec.items() if key != "law"}
+    if name in _LAWS:
+        return _call(_LAWS[name], **arguments)
+    family: Any = getattr(stats, name.removeprefix("scipy."), None)
+    if not (
+        name.startswith("scipy.") and isinstance(family, stats.rv_continuous | stats.rv_discrete)
+    ):
+        raise ValueError(
+            f"{dict(spec)} needs a 'law' among {', '.join(_LAWS)}, "
+            "or a scipy.stats law such as scipy.lognorm"
+        )
+    try:
+        frozen = family(**arguments)
+    except TypeError:
+        raise ValueError(
+            f"{name} takes {family.shapes or 'no shape'}, loc and scale, not {', '.join(arguments)}"
+        ) from None
+    return from_scipy(frozen)
+
+
+def build_network(
+    arrivals: Mapping[str, Any],
+    tasks: Mapping[str, Any],
+    rates: Any = None,
+    join: int | None = None,
+    names: Any = None,
+    folder: str | Path = ".",
+) -> Network:
+    """``arrivals`` and ``tasks`` each hold a ``use`` law, or else a ``file`` and ``read`` options.
+
+    Relative paths start from ``folder``.
+    """
+
+    def law_of(what: str, spec: Mapping[str, Any], read: Callable[..., Any]) -> Any:
+        if not isinstance(spec, Mapping) or set(spec) - {"use", "file", "read"}:
+            raise ValueError(
+                f"{what} takes the keys file, read and use, not {spec!r}; write a law under use"
+            )
+        if spec.get("use") is not None:
+            return build_law(spec["use"])
+        if not spec.get("file"):
+            raise ValueError(f"{what} needs a file, or a law under use")
+        return _call(read, Path(folder) / spec["file"], **(spec.get("read") or {}))
+
+    return Network(
+        law_of("arrivals", arrivals, read_arrivals),
+        law_of("tasks", tasks, read_tasks),
+        rates,
+        join,
+        names,
+    )
+
+
+def _call(function: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
+    signature = inspect.signature(function)
+    try:
+        signature.bind(*arguments, **options)
+    except TypeError as error:
+        accepted = ", ".join([*signature.parameters][len(arguments) :])
+        raise ValueError(f"{function.__name__}: {error}; it takes {accepted}") from None
+    return function(*arguments, **options)

@@ -1,0 +1,93 @@
+"""Statistical assertions at four standard errors, and laws with independent descriptions."""
+
+from pathlib import Path
+
+import numpy as np
+from scipy import stats
+
+import fjlib as fj
+
+ROOT = Path(__file__).parents[1]
+ALPHA = 2 * stats.norm.sf(4)
+QUANTITIES = ("sojourn", "waiting", "in_station", "unsynchronized", "gradient")
+EXP = fj.Exponential(rate=1.0)
+
+
+def fixed(value):
+    return fj.Deterministic(value=value)
+
+
+def markov(rates, **options):
+    return fj.Network(EXP, [EXP] * len(rates), rates, **options)
+
+
+def mean_and_error(values):
+    if isinstance(values, fj.Interval):
+        return values.mean, values.standard_error
+    values = np.asarray(values)
+    return values.mean(axis=0), values.std(axis=0, ddof=1) / np.sqrt(len(values))
+
+
+def assert_mean(values, truth, truth_error=0.0):
+    """Draws or an interval against a truth, which may itself be an estimate."""
+    mean, error = mean_and_error(values)
+    allowed = 4 * np.hypot(error, truth_error) + 1e-9 * np.abs(truth)
+    assert np.all(np.abs(mean - truth) <= allowed), f"{mean} ± {error} is not {truth}"
+
+
+def assert_same_mean(values, others):
+    assert_mean(values, *mean_and_error(others))
+
+
+def assert_continuous_law(values, cdf):
+    assert stats.kstest(values, cdf).pvalue > ALPHA
+
+
+def assert_discrete_law(values, pmf):
+    """Chi-square of whole numbers against pmf[0], pmf[1], ..., with rare values pooled."""
+    expected = len(values) * np.asarray(pmf)
+    observed = np.bincount(values, minlength=len(expected))[: len(expected)]
+    common = expected >= 20
+    observed, expected = observed[common], expected[common]
+    if len(values) - expected.sum() > 1e-3:
+        observed = np.append(observed, len(values) - observed.sum())
+        expected = np.append(expected, len(values) - expected.sum())
+    assert stats.chisquare(observed, expected).pvalue > ALPHA
+
+
+def uniform_transform(low, high):
+    return lambda s: (np.exp(-s * low) - np.exp(-s * high)) / (s * (high - low))
+
+
+# Laws of mean 1: the law, its second moment, and E[exp(-s Y)], the last two worked out by hand.
+LAWS = {
+    "exponential": (fj.Exponential(mean=1), 2, lambda s: 1 / (1 + s)),
+    "gamma below 1": (fj.Gamma(shape=0.4, rate=0.4), 3.5, lambda s: (1 + s / 0.4) ** -0.4),
+    "gamma": (fj.Gamma(shape=2.5, rate=2.5), 1.4, lambda s: (1 + s / 2.5) ** -2.5),
+    "erlang": (fj.Erlang(shape=4, rate=4), 1.25, lambda s: (1 + s / 4) ** -4),
+    "hyperexponential": (
+        fj.HyperExponential(probs=[0.9, 0.1], rates=[1.8, 0.2]),
+        0.9 * 2 / 1.8**2 + 0.1 * 2 / 0.2**2,
+        lambda s: 0.9 * 1.8 / (1.8 + s) + 0.1 * 0.2 / (0.2 + s),
+    ),
+    "deterministic": (fixed(1), 1, lambda s: np.exp(-s)),
+    "uniform": (fj.Uniform(low=0.2, high=1.8), 1 + 1.6**2 / 12, uniform_transform(0.2, 1.8)),
+    "empirical with zeros": (
+        fj.Empirical([0, 0, 1, 3]),
+        2.5,
+        lambda s: (2 + np.exp(-s) + np.exp(-3 * s)) / 4,
+    ),
+    "mixture": (
+        fj.Mixture(
+            probs=[0.25, 0.5, 0.25],
+            laws=[fixed(0), fj.Uniform(low=0, high=3), fj.Erlang(shape=2, rate=2)],
+        ),
+        0.5 * 3 + 0.25 * 1.5,
+        lambda s: 0.25 + 0.5 * uniform_transform(0, 3)(s) + 0.25 * (1 + s / 2) ** -2,
+    ),
+    "shifted exponential": (
+        fj.from_scipy(stats.expon(loc=0.4, scale=0.6)),
+        1.36,
+        lambda s: np.exp(-0.4 * s) / (1 + 0.6 * s),
+    ),
+}

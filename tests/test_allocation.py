@@ -1,0 +1,57 @@
+import numpy as np
+import pytest
+
+import fjlib as fj
+from fjlib import analytic, paper
+
+from support import EXP, assert_mean, fixed, markov
+
+UNEQUAL = fj.Network(EXP, [EXP, fj.Exponential(mean=0.5)], [5, 5], names=["a", "b"])
+
+
+@pytest.mark.parametrize(("budget", "costs"), [(3, [1, 1]), (7, [1, 4]), (1.9, [1, 1])])
+def test_against_the_chains_optimum(budget, costs):
+    best, _ = analytic.best_two_rates([1, 0.5], budget, costs)
+    found = fj.allocate(UNEQUAL, budget=budget, costs=costs, seed=1)
+    assert found.rates == pytest.approx(best, rel=0.004)  # twice the precision aimed at
+    assert found.rates @ costs == pytest.approx(budget, rel=1e-12)
+    assert_mean(found.sojourn, analytic.TwoStationChain(found.rates / [1, 0.5]).mean_sojourn)
+    assert_mean(
+        found.equal_load_sojourn, analytic.two_station_sojourn(budget / (costs[0] + costs[1] / 2))
+    )
+    assert found.convex and not found.notes and list(found.summary().index) == ["a", "b"]
+
+
+def test_equal_work_gets_equal_rates_from_the_present_budget():
+    assert fj.allocate(markov(paper.TABLE_RATES), seed=2).rates == pytest.approx(
+        [1.775] * 10, rel=0.004
+    )
+
+
+def test_an_optimum_at_a_kink():
+    """With constant times the job lasts as long as its longest task, so all must be equal."""
+    work, costs = np.array([0.1, 0.5, 0.2]), [1, 2, 3]
+    found = fj.allocate(fj.Network(fixed(1), [fixed(w) for w in work]), 3, costs, seed=3)
+    assert found.rates == pytest.approx(work * 3 / 1.7, rel=0.002)
+
+
+def test_a_partial_join_is_said_not_to_be_convex():
+    with pytest.warns(UserWarning, match="not convex"):
+        found = fj.allocate(markov([2, 2], join=1), 4, [1, 1.2], seed=4, rtol=0.01)
+    assert not found.convex and found.sojourn.high < found.equal_load_sojourn.low
+    assert "held at a tenth" in repr(found) and (found.network.loads < 1).all()
+
+
+@pytest.mark.parametrize(
+    ("network", "options", "message"),
+    [
+        (UNEQUAL, {"budget": 1.5}, "must be above 1.5"),
+        (UNEQUAL, {"budget": 3, "costs": [2, 4]}, "must be above 4"),
+        (UNEQUAL, {"costs": [1]}, "costs has 1"),
+        (UNEQUAL, {"costs": [1, 0]}, r"costs\[1\]"),
+        (fj.Network(EXP, [fixed(0), fixed(0.5)]), {}, "never gets any work"),
+    ],
+)
+def test_impossible_requests(network, options, message):
+    with pytest.raises(ValueError, match=message):
+        fj.allocate(network, **options)

@@ -1,0 +1,76 @@
+"""The truths themselves, against published values and against each other."""
+
+import numpy as np
+import pytest
+
+from fjlib import analytic, events, forward, paper
+
+from support import assert_mean
+
+
+def test_formulas_give_the_papers_true_values():
+    for formula, printed in (
+        (analytic.two_station_sojourn, paper.TABLE1_TRUE_SOJOURN),
+        (analytic.two_station_unsynchronized, paper.TABLE1_TRUE_UNSYNCHRONIZED),
+        (analytic.two_station_derivative, paper.TABLE2_TRUE_DERIVATIVE),
+    ):
+        assert [formula(mu) for mu in paper.MUS] == pytest.approx(printed, abs=5.1e-5)
+
+
+def test_chain_agrees_with_the_formulas_at_equal_rates():
+    chain = analytic.TwoStationChain([3, 3], arrival_rate=2)
+    assert chain.mean_sojourn == pytest.approx(analytic.two_station_sojourn(3, 2))
+    assert chain.unsynchronized.sum() == pytest.approx(analytic.two_station_unsynchronized(3, 2))
+    assert chain.gradient.sum() == pytest.approx(analytic.two_station_derivative(3, 2))
+    assert chain.joint.sum(axis=1)[:9] == pytest.approx(analytic.mm1(3, 2).count_pmf(range(9)))
+
+
+def test_chain_at_unequal_rates():
+    chain = analytic.TwoStationChain([1.5, 2.5])
+    assert chain.mean_sojourn == pytest.approx(2.124213, abs=1e-6)
+    assert chain.gradient == pytest.approx([-3.77292, -0.14544], abs=1e-5)
+
+
+def test_best_two_rates():
+    rates, sojourn = analytic.best_two_rates([1, 0.5], budget=3)
+    assert [*rates, sojourn] == pytest.approx([1.919, 1.081, 1.4105], abs=5e-4)
+
+
+def test_special_cases_reduce_to_each_other():
+    assert analytic.gim1(2.5, 1, lambda s: 1 / (1 + s)).sigma == pytest.approx(0.4)
+    assert analytic.pollaczek_khinchine(0.4, 0.32) == pytest.approx(analytic.mm1(2.5).mean_wait)
+    assert analytic.nelson_tantawi(2, 1.4) == pytest.approx(analytic.two_station_sojourn(1.4))
+    # Almost without queueing, the sojourn is the largest of four exponentials.
+    assert analytic.nelson_tantawi(4, 1, 1e-9) == pytest.approx(1 + 1 / 2 + 1 / 3 + 1 / 4)
+
+
+@pytest.mark.parametrize(
+    "call", [lambda: analytic.mm1(1), lambda: analytic.TwoStationChain([1, 2])]
+)
+def test_unstable_input_is_refused(call):
+    with pytest.raises(ValueError, match="arrival rate"):
+        call()
+
+
+def test_three_jobs_worked_by_hand():
+    gaps, times = np.array([5.0, 1, 1]), np.array([[3.0, 1], [1, 4], [1, 1]])
+    assert forward.waits(gaps, times).tolist() == [[0, 0], [2, 0], [2, 3]]
+    assert events.sojourn_times(gaps, times).tolist() == [3, 4, 4]
+    assert events.sojourn_times(gaps, times, join=1).tolist() == [1, 3, 3]
+
+
+@pytest.mark.parametrize(("simulator", "jobs"), [(forward, 30_000), (events, 1000)])
+def test_simulators_agree_with_the_chain(simulator, jobs):
+    chain = analytic.TwoStationChain([2, 3])
+    runs = simulator.simulate(
+        forward.exponential(),
+        forward.exponential([1, 1]),
+        [2, 3],
+        jobs=jobs,
+        warm_up=100,
+        runs=40,
+        seed=1,
+    )
+    assert_mean(runs["sojourn"], chain.mean_sojourn)
+    for name in ("in_station", "unsynchronized", "gradient"):
+        assert_mean(runs[name], getattr(chain, name))

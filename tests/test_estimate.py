@@ -1,0 +1,101 @@
+import numpy as np
+import pytest
+from scipy import integrate, stats
+
+import fjlib as fj
+from fjlib import analytic
+
+from support import ALPHA, EXP, assert_mean, assert_same_mean, fixed, markov
+
+
+def test_every_output_against_the_chain():
+    chain, result = (
+        analytic.TwoStationChain([1.5, 2.5]),
+        fj.estimate(markov([1.5, 2.5]), n=400_000, seed=1),
+    )
+    assert_mean(result.sojourn, chain.mean_sojourn)
+    assert_mean(result.waiting, np.array([4 / 3, 4 / 15]))
+    for name in ("in_station", "unsynchronized", "gradient"):
+        assert_mean(getattr(result, name), getattr(chain, name))
+    assert result.summary().loc["gradient", "mean"].tolist() == result.gradient.mean.tolist()
+
+
+def test_renewal_arrivals_against_the_product_law():
+    rates = [1.2, 1.3, 1.5]
+    truth, _ = integrate.quad(
+        lambda t: 1 - analytic.deterministic_arrivals_cdf(t, rates), 0, np.inf
+    )
+    assert_mean(
+        fj.estimate(fj.Network(fixed(1), [EXP] * 3, rates), n=200_000, seed=2).sojourn, truth
+    )
+
+
+def test_variance_saved_is_what_the_intervals_show():
+    network = markov([1.4, 1.4])
+    result, drawn = fj.estimate(network, n=100_000, seed=3), fj.sample(network, 100_000, seed=3)
+    ratio = (fj.Interval.of(drawn.sojourn).half_width / result.sojourn.half_width) ** 2
+    assert result.variance_saved == pytest.approx(ratio, rel=0.05) and ratio > 25
+    assert (result.n, result.draws) == (100_000, 100_000 + result.pilot)
+
+
+@pytest.mark.parametrize("rtol", [4e-3, 2e-3, 4e-4])
+def test_rtol_is_met_without_much_waste(rtol):
+    result = fj.estimate(markov([1.4, 1.4]), rtol=rtol, seed=4)
+    reached = result.sojourn.half_width / result.sojourn.mean
+    assert rtol / 2 < reached <= rtol
+
+
+def test_a_loose_rtol_still_gets_enough_draws_for_an_interval():
+    assert fj.estimate(markov([1.4, 1.4]), rtol=0.5, seed=4).n == 2000
+
+
+SHARED = fj.CommonShock(common=EXP, own=[fixed(0)] * 2)
+
+
+@pytest.mark.parametrize(
+    ("network", "truth"),
+    [
+        (markov([2, 2]), analytic.two_station_sojourn(2)),
+        (markov([2]), 1.0),
+        (fj.Network(EXP, SHARED, [2, 2]), 1.0),
+        (markov([2, 2000]), analytic.TwoStationChain([2, 2000]).mean_sojourn),
+    ],
+    ids=["two", "one", "collinear", "lopsided"],
+)
+def test_intervals_keep_their_level_where_controls_could_mislead(network, truth):
+    runs = [fj.estimate(network, rtol=0.01, seed=seed, level=0.8).sojourn for seed in range(300)]
+    assert stats.binomtest(int(sum(run.covers(truth) for run in runs)), 300, 0.8).pvalue > ALPHA
+    assert_mean([run.mean for run in runs], truth)
+
+
+def test_no_closed_form_stands_in_for_the_answer():
+    first, second = (fj.estimate(markov([2]), n=5000, seed=seed).summary() for seed in (5, 6))
+    simulated = ["sojourn", "waiting", "in_station", "gradient"]
+    assert (first.half_width[simulated] > 1e-4).all()
+    assert (np.abs(first["mean"] - second["mean"])[simulated] > 1e-6).all()
+
+
+def test_a_rare_huge_task_that_the_job_does_not_wait_for():
+    """The second station's mean wait is 25, but no run of this size sees any of it."""
+    rare = fj.Mixture(probs=[1 - 1e-8, 1e-8], laws=[EXP, fixed(1e5)])
+    network = fj.Network(EXP, [EXP, rare], [2, 2], join=1)
+    # Without that task, the smaller and the larger time add up to the two M/M/1 times.
+    assert_mean(fj.estimate(network, n=500, seed=7).sojourn, 2 - analytic.two_station_sojourn(2))
+
+
+def test_hundreds_of_stations():
+    network = markov(np.linspace(1.8, 2.4, 300))
+    result = fj.estimate(network, n=3000, seed=8)
+    assert_same_mean(result.sojourn, fj.sample(network, 30_000, seed=9).sojourn)
+    assert result.gradient.mean.shape == (300,) and result.variance_saved > 5
+    waits = [analytic.mm1(mu).mean_wait for mu in network.rates]
+    assert_mean(
+        fj.Interval(result.waiting.mean[::30], result.waiting.standard_error[::30], 3000),
+        np.array(waits[::30]),
+    )
+
+
+def test_a_short_run_needs_no_pilot():
+    result = fj.estimate(markov([2, 2]), n=100, seed=10)
+    assert result.pilot == 0
+    assert_mean(result.sojourn, analytic.two_station_sojourn(2))

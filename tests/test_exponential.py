@@ -1,0 +1,82 @@
+"""The paper's networks against closed forms and the Markov chain, in whole distributions."""
+
+import numpy as np
+import pytest
+
+import fjlib as fj
+from fjlib import analytic, paper
+
+from support import assert_continuous_law, assert_discrete_law, assert_mean, markov
+
+RATES = [1.5, 2.5]
+
+
+@pytest.fixture(scope="module")
+def chain():
+    return analytic.TwoStationChain(RATES)
+
+
+@pytest.fixture(scope="module")
+def drawn():
+    return fj.sample(markov(RATES), 1_000_000, seed=1)
+
+
+def test_counts_follow_the_chains_joint_law(drawn, chain):
+    states = np.ravel_multi_index(drawn.in_station.T, chain.joint.shape)
+    assert_discrete_law(states, chain.joint.ravel())
+
+
+def test_sojourn_follows_the_chains_law(drawn, chain):
+    assert_continuous_law(drawn.sojourn[:200_000], chain.sojourn_cdf)
+
+
+def test_means_and_gradient_match_the_chain(drawn, chain):
+    assert_mean(drawn.sojourn, chain.mean_sojourn)
+    assert_mean(drawn.unsynchronized, chain.unsynchronized)
+    assert_mean(drawn.gradient, chain.gradient)
+
+
+def test_a_job_waits_for_exactly_the_tasks_that_it_finds(drawn):
+    for found in range(5):
+        assert_mean(drawn.waiting[drawn.in_station[:, 0] == found, 0], found / RATES[0])
+
+
+def test_draws_are_uncorrelated_within_and_across_chunks(drawn, chain):
+    centred = drawn.sojourn - chain.mean_sojourn
+    for lag in (1, *2 ** np.arange(10, 18)):
+        assert_mean(centred[lag:] * centred[:-lag], 0)
+
+
+@pytest.mark.parametrize("mu", paper.MUS)
+def test_the_papers_three_formulas(mu):
+    drawn = fj.sample(markov([mu, mu]), 200_000, seed=2)
+    assert_mean(drawn.sojourn, analytic.two_station_sojourn(mu))
+    assert_mean(drawn.unsynchronized.sum(axis=1), analytic.two_station_unsynchronized(mu))
+    assert_mean(drawn.gradient.sum(axis=1), analytic.two_station_derivative(mu))
+
+
+def test_one_station_is_mm1():
+    drawn = fj.sample(fj.Network(fj.Exponential(rate=3), [fj.Exponential(mean=2)], [8]), 200_000, 3)
+    assert_continuous_law(drawn.sojourn, analytic.mm1(4, 3).time_cdf)
+    assert_mean(drawn.gradient, -0.5)  # E[S] = 1 / (rate / 2 - 3)
+    assert not drawn.unsynchronized.any()
+
+
+def test_each_of_ten_stations_is_mm1():
+    drawn = fj.sample(markov(paper.TABLE_RATES), 200_000, seed=4)
+    for k, mu in enumerate(paper.TABLE_RATES):
+        station, waits = analytic.mm1(mu), drawn.waiting[:, k]
+        assert_discrete_law(drawn.in_station[:, k], station.count_pmf(np.arange(60)))
+        assert_continuous_law(waits[waits > 0], station.time_cdf)
+
+
+def test_very_heavy_traffic():
+    drawn = fj.sample(markov([1.005]), 2000, seed=5)
+    assert_continuous_law(drawn.sojourn, analytic.mm1(1.005).time_cdf)
+    assert_mean(drawn.in_station, 200)
+
+
+def test_the_traced_walks_maximum_is_the_stationary_wait():
+    walks = [fj.backward_walk(markov(RATES), seed) for seed in range(1500)]
+    assert not walks[0][0].any()
+    assert_mean([walk.max(axis=0) for walk in walks], [analytic.mm1(mu).mean_wait for mu in RATES])

@@ -1,0 +1,92 @@
+"""Identities that hold for every network, on random ones."""
+
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+
+import fjlib as fj
+
+from support import EXP, QUANTITIES, assert_mean, assert_same_mean, fixed
+
+# Each takes a scale, so that a network can be rebuilt in another unit of time.
+FAMILIES = [
+    lambda c: fj.Exponential(mean=c),
+    lambda c: fj.Gamma(shape=0.6, rate=0.6 / c),
+    lambda c: fj.Uniform(low=0.1 * c, high=1.9 * c),
+    lambda c: fj.HyperExponential(probs=[0.75, 0.25], rates=[1.5 / c, 0.5 / c]),
+    lambda c: fj.Empirical([0, 0.3 * c, 2.7 * c]),
+    lambda c: fj.Mixture(probs=[0.5, 0.5], laws=[fixed(c), fj.Erlang(shape=3, rate=3 / c)]),
+]
+families = st.sampled_from(FAMILIES)
+
+
+@st.composite
+def recipes(draw):
+    """A function from a unit of time and an order of the stations to a network."""
+    stations = draw(
+        st.lists(st.tuples(families, families, st.floats(0.3, 0.8)), min_size=1, max_size=4)
+    )
+    gaps, common = draw(families), draw(families)
+    kind, join = draw(st.integers(0, 3)), draw(st.integers(1, len(stations)))
+
+    def build(unit=1.0, order=slice(None)):
+        first, second, loads = zip(*stations[order], strict=True)
+        own, other = [law(unit) for law in first], [law(2 * unit) for law in second]
+        tasks = [
+            fj.JobMix(probs=[1], tasks=[own]),
+            fj.JobMix(probs=[0.7, 0.3], tasks=[own, other]),
+            fj.CommonShock(common=common(unit), own=own),
+            fj.JointEmpirical(
+                unit * np.random.default_rng(0).gamma(1, size=(20, len(stations)))[:, order]
+            ),
+        ][kind]
+        return fj.Network(gaps(unit), tasks, tasks.mean / unit / loads, join)
+
+    return build
+
+
+@given(recipes(), st.integers(-40, 40))
+def test_scaling_time_scales_every_draw(recipe, power):
+    unit = 2.0**power  # exact in floating point, so the very same paths result
+    base, scaled = (fj.sample(recipe(u), 500, seed=1) for u in (1.0, unit))
+    for name, factor in zip(QUANTITIES, (unit, unit, 1, 1, unit), strict=True):
+        np.testing.assert_allclose(getattr(scaled, name), factor * getattr(base, name), rtol=1e-7)
+
+
+@given(recipes())
+def test_permuting_stations_permutes_the_results(recipe):
+    base = fj.sample(recipe(), 20_000, seed=2)
+    turned = fj.sample(recipe(order=slice(None, None, -1)), 20_000, seed=3)
+    assert_same_mean(base.sojourn, turned.sojourn)
+    assert_same_mean(base.waiting, turned.waiting[:, ::-1])
+    assert_same_mean(base.in_station, turned.in_station[:, ::-1])
+
+
+@given(recipes())
+def test_littles_law_for_jobs_and_for_stations(recipe):
+    network = recipe()
+    drawn = fj.sample(network, 30_000, seed=4)
+    jobs = np.sort(drawn.in_station)[:, network.join - 1]
+    assert_mean(jobs - drawn.sojourn / network.arrivals.mean, 0)
+    assert_mean(drawn.in_station - drawn.waiting / network.arrivals.mean, network.loads)
+    assert_mean(drawn.in_station > 0, network.loads)
+
+
+@given(recipes())
+def test_estimate_agrees_with_sample(recipe):
+    drawn, estimated = fj.sample(recipe(), 30_000, seed=5), fj.estimate(recipe(), n=3000, seed=6)
+    for name in ("sojourn", "waiting", "in_station"):
+        assert_same_mean(getattr(estimated, name), getattr(drawn, name))
+
+
+@given(recipes())
+def test_identities_within_a_draw(recipe):
+    network = recipe()
+    drawn = fj.sample(network, 1000, seed=7)
+    jobs = np.sort(drawn.in_station)[:, [network.join - 1]]
+    assert np.array_equal(drawn.unsynchronized, np.maximum(jobs - drawn.in_station, 0))
+    assert (drawn.sojourn >= np.sort(drawn.waiting)[:, network.join - 1]).all()
+    # The busy period's work is the sojourn time plus the gaps within it.
+    assert (-drawn.gradient @ network.rates >= drawn.sojourn * (1 - 1e-9)).all()
+    if network.arrivals.__class__ is EXP.__class__:
+        assert np.array_equal(drawn.in_station > 0, drawn.waiting > 0)

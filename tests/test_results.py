@@ -1,0 +1,90 @@
+"""Tables, quantiles and plots of a result."""
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+from scipy import stats
+
+import fjlib as fj
+from fjlib import notebook
+
+from support import ALPHA, markov
+
+NAMES = ["$\\oops{$", "=1+1 <b>`x`</b>"]
+
+
+@pytest.fixture(scope="module")
+def drawn():
+    return fj.sample(markov([2, 3], names=NAMES), 500, seed=1)
+
+
+def test_summary_holds_students_intervals(drawn):
+    row = drawn.summary(level=0.9).loc["waiting", NAMES[1]]
+    expected = stats.ttest_1samp(drawn.waiting[:, 1], 0).confidence_interval(0.9)
+    assert (row["low"], row["high"]) == pytest.approx(expected)
+    assert drawn.summary().loc["in_station", "seen"].eq("time average").all()
+
+
+def test_frame_has_a_row_a_draw(drawn):
+    frame = drawn.to_frame()
+    assert frame.shape == (500, 9)
+    assert np.array_equal(frame[f"gradient_{NAMES[0]}"], drawn.gradient[:, 0])
+
+
+def test_one_draw_has_no_interval():
+    assert fj.sample(markov([2]), 1, seed=1).summary()["half_width"].isna().all()
+    assert np.isnan(fj.estimate(markov([2]), n=1, seed=1).sojourn.half_width)
+
+
+def test_quantile_intervals_keep_their_level():
+    probs, runs = np.array([0.5, 0.95]), 600
+    truth = -np.log(1 - probs)
+    tables = (fj.sample(markov([2]), 400, seed).quantile(probs, level=0.8) for seed in range(runs))
+    covered = sum((table["low"] <= truth) & (truth <= table["high"]) for table in tables)
+    # Ranks are whole, so the level is a little above the one asked for.
+    assert covered.between(
+        stats.binom.ppf(ALPHA, runs, 0.8), stats.binom.isf(ALPHA, runs, 0.87)
+    ).all()
+
+
+def test_a_quantile_beyond_the_draws_is_unbounded(drawn):
+    far = drawn.quantile(0.9999)
+    assert far["value"] == drawn.sojourn.max() and far["high"] == np.inf
+
+
+@pytest.mark.parametrize("plot", [fj.plot_counts, fj.plot_gradient])
+def test_bars_show_the_means_and_names_stay_text(drawn, plot):
+    for result in (drawn, fj.estimate(drawn.network, n=100, seed=1)):
+        figure, ax = plt.subplots()
+        assert plot(result, ax=ax) is ax
+        figure.canvas.draw()  # a name typeset as a formula would raise
+        means = result.summary().loc[
+            "gradient" if plot is fj.plot_gradient else "in_station", "mean"
+        ]
+        assert [bar.get_width() for bar in ax.patches[:2]] == pytest.approx(means.tolist())
+        assert [label.get_text() for label in ax.get_yticklabels()] == NAMES
+        plt.close(figure)
+
+
+def test_tail_plot_shows_the_share_beyond_each_time(drawn):
+    ax = fj.plot_tail(drawn)
+    times, shares = ax.lines[0].get_data()
+    assert (drawn.sojourn[:, None] > times).mean(axis=0) == pytest.approx(shares, abs=1 / 499)
+    plt.close(ax.figure)
+
+
+def test_names_stay_text_in_a_notebooks_outputs(drawn, tmp_path, monkeypatch):
+    table, shown = notebook.compare(NAMES, drawn.waiting, 0.0), []
+    monkeypatch.setattr("fjlib.notebook._display.display", lambda data, raw: shown.append(data))
+    monkeypatch.setenv("FJLIB_OUTPUT", str(tmp_path))
+    notebook.show(table)
+    notebook.save_table("names", table)
+    assert "&lt;b&gt;" in shown[0]["text/html"] and "tex2jax_ignore" in shown[0]["text/html"]
+    assert "\n'=1+1" in (tmp_path / "results/names.csv").read_text()
+    assert notebook.literal(NAMES[1]) == f"`` {NAMES[1]} ``"
+
+
+@pytest.mark.parametrize("z", [[0, -4.1], [0, np.nan]])
+def test_a_notebooks_check_can_fail(z):
+    with pytest.raises(AssertionError, match="standard errors"):
+        notebook.check(z)

@@ -1,0 +1,144 @@
+"""Seeds, threads, executors, progress and Ctrl-C."""
+
+import multiprocessing
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import threading
+from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from distributed import Client, LocalCluster
+
+import fjlib as fj
+
+from support import EXP, QUANTITIES, markov
+
+NETWORKS = [
+    markov([1.2, 1.3]),
+    fj.Network(fj.Erlang(shape=2, rate=2), fj.JointEmpirical([[0, 1], [1.7, 0.5]]), join=1),
+]
+
+
+def results(network, **options):
+    drawn = fj.sample(network, 100_000, seed=1, **options)
+    estimated = fj.estimate(network, n=40_000, seed=1, **options)
+    return [getattr(drawn, name) for name in QUANTITIES] + [estimated.summary().to_numpy()]
+
+
+def assert_identical(first, second):
+    assert all(np.array_equal(a, b) for a, b in zip(first, second, strict=True))
+
+
+class Watched(Executor):
+    """Passes work on, and calls ``watch`` with the futures so far after each submission."""
+
+    def __init__(self, executor, watch=lambda futures: None):
+        self.executor, self.watch, self.futures = executor, watch, []
+
+    def submit(self, *arguments):
+        self.futures.append(self.executor.submit(*arguments))
+        self.watch(self.futures)
+        return self.futures[-1]
+
+
+@pytest.fixture(scope="module")
+def client():
+    with (
+        LocalCluster(
+            n_workers=2,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address=None,
+            scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+        ) as cluster,
+        Client(cluster) as client,
+    ):
+        yield client
+
+
+@pytest.mark.parametrize("network", NETWORKS)
+def test_one_seed_gives_one_result_everywhere(network, client):
+    alone = results(network, workers=1)
+    assert_identical(alone, results(network, workers=3))
+    with (
+        ThreadPoolExecutor(2) as threads,
+        ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as processes,
+    ):
+        for executor in (threads, processes, client.get_executor()):
+            assert_identical(alone, results(network, executor=executor))
+
+
+def test_a_dask_worker_killed_mid_run_changes_nothing(client):
+    network, workers = markov([1.06, 1.06]), client.run(os.getpid)
+    victim = next(iter(workers))
+
+    def kill(futures):
+        if len(futures) == 20:
+            os.kill(workers[victim], signal.SIGTERM if sys.platform == "win32" else signal.SIGKILL)
+
+    executor = Watched(client.get_executor(), kill)
+    survived = fj.estimate(network, n=60_000, seed=2, executor=executor, workers=4)
+    assert len(executor.futures) > 40 and victim not in client.nthreads()
+    assert survived.summary().equals(fj.estimate(network, n=60_000, seed=2).summary())
+
+
+def test_few_chunks_are_in_flight_and_estimate_returns_only_sums():
+    in_flight = []
+    with ThreadPoolExecutor(1) as threads:
+        executor = Watched(
+            threads, lambda futures: in_flight.append(sum(not f.done() for f in futures))
+        )
+        fj.estimate(markov([2, 2]), n=300_000, seed=3, executor=executor, workers=2)
+    assert len(in_flight) > 12 and max(in_flight) <= 4
+    assert max(len(pickle.dumps(future.result())) for future in executor.futures) < 20_000
+
+
+def test_seeds():
+    def draws(seed):
+        return fj.sample(markov([2]), 5, seed).sojourn.tolist()
+
+    sequence, unseeded = np.random.SeedSequence(7), fj.sample(markov([2]), 5)
+    assert draws(sequence) == draws(sequence) == draws(7) != draws(8)
+    assert draws(unseeded.seed) == unseeded.sojourn.tolist() != draws(None)
+    generator = np.random.default_rng(1)
+    assert draws(generator) == draws(np.random.default_rng(1)) != draws(generator)
+
+
+@pytest.mark.parametrize(("progress", "shows"), [(True, True), (False, False), (None, False)])
+def test_progress_shows_when_asked_and_not_for_a_short_run(progress, shows, capsys):
+    fj.sample(markov([2]), 1, seed=1, progress=False)
+    fj.sample(markov([2]), 10, seed=1, progress=progress)
+    assert ("draws" in capsys.readouterr().err) == shows
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs SIGINT")
+@pytest.mark.parametrize("call", ["sample(net, 100, workers=1)", "estimate(net, n=100)"])
+def test_a_long_run_shows_progress_and_ctrl_c_stops_it_within_a_draw(call):
+    """One draw here takes minutes, so the process can end only if the walk itself stops."""
+    code = (
+        "import signal, fjlib as fj; signal.signal(signal.SIGINT, signal.default_int_handler);"
+        f"law = fj.Exponential(rate=1); net = fj.Network(law, [law], [1.00001]); fj.{call}"
+    )
+    environment = {key: value for key, value in os.environ.items() if key != "FJLIB_PROGRESS"}
+    with subprocess.Popen(
+        [sys.executable, "-c", code], stderr=subprocess.PIPE, text=True, env=environment
+    ) as process:
+        watchdog = threading.Timer(60, process.kill)
+        watchdog.start()
+        assert any("draws" in line for line in process.stderr)
+        process.send_signal(signal.SIGINT)
+        assert "KeyboardInterrupt" in process.stderr.read()
+        process.wait()
+        watchdog.cancel()
+    assert process.returncode == -signal.SIGINT
+
+
+def test_a_failing_executor_raises():
+    executor = ThreadPoolExecutor(1)
+    executor.shutdown()
+    with pytest.raises(RuntimeError, match="shutdown"):
+        fj.sample(fj.Network(EXP, [EXP], [2]), 10, executor=executor)
