@@ -69,9 +69,9 @@ exactness:
 estimate_coverage:
   cases:
     - {rates: [1.8, 1.8], rtol: 0.003}
-    - {rates: [1.5, 2.5], rtol: 0.002}
+    - {rates: [1.5, 2.5], rtol: 0.001}
     - {rates: [1.06, 1.06], rtol: 0.01}
-    - {rates: [1.1, 1.2], rtol: 0.008}
+    - {rates: [1.1, 1.2], rtol: 0.006}
   runs: 1000
   seed: 1
 

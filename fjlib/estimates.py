@@ -30,6 +30,7 @@ if TYPE_CHECKING:
 _FIRST_PILOT = 1000
 _LARGEST_PILOT = 2**17
 _RUN_PER_PILOT = 50
+_LEAST_KURTOSIS = 50  # a pilot that underrates the variance has missed the tail, and so this too
 _SMALLEST_SIZED_RUN = 2000  # fewer draws of so skewed a law as the gradient's give short intervals
 
 
@@ -183,8 +184,10 @@ class _Stages:
 
     def size_for(self, rtol: float, level: float) -> tuple[Fit, int]:
         fit, n = self.try_pilot(_FIRST_PILOT, rtol, level)
-        if n > 2 * _RUN_PER_PILOT * _FIRST_PILOT:  # a long run repays a better fit
-            fit, n = self.try_pilot(min(n // _RUN_PER_PILOT, _LARGEST_PILOT), rtol, level)
+        # This size balances a second pilot's cost against the margin that it saves.
+        pilot = min(int((4 * n) ** (2 / 3)), _LARGEST_PILOT)
+        if pilot > 2 * _FIRST_PILOT:
+            fit, n = self.try_pilot(pilot, rtol, level)
         return fit, n
 
     def try_pilot(self, pilot: int, rtol: float, level: float) -> tuple[Fit, int]:
@@ -192,7 +195,7 @@ class _Stages:
         fit = self.fit(pilot)
         means, variances, kurtosis, _ = self.moments(fit, pilot)
         # Three standard errors of the variance, and two of the mean, on the safe side.
-        variance = variances[0] * (1 + 3 * math.sqrt(max(kurtosis - 1, 0) / pilot))
+        variance = variances[0] * (1 + 3 * math.sqrt(max(kurtosis, _LEAST_KURTOSIS) / pilot))
         mean = max(means[0] - 2 * math.sqrt(variance / pilot), abs(means[0]) / 2)
         half_width = Interval(mean, math.sqrt(variance), pilot, level).half_width
         with np.errstate(over="ignore"):

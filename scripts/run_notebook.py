@@ -7,6 +7,7 @@ import ast
 import os
 import sys
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 try:
@@ -15,6 +16,7 @@ try:
     import papermill
     from nbconvert.preprocessors import CoalesceStreamsPreprocessor
     from ruamel.yaml import YAML
+    from traitlets.config import Config
 except ImportError as missing:
     sys.exit(f"{missing}. Use `make repro`, or activate the environment: . .venv/bin/activate")
 
@@ -64,14 +66,18 @@ def main(stage: str) -> None:
     os.environ.update(FJLIB_OUTPUT=str(ROOT), PYTHONPATH=os.pathsep.join(paths))
     os.environ.pop("MPLBACKEND", None)
     try:
-        executed = papermill.execute_notebook(
-            notebook,
-            None,
-            parameters,
-            progress_bar=False,
-            cwd=ROOT / "notebooks",
-            kernel_name="python3",
-        )
+        with TemporaryDirectory() as sockets:
+            # Private sockets, where there are any, keep the kernel off the network.
+            private = {"transport": "ipc", "ip": f"{sockets}/kernel"} if os.name == "posix" else {}
+            executed = papermill.execute_notebook(
+                notebook,
+                None,
+                parameters,
+                progress_bar=False,
+                cwd=ROOT / "notebooks",
+                kernel_name="python3",
+                config=Config(KernelManager=Config(private)),
+            )
     except papermill.PapermillExecutionError as error:
         sys.exit(f"{source.name} failed at:\n\n{error.source}\n\n{error.ename}: {error.evalue}")
     make_stable(executed)

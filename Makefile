@@ -1,0 +1,47 @@
+PYTHON ?= python3
+BIN := $(CURDIR)/.venv/bin
+# DVC runs each stage's command through PATH.
+export PATH := $(BIN):$(PATH)
+READY := .venv/ready
+
+.PHONY: env repro test lab bench planted-bugs lock
+
+env: $(READY)
+
+repro: $(READY)
+	"$(BIN)/dvc" repro --force
+	"$(BIN)/python" scripts/show_tables.py
+
+test: $(READY)
+	"$(BIN)/ruff" check .
+	"$(BIN)/ruff" format --check .
+	"$(BIN)/mypy"
+	"$(BIN)/pytest" -q
+	"$(BIN)/pytest" -q --nbval --nbval-current-env notebooks/*.ipynb
+	@"$(BIN)/dvc" status --quiet || { "$(BIN)/dvc" status; echo "dvc.lock is out of date: run dvc repro"; exit 1; }
+
+lab: $(READY)
+	"$(BIN)/jupyter" lab notebooks
+
+# The rival packages need an older pandas, so they get an environment of their own.
+bench: $(READY)
+	-"$(BIN)/uv" venv --quiet --allow-existing --python "$(BIN)/python" .venv-bench
+	-"$(BIN)/uv" pip install --quiet --python .venv-bench -r pyproject.toml --extra bench
+	"$(BIN)/python" -m benchmarks
+
+planted-bugs: $(READY)
+	"$(BIN)/python" scripts/planted_bugs.py
+
+lock: $(READY)
+	"$(BIN)/uv" pip compile pyproject.toml --extra dev --universal --python-version 3.11 \
+		--custom-compile-command "make lock" --quiet -o requirements.lock
+
+# uv installs in seconds; pip is the fallback where only pip knows the package index.
+$(READY): requirements.lock
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "fjlib needs Python 3.11 or later: try make PYTHON=python3.11")'
+	test -x "$(BIN)/pip" || $(PYTHON) -m venv .venv
+	"$(BIN)/python" -m pip install --quiet --constraint requirements.lock uv
+	"$(BIN)/uv" pip install --quiet --python .venv --compile-bytecode -r requirements.lock \
+		|| "$(BIN)/python" -m pip install --quiet -r requirements.lock
+	"$(BIN)/uv" pip install --quiet --python .venv --no-deps --no-build-isolation --editable .
+	touch $@

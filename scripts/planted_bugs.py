@@ -1,0 +1,82 @@
+"""Plant bugs in a copy of the sampler, one at a time, and see that the checks catch each."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+ROOT = Path(__file__).resolve().parents[1]
+# The file, the right code, the wrong code, and a stage that should notice.
+BUGS = {
+    "skip the acceptance test": (
+        "_walk.py",
+        " or v * _weigh(model, state) > bound:",
+        ":",
+        "table1",
+    ),
+    "forget to tilt the gaps": (
+        "_walk.py",
+        "draw_gap(rng, model, laws, tilt)",
+        "draw_gap(rng, model, laws, UNTILTED)",
+        "table1",
+    ),
+    "drop job 0's task from the gradient": (
+        "_outputs.py",
+        "state.busy_work[k] += task",
+        "pass",
+        "table2",
+    ),
+    "count one task too many": (
+        "_outputs.py",
+        "count, later_work = 1, newest",
+        "count, later_work = 1, 0.0",
+        "table3",
+    ),
+}
+TESTS = ["tests/test_exponential.py", "tests/test_general_laws.py"]
+
+
+def run(folder: Path, *arguments: str) -> tuple[bool, str]:
+    """Whether the command failed on an assertion, and its last line."""
+    try:
+        done = subprocess.run(
+            [sys.executable, *arguments],
+            cwd=folder,
+            text=True,
+            timeout=600,
+            env={**os.environ, "PYTHONPATH": str(folder)},
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+        )
+    except subprocess.TimeoutExpired:
+        return False, "did not finish"
+    failed = bool(re.search("AssertionError|assert ", done.stdout)) and done.returncode == 1
+    return failed, done.stdout.strip().rpartition("\n")[2]
+
+
+def main() -> None:
+    missed = []
+    for bug, (name, right, wrong, stage) in BUGS.items():
+        with TemporaryDirectory() as scratch:
+            # The compiled cache comes along, so this also shows that an edit invalidates it.
+            copy = shutil.copytree(ROOT, Path(scratch, "copy"), ignore=shutil.ignore_patterns(".*"))
+            source = (copy / "fjlib" / name).read_text()
+            if source.count(right) != 1:
+                sys.exit(f"{name} no longer holds {right!r} once; update BUGS")
+            (copy / "fjlib" / name).write_text(source.replace(right, wrong))
+            print(bug, flush=True)
+            for check, command in (
+                ("tests", ["-m", "pytest", "-q", "--tb=line", *TESTS]),
+                (stage, ["scripts/run_notebook.py", stage]),
+            ):
+                caught, summary = run(copy, *command)
+                print(f"  {check}: {summary}", flush=True)
+                missed += [] if caught else [f"{check} missed: {bug}"]
+    sys.exit("\n".join(missed) or 0)
+
+
+if __name__ == "__main__":
+    main()
