@@ -1,4 +1,4 @@
-"""The project's speed and memory targets. Each function yields rows of (measure, target, result)."""
+"""The speed and memory targets. Each function yields rows of (measure, target, result)."""
 
 import os
 import shutil

@@ -13,12 +13,15 @@ import numpy as np
 
 from . import _outputs as sums
 from ._checks import Floats
+from ._pieces import Pieces
 from ._stations import Station
 from .network import Network
 
 # For each control: the power at which it grows with the station's times, and with the gap.
 _TIME_POWER = np.array([1, 0, 1, 1, 1, 2, 1, 1, 2, 1])
 _GAP_POWER = np.array([0, 1, 0, 2, 2, 0, 1, 0, 0, 0])
+# And the jobs of a run whose waiting, if they wait at all, sets it apart from the other controls.
+_WAITS_SEEN = np.array([0, 0, 1, 0, sums.RUN_LENGTH, 1, *[sums.RUN_LENGTH] * 4])
 CONTROLS = len(_TIME_POWER)
 GENERIC = 7  # the first controls, those that hold for any laws
 WITH_BUSY_WORK = [6, 9]
@@ -34,26 +37,29 @@ class Controls:
     step_square: Floats  # E[X^2]
     task_step: Floats  # E[T X]
     known: Floats  # (K, 3): the means of S, S^2 and B; NaN where unknown
-    skewness: Floats  # (K, CONTROLS): roughly, to judge how many draws a control needs
+    usable: np.ndarray  # (K, CONTROLS)
 
     @classmethod
-    def of(cls, network: Network, stations: list[Station]) -> "Controls":
+    def of(cls, network: Network, stations: list[Station], pilot: int) -> "Controls":
+        """The controls that a pilot of this size can be trusted to fit."""
         gap = network.arrivals
         mean, variance, _ = np.array([station.cumulants for station in stations]).T[:, :, None]
         step = mean - gap.mean
-        gap_skewness = np.array(
-            [0, *((gap._pieces.norm(3 * p) / gap._pieces.norm(2 * p)) ** (3 * p) for p in (1, 2))]
-        )
-        known = {station: _known_means(station, network) for station in set(stations)}
-        skewness = {station: _time_skewness(station, gap.mean)[_TIME_POWER] for station in known}
+        facts = {
+            station: (_known_means(station, network), _draws_needed(station, gap._pieces))
+            for station in set(stations)
+        }
+        known, needed = map(np.array, zip(*(facts[station] for station in stations), strict=True))
+        usable = needed <= pilot
+        usable[:, GENERIC:] &= ~np.isnan(known)
         return cls(
             network.rates[:, None],
             gap.mean,
             mean,
             variance + gap.variance + step**2,
             variance + mean * step,
-            np.array([known[s] for s in stations]),
-            np.array([skewness[s] for s in stations]) + gap_skewness[_GAP_POWER],
+            known,
+            usable,
         )
 
     def outputs(self, station: Floats) -> Floats:
@@ -72,7 +78,7 @@ class Controls:
         )
 
     def evaluate(self, job: Floats, station: Floats) -> Floats:
-        """The controls, shape (K, CONTROLS, runs), from averages; 0 where a mean is unknown."""
+        """The controls, shape (K, CONTROLS, runs), from averages; 0 where not usable."""
         wait, task, work = station[sums.WAIT], station[sums.TASK], station[sums.BUSY_WORK]
         first, last = station[sums.FIRST_WAIT], station[sums.LAST_WAIT]
         step_mean = self.task_mean - self.gap_mean
@@ -91,7 +97,7 @@ class Controls:
         )  # from E[(B - T) W]
         out[:, 7], out[:, 8], out[:, 9] = wait + task, station[sums.TIME_SQUARE], work
         out[:, GENERIC:] -= self.known[:, :, None]
-        out[:, GENERIC:][np.isnan(self.known)] = 0
+        out[~self.usable] = 0
         return out
 
 
@@ -111,6 +117,18 @@ def _known_means(station: Station, network: Network) -> list[float]:
     if exponential and not station.leak:  # in GI/M/1, S is exponential with rate theta
         return [1 / station.theta, 2 / station.theta**2, np.nan]
     return [np.nan] * 3
+
+
+def _draws_needed(station: Station, gap: Pieces) -> Floats:
+    """For each control, roughly, the draws that show its tail.
+
+    With fewer, its mean in a typical run is far from 0, or its coefficient rests on a stray event.
+    """
+    of_gap = np.array([0, *((gap.norm(3 * p) / gap.norm(2 * p)) ** (3 * p) for p in (1, 2))])
+    skewness = _time_skewness(station, gap.cumulants[0])[_TIME_POWER] + of_gap[_GAP_POWER]
+    # About the chance that a task waits; for an exponential one in light traffic, closely.
+    waits = max(math.exp(-0.5 / station.memory) / 4 if station.memory else 0.0, 1e-100)
+    return np.maximum(4 * skewness**2, 50 * (_WAITS_SEEN > 0) / waits / np.maximum(_WAITS_SEEN, 1))
 
 
 def _time_skewness(station: Station, mean_gap: float) -> Floats:

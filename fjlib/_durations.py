@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ._cells import MISSING, Sheet
 from ._checks import Floats
-from ._sheets import MISSING, Sheet
 
 
 def _number_pattern(decimal: str, thousands: str) -> re.Pattern[str]:

@@ -1,7 +1,6 @@
 """Prepare a network for sampling: judge the cost, refuse what cannot finish, and draw a chunk."""
 
 import math
-from collections.abc import Iterator
 from concurrent.futures import CancelledError
 from dataclasses import dataclass
 from typing import Any
@@ -24,7 +23,6 @@ _MOST_PER_RUN = 365 * 86400 / _SECONDS_PER_VARIATE
 # A chunk should dwarf the cost of scheduling it, yet its arrays should stay small.
 _VARIATES_PER_CHUNK = 2**22
 _CELLS_PER_CHUNK = 2**16
-_CELLS_PER_BLOCK = 2**12  # keeps a block of runs in the processor's cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,18 +48,12 @@ class Plan:
 
     def runs(
         self, seed: np.random.SeedSequence, size: int, stop: np.ndarray
-    ) -> Iterator[tuple[Floats, Floats]]:
-        """The sums of `follow`, in blocks of shapes (sums, runs) and (sums, K, runs)."""
-        arguments, block = (
-            self._arguments(seed, self.path_rows, stop),
-            max(_CELLS_PER_BLOCK // self.stations, 16),
-        )
-        for start in range(0, size, block):
-            job_sums = np.zeros((min(block, size - start), JOB_SUMS))
-            station_sums = np.zeros((len(job_sums), STATION_SUMS, self.stations))
-            _kernels.fill_runs(*arguments, job_sums, station_sums)
-            _raise_if_stopped(stop)
-            yield job_sums.T, np.ascontiguousarray(station_sums.transpose(1, 2, 0))
+    ) -> tuple[Floats, Floats]:
+        """The sums of `follow` over the run's length, with shapes (sums, n) and (sums, K, n)."""
+        job, station = np.zeros((size, JOB_SUMS)), np.zeros((size, STATION_SUMS, self.stations))
+        _kernels.fill_runs(*self._arguments(seed, self.path_rows, stop), job, station)
+        _raise_if_stopped(stop)
+        return job.T / RUN_LENGTH, np.divide(station.transpose(1, 2, 0), RUN_LENGTH, order="C")
 
     def walk(self, seed: np.random.SeedSequence) -> Floats:
         """The task times and the gap of each step of one walk."""

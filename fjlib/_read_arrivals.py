@@ -9,10 +9,11 @@ import pandas as pd
 from scipy import stats
 
 from . import _checks
+from ._cells import Sheet, label, labels
 from ._checks import Floats
 from ._durations import read_durations
-from ._sheets import Sheet, label, labels, open_sheet
-from ._timestamps import DATE, read_timestamps
+from ._sheets import open_sheet
+from ._timestamps import holds_dates, read_timestamps
 from .laws import Empirical
 
 _GAP_NAME = re.compile(r"(?i)gap|inter.?arrival|interval|delta|between|\biat")
@@ -73,8 +74,7 @@ def read_arrivals(
         raise ValueError(f"{table.origin} has the columns {table.names}; name one with column=")
     position = others[0] if column is None else table.find(column, "column")
 
-    first_cells = [label(cell) for cell in table.cells[position].head(20)]
-    if kind != "gaps" and any(DATE.search(cell) for cell in first_cells):
+    if kind != "gaps" and holds_dates(table, position):
         values, kind = read_timestamps(table, position, dayfirst, timezone), "timestamps"
     else:
         values = read_durations(table, [position], decimal, clock, signed=True)[:, 0]

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ._cells import DATE, Sheet, find, label, labels
 from ._checks import Floats
 from ._durations import read_durations
-from ._sheets import Sheet, find, label, labels, open_sheet
-from ._timestamps import DATE
+from ._sheets import open_sheet
 from .joint import JointEmpirical
 
 _ID_NAME = re.compile(

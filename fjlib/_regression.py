@@ -5,14 +5,13 @@ there are too many. A station's outputs are regressed on its own controls and th
 cost grows only linearly in K. Workers use no BLAS, whose sums may depend on its thread count.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from ._checks import Floats
 from ._controls import CONTROLS, GENERIC, WITH_BUSY_WORK, Controls
-from ._outputs import RUN_LENGTH, SOJOURN, SOJOURN_SQUARE
+from ._outputs import SOJOURN, SOJOURN_SQUARE
 from ._plan import Plan
 
 _PER_STATION = ("waiting", "in_station", "unsynchronized", "gradient")
@@ -31,53 +30,45 @@ class Regression:
 
     plan: Plan
     controls: Controls
+    pilot: int
 
-    def blocks(
+    def runs(
         self, seed: np.random.SeedSequence, size: int, stop: np.ndarray
-    ) -> Iterator[tuple[Floats, Floats, Floats]]:
-        """Yield the runs' averages: the job's (sums, n), the stations' (K, 4, n), the controls."""
-        for job, station in self.plan.runs(seed, size, stop):
-            job /= RUN_LENGTH
-            station /= RUN_LENGTH
-            yield job, self.controls.outputs(station), self.controls.evaluate(job, station)
+    ) -> tuple[Floats, Floats, Floats]:
+        """The runs' averages: the job's (sums, n), the stations' (K, 4, n), and the controls."""
+        job, station = self.plan.runs(seed, size, stop)
+        return job, self.controls.outputs(station), self.controls.evaluate(job, station)
 
-    def separates(self, pilot: int) -> bool:
+    @property
+    def separates(self) -> bool:
         """Whether the pilot can afford a coefficient for each control of each station."""
         stations = len(self.controls.known)
-        return stations <= min(_MOST_SEPARATE_STATIONS, pilot / CONTROLS / _DRAWS_PER_COEFFICIENT)
+        return stations <= min(
+            _MOST_SEPARATE_STATIONS, self.pilot / CONTROLS / _DRAWS_PER_COEFFICIENT
+        )
 
     def cross_products(
-        self, pilot: int, seed: np.random.SeedSequence, size: int, stop: np.ndarray
+        self, seed: np.random.SeedSequence, size: int, stop: np.ndarray
     ) -> list[Floats]:
         """Sums of products of (1, controls, outputs), for the job and for each station."""
-        sums: list = [0.0, 0.0]
-        for averages, outputs, own in self.blocks(seed, size, stop):
-            sojourn = averages[SOJOURN]
-            total, ones = own.sum(axis=0), np.ones((len(own), 1, len(sojourn)))
-            regressors = own.reshape(-1, len(sojourn)) if self.separates(pilot) else total
-            job = np.vstack([ones[0], regressors, sojourn])[None]
-            stations = np.hstack([ones, own, np.broadcast_to(total, own.shape), outputs])
-            for i, rows in enumerate((job, stations)):
-                sums[i] += np.einsum("kin,kjn->kij", rows, rows)
-        return sums
+        averages, outputs, own = self.runs(seed, size, stop)
+        total, ones = own.sum(axis=0), np.ones((len(own), 1, size))
+        regressors = own.reshape(-1, size) if self.separates else total
+        job = np.vstack([ones[0], regressors, averages[SOJOURN]])[None]
+        stations = np.hstack([ones, own, np.broadcast_to(total, own.shape), outputs])
+        return [np.einsum("kin,kjn->kij", rows, rows) for rows in (job, stations)]
 
-    def fit(self, pilot: int, job: Floats, stations: Floats) -> "Fit":
-        # The mean of a very skewed control is far from 0 in a typical run, which would mislead.
-        tame = self.controls.skewness <= np.sqrt(pilot) / 2
-        tame_total = np.broadcast_to(tame.all(axis=0), tame.shape)
+    def fit(self, job: Floats, stations: Floats) -> "Fit":
         for_times = ~np.isin(np.arange(CONTROLS), WITH_BUSY_WORK)
-        usable = tame & for_times if self.separates(pilot) else tame_total[0] & for_times
-        job_mean, job_slope = _least_squares(job, usable.reshape(1, -1), 0)
+        job_mean, job_slope = _least_squares(job, np.resize(for_times, job.shape[1] - 2), 0)
         fits = [
-            _least_squares(
-                stations,
-                np.hstack([tame & (for_times | (name == "gradient")), tame_total & for_times]),
-                q,
-            )
+            _least_squares(stations, np.append(for_times | (name == "gradient"), for_times), q)
             for q, name in enumerate(_PER_STATION)
         ]
         means, slopes = (np.stack(arrays, axis=1) for arrays in zip(*fits, strict=True))
-        sojourn_slopes = np.broadcast_to(job_slope.reshape(-1, CONTROLS), tame.shape).copy()
+        sojourn_slopes = np.broadcast_to(
+            job_slope.reshape(-1, CONTROLS), self.controls.usable.shape
+        ).copy()
         return Fit(
             self,
             np.append(job_mean, means.T),
@@ -107,24 +98,19 @@ class Fit:
 
         Then three sums of the sojourn time: its corrected fourth power, and its two plain powers.
         """
-        sums, sojourn_sums = np.zeros((2, len(self.centre))), np.zeros(3)
-        for job, outputs, own in self.regression.blocks(seed, size, stop):
-            outputs -= np.einsum("kqc,kcn->kqn", self.own_slopes, own)
-            outputs -= np.einsum("kqc,cn->kqn", self.total_slopes, own.sum(axis=0))
-            sojourn = job[SOJOURN] - np.einsum("kc,kcn->n", self.sojourn_slopes, own)
-            values = np.vstack([sojourn, *outputs.swapaxes(0, 1)]) - self.centre[:, None]
-            sums += values.sum(axis=1), np.einsum("in,in->i", values, values)
-            sojourn_sums += (
-                np.square(np.square(values[0])).sum(),
-                job[SOJOURN].sum(),
-                job[SOJOURN_SQUARE].sum(),
-            )
-        return [sums, sojourn_sums]
+        job, outputs, own = self.regression.runs(seed, size, stop)
+        outputs -= np.einsum("kqc,kcn->kqn", self.own_slopes, own)
+        outputs -= np.einsum("kqc,cn->kqn", self.total_slopes, own.sum(axis=0))
+        sojourn = job[SOJOURN] - np.einsum("kc,kcn->n", self.sojourn_slopes, own)
+        values = np.vstack([sojourn, *outputs.swapaxes(0, 1)]) - self.centre[:, None]
+        squares = np.square(values)
+        powers = np.array([np.square(squares[0]), job[SOJOURN], job[SOJOURN_SQUARE]])
+        return [np.array([values.sum(axis=1), squares.sum(axis=1)]), powers.sum(axis=1)]
 
 
 def _least_squares(products: Floats, usable: np.ndarray, output: int) -> tuple[Floats, Floats]:
     """The mean and slopes of one output, in each of a stack of problems."""
-    n, size = products[0, 0, 0], usable.shape[1]
+    n, size = products[0, 0, 0], len(usable)
     chosen = [*range(1, size + 1), size + 1 + output]
     means, moments = products[:, 0, chosen] / n, products[:, chosen][:, :, chosen] / n
     covariance = moments - means[:, :, None] * means[:, None, :]
@@ -136,9 +122,8 @@ def _least_squares(products: Floats, usable: np.ndarray, output: int) -> tuple[F
 
     slopes = np.zeros(usable.shape)
     for use in (usable & (np.arange(size) % CONTROLS < GENERIC), usable):
-        matrix = correlation[:, :-1, :-1] * use[:, :, None] * use[:, None, :] + _RIDGE * np.eye(
-            size
-        )
+        matrix = correlation[:, :-1, :-1] * use[:, :, None] * use[:, None, :]
+        matrix += _RIDGE * np.eye(size)
         target = correlation[:, :-1, -1] * use
         solution = np.linalg.solve(matrix, target[:, :, None])[:, :, 0]
         left, fitted = 1 - (solution * target).sum(axis=1), use.sum(axis=1)

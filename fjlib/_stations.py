@@ -12,7 +12,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from ._checks import Floats
-from ._pieces import Pieces
+from ._pieces import ATOM, Pieces
 from .network import Network
 
 # Values closer than this, relative to their size, differ by rounding alone.
@@ -42,7 +42,9 @@ class Station:
     def tolerance(self) -> float:
         """The rounding that a sum along the walk can gather; smaller differences are ties."""
         reach = 1 / self.theta if self.theta else 0.0
-        return (ROUNDING + 1e-15 * self.memory) * (reach + self.cumulants[0])
+        # Only atoms can tie after many steps.
+        steps = min(self.memory, 1e8) * any((part.kind == ATOM).any() for part in self.parts)
+        return (ROUNDING + 1e-15 * steps) * (reach + self.cumulants[0])
 
 
 def analyse(network: Network) -> list[Station]:

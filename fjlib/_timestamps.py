@@ -6,14 +6,18 @@ import warnings
 import pandas as pd
 from pandas.tseries.api import guess_datetime_format
 
+from ._cells import DATE, Sheet, label
 from ._checks import Floats
-from ._sheets import Sheet, label
 
-DATE = re.compile(
-    r"\d+[-/.] ?\d+[-/.] ?\d+(?:$|[\sT,.])|\d{8}T\d|[A-Za-z]{3}.*\d{4}|\d[ -][A-Za-z]{3}"
-)
+_DIGITS_ONLY = re.compile(r"^((?:19|20)\d\d(?:0[1-9]|1[0-2])[0-3]\d)(\d{4}|\d{6})?$")  # 20250331
 _DAY_AND_MONTH = r"^(?:[A-Za-z]+,? )?(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{4}|\d\d)(?!\d)[.,]?"
 _ZONE = r"\d:\d\d.*(?:Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)$|T\d+(?:Z|[-+]\d+)$"
+
+
+def holds_dates(sheet: Sheet, column: int) -> bool:
+    cells = [label(cell) for cell in sheet.cells[column].head(20)]
+    spelled = sum(bool(DATE.search(cell)) for cell in cells)
+    return 2 * spelled >= len(cells) or all(map(_DIGITS_ONLY.match, cells))
 
 
 def read_timestamps(
@@ -30,6 +34,8 @@ def read_timestamps(
         texts = pd.Series([label(cell) for cell in cells], rows, dtype=object)
         # dateutil reads UTC+2 as two hours behind UTC.
         iso = texts.str.replace(r" ?(?:UTC|GMT) ?([-+])(\d\d?)(?::?(\d\d))?$", _offset, regex=True)
+        iso = iso.str.replace(_DIGITS_ONLY, lambda m: f"{m[1]}T{m[2] or '0000'}", regex=True)
+        iso = iso.str.replace(r"(/\d{4}):", r"\1 ", regex=True)  # as in web servers' logs
         iso = _year_first(sheet, column, iso, dayfirst)
         times, zoned = _parse(iso), iso.str.contains(_ZONE)
     if times.isna().any():

@@ -11,7 +11,6 @@ from collections.abc import Callable
 from concurrent.futures import Executor
 from contextlib import closing
 from dataclasses import dataclass
-from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -149,25 +148,25 @@ class _Stages:
     """The stages of one estimate, each on draws of its own."""
 
     def __init__(self, network: Network, seed: np.random.SeedSequence, runner: Runner) -> None:
-        self.plan, stations = _plan.prepare(network, runs=True)
-        self.regression = Regression(self.plan, Controls.of(network, stations))
-        self.seed, self.runner = seed, runner
+        self.plan, self.stations = _plan.prepare(network, runs=True)
+        self.network, self.seed, self.runner = network, seed, runner
         self.stages = self.draws = 0
 
     def total(self, work: Callable[..., list[Floats]], n: int) -> list[Floats]:
+        size = min(self.plan.chunk_size, max(n // 8, 500))  # a pilot too should use several cores
         seed = child_seed(self.seed, self.stages)
         self.stages, self.draws = self.stages + 1, self.draws + n
-        with closing(self.runner.run(work, n, self.plan.chunk_size, seed)) as chunks:
+        with closing(self.runner.run(work, n, size, seed)) as chunks:
             totals = next(chunks)
             for sums in chunks:
                 totals = [whole + part for whole, part in zip(totals, sums, strict=True)]
         return totals
 
     def fit(self, pilot: int) -> Fit:
+        regression = Regression(self.plan, Controls.of(self.network, self.stations, pilot), pilot)
         if pilot < SMALLEST_PILOT:
-            return self.regression.no_fit()
-        products = self.total(partial(self.regression.cross_products, pilot), pilot)
-        return self.regression.fit(pilot, *products)
+            return regression.no_fit()
+        return regression.fit(*self.total(regression.cross_products, pilot))
 
     def moments(self, fit: Fit, n: int) -> _Moments:
         sums, sojourn_sums = self.total(fit.power_sums, n)

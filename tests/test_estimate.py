@@ -83,6 +83,13 @@ def test_a_rare_huge_task_that_the_job_does_not_wait_for():
     assert_mean(fj.estimate(network, n=500, seed=7).sojourn, 2 - analytic.two_station_sojourn(2))
 
 
+def test_stations_that_rarely_queue_do_not_spoil_the_fit():
+    """A coefficient fitted to a pilot's one or two waits would now and then blow an interval up."""
+    network = fj.Network(fixed(1), [EXP] * 6, [1.5, 1.6, 6, 8, 10, 12])
+    widths = [fj.estimate(network, n=2000, seed=seed).sojourn.half_width for seed in range(150)]
+    assert max(widths) < 2 * np.median(widths)
+
+
 def test_hundreds_of_stations():
     network = markov(np.linspace(1.8, 2.4, 300))
     result = fj.estimate(network, n=3000, seed=8)

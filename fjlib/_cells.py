@@ -1,0 +1,82 @@
+"""A table of raw cells, and how its names and values are recognised."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+ROWS_SEARCHED = 200  # for the delimiter and the header
+_VALUE = re.compile(r"[-+]?[.,]?\d[\d\s.,:'’/TZeE+-]*")
+_MONTH = r"(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+DATE = re.compile(
+    r"\d+[-/.] ?\d\d?[-/.] ?\d+(?:$|[\sT,])|\d{8}T\d"
+    rf"|\d[a-z.]*[ /-]{_MONTH}.*\d\d|\b{_MONTH}\.? \d\d?\D.*\d{{4}}"
+)
+MISSING = ("", "-", "–", "na", "n/a", "#n/a", "nan", "nat", "<na>", "null", "none")
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """Cells as they stand in the file, indexed by the row number that a spreadsheet would show."""
+
+    cells: pd.DataFrame  # columns by position
+    names: list[str]
+    origin: str
+    delimiter: str | None = None
+
+    def find(self, name: Any, argument: str) -> int:
+        return find(name, self.names, f"{self.origin}: {argument}={name!r}", "columns")
+
+    def error(self, row: Any, column: int, problem: str) -> ValueError:
+        return ValueError(f"{self.origin}, row {row}, column {self.names[column]!r}: {problem}")
+
+
+def label(cell: Any) -> str:
+    """A cell as a name: without stray spaces, and without the .0 that a workbook gives to 7."""
+    if not isinstance(cell, str):
+        whole = isinstance(cell, float) and cell.is_integer()
+        return "" if pd.isna(cell) is True else str(int(cell) if whole else cell)
+    return " ".join(
+        unicodedata.normalize("NFC", cell).replace("\ufeff", "").replace("\u200b", "").split()
+    )
+
+
+def labels(sheet: Sheet, column: int) -> tuple[np.ndarray, list[str]]:
+    """For each row a code, and the names that the codes stand for, in order of appearance."""
+    codes, cells = pd.factorize(sheet.cells[column], use_na_sentinel=False)
+    merged, names = pd.factorize(np.array([label(cell) for cell in cells.tolist()], dtype=object))
+    codes, names = merged[codes], names.tolist()
+    if "" in names:
+        raise sheet.error(
+            sheet.cells.index[np.argmax(codes == names.index(""))],
+            column,
+            "the cell is empty; fill it in or remove the row",
+        )
+    return codes, names
+
+
+def find(name: Any, names: Sequence[str], asked: str, noun: str) -> int:
+    """The position of a name, in any letter case."""
+    matches = [i for i, other in enumerate(names) if other == label(name)]
+    matches = matches or [i for i, other in enumerate(names) if folded(other) == folded(name)]
+    if len(matches) != 1:
+        problem = f"matches {len(matches)} {noun}; rename one" if matches else "is not there"
+        raise ValueError(f"{asked} {problem}; the {noun} are {list(names[:30])}")
+    return matches[0]
+
+
+def folded(name: Any) -> str:
+    return label(name).casefold().replace("_", " ")
+
+
+def has_all(row: Iterable[Any], wanted: Sequence[Any]) -> bool:
+    return bool(wanted) and set(map(folded, wanted)) <= set(map(folded, row))
+
+
+def is_value(cell: Any) -> bool:
+    text = label(cell)
+    return bool(_VALUE.fullmatch(text) or DATE.search(text) if isinstance(cell, str) else text)

@@ -1,0 +1,99 @@
+"""Find the header among titles and blank rows, and keep the table below it."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ._cells import MISSING, ROWS_SEARCHED, Sheet, folded, has_all, is_value, label
+
+
+def _blank(column: pd.Series) -> np.ndarray:
+    if column.dtype.kind != "O":
+        return column.isna().to_numpy()
+    codes, cells = pd.factorize(column)
+    return np.array([isinstance(cell, str) and not cell.strip() for cell in cells] + [True])[codes]
+
+
+def without_blank_rows(cells: pd.DataFrame) -> pd.DataFrame:
+    blank = cells
+    for column in cells:
+        blank = blank[_blank(blank[column])]
+    return cells.drop(index=blank.index)
+
+
+def under_header(
+    cells: pd.DataFrame,
+    origin: str,
+    wanted: Sequence[Any],
+    header: int | None,
+    delimiter: str | None = None,
+) -> Sheet:
+    cells = without_blank_rows(cells.set_axis(range(1, len(cells) + 1)))
+    if cells.empty:
+        raise ValueError(f"{origin} is empty")
+    if header is None:
+        header = _detect_header(cells.head(ROWS_SEARCHED), origin, wanted)
+    if header and header not in cells.index:
+        raise ValueError(f"{origin}: header={header} is a blank row or past the end")
+    body = cells.loc[header + 1 :]
+    names = [label(cell) for cell in cells.loc[header]] if header else [""] * cells.shape[1]
+    if header and all(not is_value(cell) for cell in cells.loc[header]):
+        repeats = body  # logs that were joined repeat their header
+        for column in body:
+            repeats = repeats[repeats[column] == cells.at[header, column]]
+        body = body.drop(index=repeats.index)
+    if body.empty:
+        raise ValueError(f"{origin} has a header and no data below it")
+    used = [i for i, name in enumerate(names) if name or not _blank(body[i]).all()]
+    if header and not names[used[-1]]:
+        row = body.index[~_blank(body[used[-1]])][0]
+        raise ValueError(
+            f"{origin}, row {row}, has more cells than the header in row {header}; "
+            "quote cells that hold the delimiter, or pass delimiter= or header="
+        )
+    names = [names[i] if header else str(place + 1) for place, i in enumerate(used)]
+    return Sheet(body[used].set_axis(range(len(used)), axis=1), names, origin, delimiter)
+
+
+def _detect_header(top: pd.DataFrame, origin: str, wanted: Sequence[Any]) -> int:
+    """The header's row number, past any title; 0 if the data begin without one."""
+    rows = {
+        number: [cell for cell in row if label(cell)]
+        for number, row in zip(top.index, top.to_numpy(), strict=True)
+    }
+    for number, row in rows.items():
+        if has_all(row, wanted):
+            return number
+    widths = Counter(len(row) for row in rows.values() if any(map(is_value, row)))
+    width = max(widths, key=lambda w: (widths[w], w), default=1)
+    # The column of an index has no name, so a header may be one cell short.
+    full = [
+        number
+        for number, row in rows.items()
+        if len(row) >= width or (len(row) == width - 1 and not label(top.at[number, 0]))
+    ]
+    header = full[0]
+    for number in full[1:]:
+        row = rows[number]
+        if any(is_value(cell) or folded(cell) in MISSING for cell in row) or all(
+            cell[0].isdigit() for cell in row
+        ):
+            break
+        # Text above more text is a title, but a lone word just below a name is a bad value.
+        if len(row) > 1 or number > header + 1 or label(rows[header][0]).count(" ") > 2:
+            header = number
+    first = [label(cell) for cell in rows[header]]
+    if not all(map(is_value, first)):
+        return header
+    above = top.index[top.index < header]
+    if len(above) and len(rows[above[-1]]) > 1:
+        return above[-1]  # the data are wider than their header, which is reported later
+    if not len(above) and not all(cell.isdecimal() for cell in first):
+        return 0
+    raise ValueError(
+        f"{origin}, row {header}, has numbers where the names should be; pass "
+        f"header={header} if they are names, or header=False if they are data"
+    )
