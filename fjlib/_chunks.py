@@ -67,12 +67,12 @@ class Runner:
 
     def run(
         self,
-        work: Callable[[np.random.SeedSequence, int, np.ndarray], Result],
+        work: Callable[[np.random.SeedSequence, range, np.ndarray], Result],
         n: int,
         chunk_size: int,
         seed: np.random.SeedSequence,
     ) -> Generator[Result, None, None]:
-        """Yield ``work(seed, size, stop)`` for each chunk of n draws, in order.
+        """Yield ``work(seed, rows, stop)`` for each chunk of n draws, in order.
 
         Even one worker gets a thread of its own: compiled code cannot see Ctrl-C, so the calling
         thread waits for it and raises the ``stop`` flag.
@@ -85,10 +85,10 @@ class Runner:
             with self.bar(n, "draws") as bar:
                 while pending or submitted < n:
                     while submitted < n and len(pending) < 2 * self._workers:
-                        size = min(chunk_size, n - submitted)
+                        rows = range(submitted, min(submitted + chunk_size, n))
                         chunk_seed = child_seed(seed, submitted // chunk_size)
-                        pending.append((executor.submit(work, chunk_seed, size, stop), size))
-                        submitted += size
+                        pending.append((executor.submit(work, chunk_seed, rows, stop), len(rows)))
+                        submitted = rows.stop
                     future, size = pending[0]
                     while not wait([future], timeout=0.25).done and not future.cancelled():
                         bar.update(0)

@@ -6,6 +6,7 @@ import re
 import warnings
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -56,17 +57,7 @@ def read_durations(
     read = [_read_column(sheet, position, clock) for position in columns]
     mark = decimal or _detect_decimal(sheet, read)
     for column in read:
-        matches, plain = _NUMBER[mark].fullmatch, _TO_PLAIN[mark]
-        for i, text in column.texts.items():
-            if not matches(text):
-                raise _error(
-                    sheet,
-                    column,
-                    i,
-                    f"{text!r} is not a duration; write a number "
-                    f"(decimal={mark!r}) or h:mm:ss, or leave the cell empty",
-                )
-            column.values[i] = float(text.translate(plain))
+        column.values[list(column.texts)] = _read_numbers(sheet, column, mark)
         bad = np.isinf(column.values) | ((column.values < 0) & (not signed))
         if bad.any():
             raise _error(
@@ -80,6 +71,22 @@ def read_durations(
     return np.column_stack([np.append(column.values, np.nan)[column.codes] for column in read])
 
 
+def _read_numbers(sheet: Sheet, column: _Column, mark: str) -> list[float]:
+    joined = "|".join(column.texts.values())
+    if re.fullmatch(rf"[0-9{mark}eE|+-]+", joined) and joined.count("|") < len(column.texts):
+        with suppress(ValueError):  # the usual column, at several times the speed
+            return list(map(float, joined.replace(",", ".").split("|")))
+    for i, text in column.texts.items():
+        if not _NUMBER[mark].fullmatch(text):
+            raise _error(
+                sheet,
+                column,
+                i,
+                f"{text!r} is not a duration; write a number (decimal={mark!r}) or h:mm:ss",
+            )
+    return [float(text.translate(_TO_PLAIN[mark])) for text in column.texts.values()]
+
+
 def _error(sheet: Sheet, column: _Column, i: int, problem: str) -> ValueError:
     return sheet.error(sheet.cells.index[np.argmax(column.codes == i)], column.position, problem)
 
@@ -90,7 +97,11 @@ def _read_column(sheet: Sheet, position: int, clock: str | None) -> _Column:
     if cells.dtype.kind in "iuf":
         column.values[:] = cells
         return column
-    for i, cell in enumerate(cells.tolist()):
+    listed = cells.tolist()
+    if cells.inferred_type == "string" and re.fullmatch(r"[0-9.,eE+-]*", "".join(listed)):
+        column.texts = {i: text for i, text in enumerate(listed) if text not in ("", "-")}
+        return column
+    for i, cell in enumerate(listed):
         try:
             if not isinstance(cell, str):
                 column.values[i], column.spans[i] = _typed_cell(cell)

@@ -35,8 +35,14 @@ class Plan:
     variates_per_draw: float
     chunk_size: int  # set by the network alone, so that no result depends on the workers
 
-    def draw(self, seed: np.random.SeedSequence, size: int, stop: np.ndarray) -> Draws:
-        out = empty_draws(size, self.stations)
+    def draw(
+        self, seed: np.random.SeedSequence, rows: range, stop: np.ndarray, into: Draws | None = None
+    ) -> Draws:
+        """Draws for these rows of a sample, in new arrays or straight into the sample's own."""
+        if into is None:
+            out = empty_draws(len(rows), self.stations)
+        else:
+            out = Draws._make(whole[rows.start : rows.stop] for whole in into)
         complete = _kernels.fill_draws(*self._arguments(seed, self.path_rows, stop), out)
         _raise_if_stopped(stop)
         if not complete:

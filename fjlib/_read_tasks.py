@@ -47,7 +47,7 @@ def read_tasks(
     Parameters
     ----------
     source
-        A CSV, TSV or xlsx file of up to 1 GB, or a DataFrame.
+        A CSV, TSV or xlsx file of up to 500 MB, or a DataFrame.
     job
         In a wide table, a column of job ids to set aside.
     stations

@@ -33,10 +33,10 @@ class Regression:
     pilot: int
 
     def runs(
-        self, seed: np.random.SeedSequence, size: int, stop: np.ndarray
+        self, seed: np.random.SeedSequence, rows: range, stop: np.ndarray
     ) -> tuple[Floats, Floats, Floats]:
         """The runs' averages: the job's (sums, n), the stations' (K, 4, n), and the controls."""
-        job, station = self.plan.runs(seed, size, stop)
+        job, station = self.plan.runs(seed, len(rows), stop)
         return job, self.controls.outputs(station), self.controls.evaluate(job, station)
 
     @property
@@ -48,15 +48,15 @@ class Regression:
         )
 
     def cross_products(
-        self, seed: np.random.SeedSequence, size: int, stop: np.ndarray
+        self, seed: np.random.SeedSequence, rows: range, stop: np.ndarray
     ) -> list[Floats]:
         """Sums of products of (1, controls, outputs), for the job and for each station."""
-        averages, outputs, own = self.runs(seed, size, stop)
-        total, ones = own.sum(axis=0), np.ones((len(own), 1, size))
-        regressors = own.reshape(-1, size) if self.separates else total
+        averages, outputs, own = self.runs(seed, rows, stop)
+        total, ones = own.sum(axis=0), np.ones((len(own), 1, len(rows)))
+        regressors = own.reshape(-1, len(rows)) if self.separates else total
         job = np.vstack([ones[0], regressors, averages[SOJOURN]])[None]
         stations = np.hstack([ones, own, np.broadcast_to(total, own.shape), outputs])
-        return [np.einsum("kin,kjn->kij", rows, rows) for rows in (job, stations)]
+        return [np.einsum("kin,kjn->kij", table, table) for table in (job, stations)]
 
     def fit(self, job: Floats, stations: Floats) -> "Fit":
         for_times = ~np.isin(np.arange(CONTROLS), WITH_BUSY_WORK)
@@ -93,12 +93,14 @@ class Fit:
     own_slopes: Floats  # (K, 4, C)
     total_slopes: Floats  # (K, 4, C)
 
-    def power_sums(self, seed: np.random.SeedSequence, size: int, stop: np.ndarray) -> list[Floats]:
+    def power_sums(
+        self, seed: np.random.SeedSequence, rows: range, stop: np.ndarray
+    ) -> list[Floats]:
         """Sums of the first two powers of the corrected outputs, shape (2, outputs).
 
         Then three sums of the sojourn time: its corrected fourth power, and its two plain powers.
         """
-        job, outputs, own = self.regression.runs(seed, size, stop)
+        job, outputs, own = self.regression.runs(seed, rows, stop)
         outputs -= np.einsum("kqc,kcn->kqn", self.own_slopes, own)
         outputs -= np.einsum("kqc,cn->kqn", self.total_slopes, own.sum(axis=0))
         sojourn = job[SOJOURN] - np.einsum("kc,kcn->n", self.sojourn_slopes, own)

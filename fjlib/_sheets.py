@@ -13,7 +13,7 @@ from ._cells import ROWS_SEARCHED, Sheet, find, folded, has_all, is_value, label
 from ._header import under_header, without_blank_rows
 from ._text import decode, split
 
-_LARGEST_FILE = 10**9  # bytes, unpacked
+_LARGEST_FILE = 5 * 10**8  # bytes, unpacked
 
 
 def open_sheet(
@@ -65,7 +65,7 @@ def _read_bytes(source: Any) -> tuple[str, bytes]:
 def _check_size(size: int, origin: str) -> None:
     if size > _LARGEST_FILE:
         raise ValueError(
-            f"{origin} holds {size / 1e9:.2f} GB, and the limit is 1 GB; "
+            f"{origin} holds {size / 1e6:,.0f} MB, and the limit is 500 MB; "
             "keep a shorter period or a random subset of the jobs"
         )
 

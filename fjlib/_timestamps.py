@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from functools import partial
 
 import pandas as pd
 from pandas.tseries.api import guess_datetime_format
@@ -92,22 +93,22 @@ def _parse(texts: pd.Series) -> pd.Series:
     """Times as UTC; NaT where unreadable. The fast formats go first."""
     times = pd.Series(pd.NaT, texts.index, dtype="datetime64[ns, UTC]")
     left = texts[texts.str.contains(DATE)]
-    for spelling in ("ISO8601", None, "mixed"):
-        if left.empty:
-            break
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            spelling = spelling or guess_datetime_format(left.iloc[0]) or "mixed"
-            if spelling.startswith("%Y-%d"):
-                continue
+    with warnings.catch_warnings(action="ignore"):  # pandas warns of every guess
+        for spelling in ("ISO8601", _common_spelling(left), "mixed"):
             parsed = pd.to_datetime(left, format=spelling, utc=True, errors="coerce")
-        # A date without a year lands in the year 1.
-        parsed = parsed[parsed.dt.year.between(1900, 2200)]
-        if spelling == "mixed":  # it would read 2025-13-01 as 13 January
-            parsed = parsed[~left[parsed.index].str.match(r"\d{4}[-/.](?:1[3-9]|[23]\d)")]
-        times[parsed.index] = parsed.dt.as_unit("ns")
-        left = left.drop(parsed.index)
+            parsed = parsed[parsed.dt.year.between(1900, 2200)]  # not so a date without a year
+            times[parsed.index] = parsed.dt.as_unit("ns")
+            left = left.drop(parsed.index)
+            left = left[~left.str.match(r"\d{4}[-/.](?:1[3-9]|[23]\d)")]  # or 2025-13-01 is January
     return times
+
+
+def _common_spelling(texts: pd.Series) -> str:
+    """A format that reads some cells as the slow general parser does."""
+    some = texts.iloc[:: len(texts) // 50 + 1]
+    read = partial(pd.to_datetime, some, utc=True, errors="coerce")
+    guesses = dict.fromkeys(filter(None, map(guess_datetime_format, some)))
+    return next((one for one in guesses if read(format=one).equals(read(format="mixed"))), "mixed")
 
 
 def _localised(sheet: Sheet, column: int, times: pd.Series, timezone: str) -> pd.Series:

@@ -3,6 +3,7 @@
 from concurrent.futures import Executor
 from contextlib import closing
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -146,10 +147,12 @@ def sample(
     )
     plan.refuse_if_endless(n, "lower n or the highest load")
     arrays = _plan.empty_draws(n, network.stations)
-    with closing(runner.run(plan.draw, n, plan.chunk_size, root)) as chunks:
+    work = partial(plan.draw, into=arrays if executor is None else None)
+    with closing(runner.run(work, n, plan.chunk_size, root)) as chunks:
         for start, chunk in zip(range(0, n, plan.chunk_size), chunks, strict=True):
-            for whole, part in zip(arrays, chunk, strict=True):
-                whole[start : start + len(part)] = part
+            if executor is not None:  # its workers may not share our memory
+                for whole, part in zip(arrays, chunk, strict=True):
+                    whole[start : start + len(part)] = part
     return Sample(*arrays, network, root)
 
 

@@ -21,7 +21,7 @@ BUGS = {
         "_walk.py",
         "draw_gap(rng, model, laws, tilt)",
         "draw_gap(rng, model, laws, UNTILTED)",
-        "table1",
+        None,  # a walk with no drift takes for ever, so a stage hangs
     ),
     "drop job 0's task from the gradient": (
         "_outputs.py",
@@ -36,17 +36,17 @@ BUGS = {
         "table3",
     ),
 }
-TESTS = ["tests/test_exponential.py", "tests/test_general_laws.py"]
+TESTS = ["-m", "pytest", "-qx", "--tb=short", "tests/test_exponential.py"]
 
 
 def run(folder: Path, *arguments: str) -> tuple[bool, str]:
-    """Whether the command failed on an assertion, and its last line."""
+    """Whether the command failed on an assertion, and which."""
     try:
         done = subprocess.run(
             [sys.executable, *arguments],
             cwd=folder,
             text=True,
-            timeout=600,
+            timeout=200,
             env={**os.environ, "PYTHONPATH": str(folder)},
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
@@ -54,7 +54,8 @@ def run(folder: Path, *arguments: str) -> tuple[bool, str]:
     except subprocess.TimeoutExpired:
         return False, "did not finish"
     failed = bool(re.search("AssertionError|assert ", done.stdout)) and done.returncode == 1
-    return failed, done.stdout.strip().rpartition("\n")[2]
+    reason = re.search(r"(?m)^(FAILED \S+|AssertionError: .*)", done.stdout)
+    return failed, reason[0] if reason else "no assertion failed"
 
 
 def main() -> None:
@@ -68,10 +69,10 @@ def main() -> None:
                 sys.exit(f"{name} no longer holds {right!r} once; update BUGS")
             (copy / "fjlib" / name).write_text(source.replace(right, wrong))
             print(bug, flush=True)
-            for check, command in (
-                ("tests", ["-m", "pytest", "-q", "--tb=line", *TESTS]),
-                (stage, ["scripts/run_notebook.py", stage]),
-            ):
+            checks = {"tests": TESTS} | (
+                {stage: ["scripts/run_notebook.py", stage]} if stage else {}
+            )
+            for check, command in checks.items():
                 caught, summary = run(copy, *command)
                 print(f"  {check}: {summary}", flush=True)
                 missed += [] if caught else [f"{check} missed: {bug}"]

@@ -2,11 +2,12 @@
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import fjlib as fj
-from fjlib import analytic, paper
+from fjlib import analytic, forward, paper
 
-from support import assert_continuous_law, assert_discrete_law, assert_mean, markov
+from support import ALPHA, assert_continuous_law, assert_discrete_law, assert_mean, markov
 
 RATES = [1.5, 2.5]
 
@@ -19,6 +20,18 @@ def chain():
 @pytest.fixture(scope="module")
 def drawn():
     return fj.sample(markov(RATES), 1_000_000, seed=1)
+
+
+def test_the_gradient_follows_the_law_of_a_forward_runs_busy_periods():
+    """First and small: a wrong tilt can make walks so long that a large run never ends."""
+    rng = np.random.default_rng(1)
+    gaps, times = rng.exponential(size=2_000_000), rng.exponential(size=(2_000_000, 2)) / RATES
+    waits, work = forward.waits(gaps, times), times.cumsum(axis=0)
+    busy_work = work - np.maximum.accumulate((work - times) * (waits == 0))
+    jobs = np.arange(500, len(gaps), 500)
+    at_the_last_station = busy_work[jobs, (waits + times)[jobs].argmax(axis=1)]
+    gradient = fj.sample(markov(RATES), 2000, seed=1).gradient
+    assert stats.ks_2samp(-gradient @ RATES, at_the_last_station).pvalue > ALPHA
 
 
 def test_counts_follow_the_chains_joint_law(drawn, chain):
