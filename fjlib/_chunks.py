@@ -61,6 +61,7 @@ class Runner:
             unit=f" {unit}",
             unit_scale=total >= 1000,
             leave=False,
+            miniters=0,  # keeps the clock moving during a long draw
             disable=not self._show,
             delay=self._delay,
         )

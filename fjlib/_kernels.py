@@ -30,8 +30,8 @@ def _entry_points(digest: int) -> tuple[Any, Any, Any]:
     ) -> bool:
         _ = digest
         for i in range(out.sojourn.size):
-            find_maximum(rng, model, laws, state, stop)
-            if stop[0] or not observe(rng, model, laws, state, out, i):
+            steps = find_maximum(rng, model, laws, state, stop)
+            if steps < 0 or stop[0] or not observe(rng, model, laws, state, out, i):
                 return False
         return True
 
@@ -44,13 +44,13 @@ def _entry_points(digest: int) -> tuple[Any, Any, Any]:
         stop: np.ndarray,
         job_sums: Floats,
         station_sums: Floats,
-    ) -> None:
+    ) -> bool:
         _ = digest
         for i in range(len(job_sums)):
-            find_maximum(rng, model, laws, state, stop)
-            if stop[0]:
-                return
+            if find_maximum(rng, model, laws, state, stop) < 0 or stop[0]:
+                return False
             follow(rng, model, laws, state, job_sums[i], station_sums[i])
+        return True
 
     @compiled
     def walk_once(

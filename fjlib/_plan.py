@@ -44,12 +44,7 @@ class Plan:
         else:
             out = Draws._make(whole[rows.start : rows.stop] for whole in into)
         complete = _kernels.fill_draws(*self._arguments(seed, self.path_rows, stop), out)
-        _raise_if_stopped(stop)
-        if not complete:
-            raise RuntimeError(
-                "a queue outgrew the stored path, which has probability below "
-                "exp(-50); please report this with the network and the seed"
-            )
+        _require(complete, stop)
         return out
 
     def runs(
@@ -57,8 +52,8 @@ class Plan:
     ) -> tuple[Floats, Floats]:
         """The sums of `follow` over the run's length, with shapes (sums, n) and (sums, K, n)."""
         job, station = np.zeros((size, JOB_SUMS)), np.zeros((size, STATION_SUMS, self.stations))
-        _kernels.fill_runs(*self._arguments(seed, self.path_rows, stop), job, station)
-        _raise_if_stopped(stop)
+        complete = _kernels.fill_runs(*self._arguments(seed, self.path_rows, stop), job, station)
+        _require(complete, stop)
         return job.T / RUN_LENGTH, np.divide(station.transpose(1, 2, 0), RUN_LENGTH, order="C")
 
     def walk(self, seed: np.random.SeedSequence) -> Floats:
@@ -67,6 +62,7 @@ class Plan:
         while rows < steps:  # replay the same walk until all of it is stored
             rows, arguments = steps, self._arguments(seed, steps, np.zeros(1, np.uint8))
             steps = _kernels.walk_once(*arguments)
+        _require(steps >= 0, arguments[4])
         return arguments[3].path[:steps]
 
     @property
@@ -156,9 +152,14 @@ def empty_draws(size: int, stations: int) -> Draws:
     )
 
 
-def _raise_if_stopped(stop: np.ndarray) -> None:
+def _require(complete: bool, stop: np.ndarray) -> None:
     if stop[0]:
         raise CancelledError
+    if not complete:
+        raise RuntimeError(
+            "a walk or a queue grew beyond a bound that it passes with probability "
+            "below exp(-50); please report this with the network and the seed"
+        )
 
 
 def _read_only(value: Any) -> Any:

@@ -81,10 +81,12 @@ def _pick_station(rng: Generator, state: State, total: float) -> int:
 def find_maximum(
     rng: Generator, model: Model, laws: Laws | None, state: State, stop: np.ndarray
 ) -> int:
-    """Leave the all-time maximum in ``state``; return the number of steps kept."""
+    """Leave the all-time maximum in ``state``; return the number of steps kept, or -1."""
     for k in range(state.position.size):
         state.position[k] = state.maximum[k] = state.elapsed[k] = state.step[k] = 0
     n, elapsed = 0, 0.0
+    # A right walk outlasts this with probability far below exp(-50); a wrong one might never end.
+    too_long = 1e4 * (model.memory + 10)
     while not stop[0]:
         kept, bound = n, _weigh(model, state)
         if bound > 1:
@@ -96,7 +98,7 @@ def find_maximum(
                 break
             tilt = _pick_station(rng, state, bound)
             # Short of the root a tilted step has mass exp(-leak); with the rest, the proposal dies.
-            steps = rng.standard_exponential() / model.leak[tilt] if model.leak[tilt] else math.inf
+            steps = rng.standard_exponential() / model.leak[tilt] if model.leak[tilt] else too_long
         record = False
         while n + 1 - kept <= steps and not (record or stop[0]):
             gap, record = _step(rng, model, laws, state, tilt, n)
@@ -104,6 +106,8 @@ def find_maximum(
             if record and tilt == UNTILTED:
                 _note_records(model, state, n, elapsed)
                 record = False
+        if n + 1 > too_long:
+            return -1
         if tilt != UNTILTED:
             if not record or v * _weigh(model, state) > bound:
                 return kept

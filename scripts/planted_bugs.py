@@ -21,7 +21,7 @@ BUGS = {
         "_walk.py",
         "draw_gap(rng, model, laws, tilt)",
         "draw_gap(rng, model, laws, UNTILTED)",
-        None,  # a walk with no drift takes for ever, so a stage hangs
+        "table2",
     ),
     "drop job 0's task from the gradient": (
         "_outputs.py",
@@ -36,26 +36,25 @@ BUGS = {
         "table3",
     ),
 }
-TESTS = ["-m", "pytest", "-qx", "--tb=short", "tests/test_exponential.py"]
+TESTS = ["-m", "pytest", "-q", "--tb=no", "tests/test_exponential.py"]
 
 
 def run(folder: Path, *arguments: str) -> tuple[bool, str]:
-    """Whether the command failed on an assertion, and which."""
+    """Whether a check failed, as opposed to a crash, and the last line printed."""
     try:
         done = subprocess.run(
             [sys.executable, *arguments],
             cwd=folder,
             text=True,
-            timeout=200,
+            timeout=150,
             env={**os.environ, "PYTHONPATH": str(folder)},
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
         )
     except subprocess.TimeoutExpired:
         return False, "did not finish"
-    failed = bool(re.search("AssertionError|assert ", done.stdout)) and done.returncode == 1
-    reason = re.search(r"(?m)^(FAILED \S+|AssertionError: .*)", done.stdout)
-    return failed, reason[0] if reason else "no assertion failed"
+    last = done.stdout.strip().rpartition("\n")[2]
+    return bool(re.match(r"\d+ failed|AssertionError|RuntimeError: a walk", last)), last
 
 
 def main() -> None:
@@ -69,9 +68,7 @@ def main() -> None:
                 sys.exit(f"{name} no longer holds {right!r} once; update BUGS")
             (copy / "fjlib" / name).write_text(source.replace(right, wrong))
             print(bug, flush=True)
-            checks = {"tests": TESTS} | (
-                {stage: ["scripts/run_notebook.py", stage]} if stage else {}
-            )
+            checks = {"tests": TESTS, stage: ["scripts/run_notebook.py", stage]}
             for check, command in checks.items():
                 caught, summary = run(copy, *command)
                 print(f"  {check}: {summary}", flush=True)

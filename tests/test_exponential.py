@@ -23,14 +23,13 @@ def drawn():
 
 
 def test_the_gradient_follows_the_law_of_a_forward_runs_busy_periods():
-    """First and small: a wrong tilt can make walks so long that a large run never ends."""
     rng = np.random.default_rng(1)
     gaps, times = rng.exponential(size=2_000_000), rng.exponential(size=(2_000_000, 2)) / RATES
     waits, work = forward.waits(gaps, times), times.cumsum(axis=0)
     busy_work = work - np.maximum.accumulate((work - times) * (waits == 0))
     jobs = np.arange(500, len(gaps), 500)
     at_the_last_station = busy_work[jobs, (waits + times)[jobs].argmax(axis=1)]
-    gradient = fj.sample(markov(RATES), 2000, seed=1).gradient
+    gradient = fj.sample(markov(RATES), 20_000, seed=1).gradient
     assert stats.ks_2samp(-gradient @ RATES, at_the_last_station).pvalue > ALPHA
 
 

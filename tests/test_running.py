@@ -116,7 +116,7 @@ def test_progress_shows_when_asked_and_not_for_a_short_run(progress, shows, caps
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs SIGINT")
-@pytest.mark.parametrize("call", ["sample(net, 100, workers=1)", "estimate(net, n=100)"])
+@pytest.mark.parametrize("call", ["sample(net, 100, 1, workers=1)", "estimate(net, n=100, seed=1)"])
 def test_a_long_run_shows_progress_and_ctrl_c_stops_it_within_a_draw(call):
     """One draw here takes minutes, so the process can end only if the walk itself stops."""
     code = (
