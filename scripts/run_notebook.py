@@ -76,6 +76,8 @@ def main(stage: str) -> None:
                 progress_bar=False,
                 cwd=ROOT / "notebooks",
                 kernel_name="python3",
+                # A kernel logs its own orderly shutdown as an error.
+                extra_arguments=["--log-level=CRITICAL"],
                 config=Config(KernelManager=Config(private)),
             )
     except papermill.PapermillExecutionError as error:
