@@ -21,7 +21,7 @@ test: $(READY)
 	@"$(BIN)/dvc" status --quiet || { "$(BIN)/dvc" status; echo "dvc.lock is out of date: run dvc repro"; exit 1; }
 
 lab: $(READY)
-	"$(BIN)/jupyter" lab notebooks
+	"$(BIN)/jupyter" lab --allow-root notebooks
 
 # The rival packages need an older pandas, so they get an environment of their own.
 bench: $(READY)

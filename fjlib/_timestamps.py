@@ -12,6 +12,7 @@ from ._checks import Floats
 
 _DIGITS_ONLY = re.compile(r"^((?:19|20)\d\d(?:0[1-9]|1[0-2])[0-3]\d)(\d{4}|\d{6})?$")  # 20250331
 _DAY_AND_MONTH = r"^(?:[A-Za-z]+,? )?(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{4}|\d\d)(?!\d)[.,]?"
+_TIME_FIRST = r"^(\d\d?:\d\d.*?),? (\d+[-/.]\d\d?[-/.]\d+)$"
 _ZONE = r"\d:\d\d.*(?:Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)$|T\d+(?:Z|[-+]\d+)$"
 
 
@@ -37,6 +38,7 @@ def read_timestamps(
         iso = texts.str.replace(r" ?(?:UTC|GMT) ?([-+])(\d\d?)(?::?(\d\d))?$", _offset, regex=True)
         iso = iso.str.replace(_DIGITS_ONLY, lambda m: f"{m[1]}T{m[2] or '0000'}", regex=True)
         iso = iso.str.replace(r"(/\d{4}):", r"\1 ", regex=True)  # as in web servers' logs
+        iso = iso.str.replace(_TIME_FIRST, r"\2 \1", regex=True)
         iso = _year_first(sheet, column, iso, dayfirst)
         times, zoned = _parse(iso), iso.str.contains(_ZONE)
     if times.isna().any():
@@ -68,6 +70,13 @@ def _year_first(sheet: Sheet, column: int, texts: pd.Series, dayfirst: bool | No
     """Respell dates such as 31/03/2025 with the year first, all by one rule."""
     dates = texts.str.extract(_DAY_AND_MONTH).dropna().drop_duplicates().astype(int)
     if dayfirst is None and len(dates):
+        if dates[2].max() < 100 and dates[2].nunique() > dates[[0, 1]].nunique().max():
+            raise sheet.error(
+                dates.index[0],
+                column,
+                f"{texts[dates.index[0]]!r} may begin with its year; "
+                "write four-digit years, or pass dayfirst=True or False if the year is last",
+            )
         by_first, by_second = (dates[0] > 12).any(), (dates[1] > 12).any()
         harmless = (dates[0] == dates[1]).all() or (
             len(dates) == 1 and texts.str.match(_DAY_AND_MONTH).all()

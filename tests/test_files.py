@@ -257,6 +257,7 @@ GAPS = [30, 11 * 86400 + 3570, 0, 19.5 * 86400]
         "%a %b %d %H:%M:%S %Y",
         "%d/%b/%Y:%H:%M:%S +0000",
         "%Y%m%d%H%M%S",
+        "%H:%M:%S %d/%m/%Y",
     ],
 )
 def test_date_spellings(save, spelling):
@@ -332,6 +333,7 @@ def test_ambiguous_arrivals(save, content, message, fix, gaps):
         ("t\n2025-10-26 02:30\n2025-10-27\n", {"timezone": "Europe/Paris"}, "row 2.*clocks change"),
         ("t\n2025-03-01\n2025-03-02\n", {"timezone": "Mars"}, "unknown"),
         ("t\n2025-03-01\n", {}, "at least two"),
+        ("t\n25-03-01\n25-03-02\n", {}, "four-digit years"),
         ("run,gap\n1,2\n1,3\n", {"job": "run"}, "row 3.*one gap"),
     ],
 )
