@@ -1,13 +1,19 @@
 """Exact steady-state samples and gradients for fork-join networks.
 
 After X. Chen and X. Shi, "Perfect Sampling and Gradient Simulation for Fork-Join Networks".
+
+Read `fjlib.reference` first: it is the whole algorithm in plain NumPy. Then:
+
+- the model is in `laws`, `joint`, `tabulation` and `network`;
+- the algorithm is in `sampling`, `estimates` and `allocation`, over the compiled `_sampler`;
+- `files` reads measured data, and `plots` draws results;
+- `analytic`, `forward` and `events` are independent truths, which import no sampler;
+- `paper`, `tables`, `settings` and `notebook` serve the replication.
 """
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from .allocation import Allocation, allocate
-from .estimates import Estimate, estimate
 from .intervals import Interval
 from .joint import CommonShock, JobMix, JointEmpirical, JointLaw
 from .laws import (
@@ -22,12 +28,14 @@ from .laws import (
     Uniform,
 )
 from .network import Network
-from .sampling import Sample, backward_walk, sample
-from .tabulation import Tabulated, from_scipy
 
 if TYPE_CHECKING:
+    from .allocation import Allocation, allocate
+    from .estimates import Estimate, estimate
     from .files import read_arrivals, read_tasks
     from .plots import plot_counts, plot_gradient, plot_tail
+    from .sampling import Sample, backward_walk, sample
+    from .tabulation import Tabulated, from_scipy
 
 __all__ = [
     "Allocation",
@@ -61,24 +69,33 @@ __all__ = [
     "sample",
 ]
 
-# These need pandas or matplotlib, which would double the time of `import fjlib`.
+# These modules load on first use. So a program, or a stage of the pipeline, depends only on what it
+# uses, and does not wait for numba, pandas or matplotlib unless it needs them.
 _LAZY = {
-    "read_arrivals": "files",
-    "read_tasks": "files",
-    "plot_counts": "plots",
-    "plot_gradient": "plots",
-    "plot_tail": "plots",
+    "allocation": ("Allocation", "allocate"),
+    "analytic": (),
+    "estimates": ("Estimate", "estimate"),
+    "events": (),
+    "files": ("read_arrivals", "read_tasks"),
+    "forward": (),
+    "paper": (),
+    "plots": ("plot_counts", "plot_gradient", "plot_tail"),
+    "reference": (),
+    "sampling": ("Sample", "backward_walk", "sample"),
+    "settings": (),
+    "tables": (),
+    "tabulation": ("Tabulated", "from_scipy"),
 }
-_MODULES = ("analytic", "events", "files", "forward", "paper", "plots", "settings", "tables")
 
 
 def __getattr__(name: str) -> Any:
     if name in _LAZY:
-        return getattr(import_module(f"{__name__}.{_LAZY[name]}"), name)
-    if name in _MODULES:
         return import_module(f"{__name__}.{name}")
+    for module, names in _LAZY.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{module}"), name)
     raise AttributeError(f"module 'fjlib' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:
-    return [*__all__, *_MODULES]
+    return [*__all__, *_LAZY]

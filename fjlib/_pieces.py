@@ -7,6 +7,7 @@ generating functions, exponential tilts and length-biasing all have closed forms
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,6 +17,14 @@ from ._checks import Floats
 
 # The last two kinds arise only from tilting and length-biasing a uniform, and are only drawn from.
 ATOM, GAMMA, UNIFORM, TILTED_UNIFORM, RAMP = range(5)
+
+
+class Moments(NamedTuple):
+    """The three moments that add over independent sums."""
+
+    mean: float
+    variance: float
+    third: float  # central
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,10 +46,11 @@ class Pieces:
         scale: ArrayLike = 0.0,
         shape: ArrayLike = 0.0,
     ) -> "Pieces":
-        columns = np.broadcast_arrays(np.atleast_1d(weight), kind, offset, scale, shape)
-        kept = np.array(columns, dtype=float)[:, columns[0] > 0]
-        kept[0] /= kept[0].sum()
-        return cls(*kept)
+        columns = np.array(
+            np.broadcast_arrays(np.atleast_1d(weight), kind, offset, scale, shape), dtype=float
+        )
+        kept = cls(*columns[:, cls(*columns).weight > 0])
+        return replace(kept, weight=kept.weight / kept.weight.sum())
 
     @classmethod
     def mix(cls, probs: ArrayLike, parts: Sequence["Pieces"]) -> "Pieces":
@@ -63,8 +73,7 @@ class Pieces:
         return np.flatnonzero(self.kind == UNIFORM)
 
     @cached_property
-    def cumulants(self) -> Floats:
-        """Mean, variance and third central moment, all of which add over independent sums."""
+    def moments(self) -> Moments:
         uniform = self.kind == UNIFORM
         means = self.offset + self.scale * np.where(uniform, 0.5, self.shape)
         variances = self.scale**2 * np.where(uniform, 1 / 12, self.shape)
@@ -73,7 +82,7 @@ class Pieces:
         away = means - mean
         variance = (self.weight * (variances + away**2)).sum()
         third = (self.weight * (thirds + away * (3 * variances + away**2))).sum()
-        return np.array([mean, variance, third])
+        return Moments(mean, variance, third)
 
     def norm(self, p: float) -> float:
         """A close upper bound on E[Y^p]^(1/p), by Minkowski's inequality."""

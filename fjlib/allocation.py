@@ -14,12 +14,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks, _plan
+from . import _checks
 from ._checks import Floats
-from ._chunks import Runner, Seed, child_seed, root_seed
+from ._sampler.chunks import Runner, Seed, child_seed, root_seed
 from .estimates import estimate
 from .intervals import Interval, _marked
-from .network import Network
+from .network import Network, _require_network
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -108,7 +108,7 @@ def allocate(
     seed, workers, executor, progress
         As in `sample`.
     """
-    _plan.require_network(network)
+    _require_network(network)
     prices = _checks.per_station("costs", costs, network.stations)
     total = float(prices @ network.rates) if budget is None else _checks.number("budget", budget)
     rtol, root = _checks.fraction("rtol", rtol), root_seed(seed)

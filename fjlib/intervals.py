@@ -41,9 +41,8 @@ class Interval:
     @classmethod
     def stack(cls, intervals: Sequence["Interval"]) -> "Interval":
         """Intervals of one level, as arrays with a new first axis."""
-        means, errors = np.array([(one.mean, one.standard_error) for one in intervals]).swapaxes(
-            0, 1
-        )
+        means = np.array([one.mean for one in intervals])
+        errors = np.array([one.standard_error for one in intervals])
         return cls(means, errors, min(one.n for one in intervals), intervals[0].level)
 
     @property

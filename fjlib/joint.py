@@ -37,7 +37,7 @@ class JointLaw:
     @property
     def mean(self) -> Floats:
         """The mean requirement at each station, shape (K,)."""
-        return np.array([sum(part.cumulants[0] for part in parts) for parts in self._marginals])
+        return np.array([sum(part.moments.mean for part in parts) for parts in self._marginals])
 
     @property
     def approximations(self) -> tuple[str, ...]:

@@ -23,11 +23,11 @@ class Law:
 
     @property
     def mean(self) -> float:
-        return float(self._pieces.cumulants[0])
+        return float(self._pieces.moments.mean)
 
     @property
     def variance(self) -> float:
-        return float(self._pieces.cumulants[1])
+        return float(self._pieces.moments.variance)
 
     @property
     def approximations(self) -> tuple[str, ...]:

@@ -1,6 +1,7 @@
 """The model: renewal arrivals, K first-come-first-served stations, and a join."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -113,3 +114,8 @@ class Network:
             f"Network({self.stations} stations, join={self.join}, arrivals={self.arrivals}, "
             f"highest load {self.loads.max():.6g})"
         )
+
+
+def _require_network(network: Any) -> None:
+    if not isinstance(network, Network):
+        raise TypeError(f"network must be a fjlib.Network, not {network!r}")

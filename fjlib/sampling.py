@@ -9,9 +9,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks, _plan
+from . import _checks
 from ._checks import Floats, Ints
-from ._chunks import Runner, Seed, root_seed
+from ._sampler.arrays import Draws
+from ._sampler.chunks import Runner, Seed, root_seed
+from ._sampler.limits import refuse_if_endless, refuse_if_too_large
+from ._sampler.plan import prepare
 from .intervals import _QUANTITIES, Interval, _marked, _summary
 from .network import Network
 
@@ -139,14 +142,14 @@ def sample(
     """
     n, root = _checks.count("n", n), root_seed(seed)
     runner = Runner(workers, executor, progress)
-    plan, _ = _plan.prepare(network)
-    _plan.refuse_if_too_large(
+    plan, _ = prepare(network)
+    refuse_if_too_large(
         8.0 * n * (1 + 4 * network.stations),
         f"{n:,} draws",
         "lower n, or use estimate(), which keeps only sums",
     )
-    plan.refuse_if_endless(n, "lower n or the highest load")
-    arrays = _plan.empty_draws(n, network.stations)
+    refuse_if_endless(n, plan.variates_per_draw, "lower n or the highest load")
+    arrays = Draws.empty(n, network.stations)
     work = partial(plan.draw, into=arrays if executor is None else None)
     with closing(runner.run(work, n, plan.chunk_size, root)) as chunks:
         for start, chunk in zip(range(0, n, plan.chunk_size), chunks, strict=True):
@@ -162,8 +165,8 @@ def backward_walk(network: Network, seed: Seed = None) -> Floats:
     It starts at 0 and ends where the sampler found that no record will ever follow, so its
     maximum over the first axis is a draw of the stationary waiting times.
     """
-    plan, _ = _plan.prepare(network)
-    _plan.refuse_if_too_large(32 * plan.variates_per_draw, "the whole walk", "lower the load")
+    plan, _ = prepare(network)
+    refuse_if_too_large(32 * plan.variates_per_draw, "the whole walk", "lower the load")
     path = plan.walk(root_seed(seed))
-    moves = path[:, :-1] - path[:, -1:]
-    return np.vstack([np.zeros(network.stations), np.cumsum(moves, axis=0)])
+    tasks, gaps = np.hsplit(path, [network.stations])
+    return np.vstack([np.zeros(network.stations), np.cumsum(tasks - gaps, axis=0)])

@@ -206,6 +206,6 @@ def _cut_tail(
     pieces = Pieces.of(
         mass, np.where(half > 0, UNIFORM, ATOM), np.maximum(means - half, 0), 2 * half
     )
-    pieces = pieces.scaled(mean / pieces.cumulants[0])
-    lost = max(1 - (pieces.cumulants[1] + mean**2) / second, 0.0)
+    pieces = pieces.scaled(mean / pieces.moments.mean)
+    lost = max(1 - (pieces.moments.variance + mean**2) / second, 0.0)
     return Tabulated(pieces, source, float(tail_cut), float(tail_mass[cut]), float(lost))

@@ -1,59 +1,25 @@
 """Compiled draws of gaps and task times, from a network laid out as arrays."""
 
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numba import njit
 from numpy.random import Generator
 
-from ._checks import Floats, Ints
-from ._pieces import ATOM, GAMMA, TILTED_UNIFORM, UNIFORM
-
-UNTILTED = -1
+from .._checks import Floats, Ints
+from .._pieces import ATOM, GAMMA, TILTED_UNIFORM, UNIFORM
+from .arrays import Laws, Model
 
 # These functions allocate nothing, so they need not count references to their many arrays.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
 inlined = njit(forceinline=True, **_OPTIONS)
 
 
-class Model(NamedTuple):
-    """The constants of a network's walk.
-
-    Arrays of length K + 1 have an entry for the tilt towards each station, then the untilted one.
-    """
-
-    join: int
-    memory: float
-    theta: Floats  # (K,); 0 where a station never queues
-    leak: Floats  # (K,)
-    tolerance: Floats  # (K,)
-    rates: Floats  # (K,)
-    gap_means: Floats  # (K + 1,) for Poisson arrivals, else empty
-    task_means: Floats  # (2, K), untilted and tilted; read only where there are no Laws
-
-
-class Laws(NamedTuple):
-    """General laws as arrays; a law is an index into ``spans``.
-
-    A network of plain exponentials has None instead, and numba compiles a leaner walk for it.
-    """
-
-    spans: Ints  # (laws, 2): the first row and the number of rows of each law
-    cut: Floats  # (rows,): the alias tables
-    alias: Ints  # (rows,)
-    pieces: Floats  # (rows, 5): kind, offset, scale, shape, gamma_constant(shape)
-    gap: Ints  # (K + 1,)
-    biased_gap: int
-    job_class: Ints  # (K + 1,)
-    table: Floats  # (classes, K) for an observed table, else empty
-    common: Ints  # (K + 1,) for a common shock, else empty
-    own: Ints  # (2, classes, K), untilted and tilted
-
-
 @inlined
 def _pick(rng: Generator, laws: Laws, law: int) -> int:
-    first, size = laws.spans[law, 0], laws.spans[law, 1]
+    """An index drawn by the law's weights, from its alias table."""
+    first, size = laws.spans[law].first, laws.spans[law].count
     if size == 1:
         return 0
     scaled = rng.random() * size
@@ -83,9 +49,8 @@ def _gamma(rng: Generator, shape: float, c: float) -> float:
         v = 1 + c * x
         if v > 0:
             u, square, cube = rng.random(), x * x, v * v * v
-            if (1 - u) * 108 * d * min(v, 1.0) > square * square or math.log(u) < square / 2 + d * (
-                1 - cube + math.log(cube)
-            ):
+            squeezed = (1 - u) * 108 * d * min(v, 1.0) > square * square
+            if squeezed or math.log(u) < square / 2 + d * (1 - cube + math.log(cube)):
                 return d * cube * shrink
 
 
@@ -103,16 +68,16 @@ def _uniform(rng: Generator, kind: float, shape: float) -> float:
 
 @inlined
 def draw(rng: Generator, laws: Laws, law: int) -> float:
-    row = laws.spans[law, 0] + _pick(rng, laws, law)
-    kind, offset = laws.pieces[row, 0], laws.pieces[row, 1]
-    if kind == ATOM:
-        return offset
-    shape = laws.pieces[row, 3]
-    if kind == GAMMA:
-        y = rng.standard_exponential() if shape == 1 else _gamma(rng, shape, laws.pieces[row, 4])
+    piece = laws.pieces[laws.spans[law].first + _pick(rng, laws, law)]
+    if piece.kind == ATOM:
+        return piece.offset
+    if piece.kind != GAMMA:
+        y = _uniform(rng, piece.kind, piece.shape)
+    elif piece.shape == 1:
+        y = rng.standard_exponential()
     else:
-        y = _uniform(rng, kind, shape)
-    return offset + laws.pieces[row, 2] * y
+        y = _gamma(rng, piece.shape, piece.gamma_constant)
+    return piece.offset + piece.scale * y
 
 
 @inlined

@@ -11,9 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import brentq
 
-from ._checks import Floats
-from ._pieces import ATOM, Pieces
-from .network import Network
+from .._pieces import ATOM, Moments, Pieces
+from ..network import Network
 
 # Values closer than this, relative to their size, differ by rounding alone.
 ROUNDING = 1e-12
@@ -32,8 +31,8 @@ class Station:
     path_rows: float = 1.0  # the steps to store for the counts
 
     @property
-    def cumulants(self) -> Floats:
-        return np.sum([part.cumulants for part in self.parts], axis=0)
+    def moments(self) -> Moments:
+        return Moments(*np.sum([part.moments for part in self.parts], axis=0))
 
     def log_mgf(self, s: float) -> float:
         return sum(part.log_mgf(s) for part in self.parts)
@@ -44,7 +43,7 @@ class Station:
         reach = 1 / self.theta if self.theta else 0.0
         # Only atoms can tie after many steps.
         steps = min(self.memory, 1e8) * any((part.kind == ATOM).any() for part in self.parts)
-        return (ROUNDING + 1e-15 * steps) * (reach + self.cumulants[0])
+        return (ROUNDING + 1e-15 * steps) * (reach + self.moments.mean)
 
 
 def analyse(network: Network) -> list[Station]:
@@ -66,7 +65,7 @@ def _solve(task: Station, gap: Pieces) -> Station:
         return task.log_mgf(s) + gap.log_mgf(-s)
 
     # Any s with psi(s) < 0 gives a valid bound, so stay where the tilt can be computed well.
-    mean = float(task.cumulants[0])
+    mean = float(task.moments.mean)
     ceiling = min(min(part.pole for part in task.parts) * (1 - 1e-6), 1e6 / mean)
     theta = _positive_root(psi, min(1 / mean, ceiling), ceiling)
     leak = -psi(theta) if theta == ceiling else 0.0

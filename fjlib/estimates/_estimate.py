@@ -1,10 +1,4 @@
-"""Steady-state means from exact draws and control variates, in constant memory.
-
-Each exact draw starts a run of 64 jobs, all of which are then in the steady state too. The run's
-averages are corrected by controls whose mean is known. A pilot fits the controls' coefficients and
-chooses the number of draws. It is then set aside, so the result is the mean of a fixed number of
-independent, unbiased values, and its intervals keep their level.
-"""
+"""`estimate` and its result: a pilot, a second one that sizes the run, and the run."""
 
 import math
 from collections.abc import Callable
@@ -15,13 +9,16 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from . import _checks, _plan
-from ._checks import Floats
-from ._chunks import Runner, Seed, child_seed, root_seed
-from ._controls import Controls
-from ._regression import SMALLEST_PILOT, Fit, Regression
-from .intervals import _QUANTITIES, Interval, _summary
-from .network import Network
+from .. import _checks
+from .._checks import Floats
+from .._sampler.chunks import Runner, Seed, child_seed, root_seed
+from .._sampler.limits import refuse_if_endless
+from .._sampler.plan import prepare
+from ..intervals import _QUANTITIES, Interval, _summary
+from ..network import Network
+from ._controls import true_means
+from ._regression import SMALLEST_PILOT, SOJOURN, Fit, Regression
+from ._trust import pilots_needed
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -114,15 +111,16 @@ def estimate(
     if n is None:
         fit, n = run.size_for(rtol, level)
     else:
-        run.plan.refuse_if_endless(n, "lower n")
+        refuse_if_endless(n, run.plan.variates_per_draw, "lower n")
         fit = run.fit(min(max(n // _RUN_PER_PILOT, min(n, 2 * _FIRST_PILOT)), _LARGEST_PILOT))
     pilot = run.draws
     means, variances, _, saved = run.moments(fit, n)
     errors = np.sqrt(variances / n)
-    stations = zip(means[1:].reshape(4, -1), errors[1:].reshape(4, -1), strict=True)
+    shape = (-1, network.stations)  # after the sojourn time come K values a quantity
+    stations = zip(means[1:].reshape(shape), errors[1:].reshape(shape), strict=True)
     waiting, in_station, unsynchronized, gradient = (Interval(*pair, n, level) for pair in stations)
     return Estimate(
-        Interval(float(means[0]), float(errors[0]), n, level),
+        Interval(float(means[SOJOURN]), float(errors[SOJOURN]), n, level),
         waiting,
         in_station,
         unsynchronized,
@@ -148,8 +146,10 @@ class _Stages:
     """The stages of one estimate, each on draws of its own."""
 
     def __init__(self, network: Network, seed: np.random.SeedSequence, runner: Runner) -> None:
-        self.plan, self.stations = _plan.prepare(network, runs=True)
-        self.network, self.seed, self.runner = network, seed, runner
+        self.plan, stations = prepare(network, runs=True)
+        self.means = true_means(network, stations)
+        self.pilots_needed = pilots_needed(stations, network.arrivals._pieces, self.means)
+        self.seed, self.runner = seed, runner
         self.stages = self.draws = 0
 
     def total(self, work: Callable[..., list[Floats]], n: int) -> list[Floats]:
@@ -163,7 +163,7 @@ class _Stages:
         return totals
 
     def fit(self, pilot: int) -> Fit:
-        regression = Regression(self.plan, Controls.of(self.network, self.stations, pilot), pilot)
+        regression = Regression(self.plan, self.means, self.pilots_needed <= pilot, pilot)
         if pilot < SMALLEST_PILOT:
             return regression.no_fit()
         return regression.fit(*self.total(regression.cross_products, pilot))
@@ -173,12 +173,12 @@ class _Stages:
         (first, second), (fourth, plain, plain_square) = sums / n, sojourn_sums / n
         variances = np.maximum(second - first**2, 0) * (n / (n - 1) if n > 1 else np.nan)
         # A variance this small beside the mean is rounding: the sojourn time is a constant.
-        varies = variances[0] > 1e-20 * plain_square
+        varies = variances[SOJOURN] > 1e-20 * plain_square
         return _Moments(
             fit.centre + first,
             variances,
-            fourth / second[0] ** 2 if varies else 1.0,
-            float((plain_square - plain**2) / variances[0]) if varies else 1.0,
+            fourth / second[SOJOURN] ** 2 if varies else 1.0,
+            float((plain_square - plain**2) / variances[SOJOURN]) if varies else 1.0,
         )
 
     def size_for(self, rtol: float, level: float) -> tuple[Fit, int]:
@@ -194,10 +194,10 @@ class _Stages:
         fit = self.fit(pilot)
         means, variances, kurtosis, _ = self.moments(fit, pilot)
         # Three standard errors of the variance, and two of the mean, on the safe side.
-        variance = variances[0] * (1 + 3 * math.sqrt(max(kurtosis, _LEAST_KURTOSIS) / pilot))
-        mean = max(means[0] - 2 * math.sqrt(variance / pilot), abs(means[0]) / 2)
+        variance = variances[SOJOURN] * (1 + 3 * math.sqrt(max(kurtosis, _LEAST_KURTOSIS) / pilot))
+        mean = max(means[SOJOURN] - 2 * math.sqrt(variance / pilot), abs(means[SOJOURN]) / 2)
         half_width = Interval(mean, math.sqrt(variance), pilot, level).half_width
         with np.errstate(over="ignore"):
             needed = (half_width / mean / rtol) ** 2 if half_width else 0.0
-        self.plan.refuse_if_endless(needed, f"raise rtol from {rtol:g}")
+        refuse_if_endless(needed, self.plan.variates_per_draw, f"raise rtol from {rtol:g}")
         return fit, max(math.ceil(needed), _SMALLEST_SIZED_RUN)

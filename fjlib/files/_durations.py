@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._checks import Floats
 from ._cells import MISSING, Sheet
-from ._checks import Floats
 
 
 def _number_pattern(decimal: str, thousands: str) -> re.Pattern[str]:
@@ -162,7 +162,7 @@ def _detect_decimal(sheet: Sheet, columns: list[_Column]) -> str:
     column, i, text = open_cells[0]
     mark, other = (",", ".") if "," in text else (".", ",")
     # Decimals would hardly come as exactly three digits or none at all; thousands always do.
-    marked = Counter(cell[0] for cell in open_cells)
+    marked = Counter(holder for holder, _, _ in open_cells)
     mixed = max(min(count, len(c.texts) - count) for c, count in marked.items())
     if (
         mark == "."

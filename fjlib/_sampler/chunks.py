@@ -14,7 +14,7 @@ from typing import TypeVar
 import numpy as np
 from tqdm import tqdm
 
-from . import _checks
+from .. import _checks
 
 Seed = int | np.random.SeedSequence | np.random.Generator | None
 Result = TypeVar("Result")

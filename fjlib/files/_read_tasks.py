@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._checks import Floats
+from ..joint import JointEmpirical
 from ._cells import DATE, Sheet, find, label, labels
-from ._checks import Floats
 from ._durations import read_durations
 from ._sheets import open_sheet
-from .joint import JointEmpirical
 
 _ID_NAME = re.compile(
     r"(?i:|#|unnamed:.*|index|idx|rows?|jobs?|runs?|seq|id|no\.?|nr\.?|"
@@ -189,14 +189,14 @@ def _read_long(
     decimal: str | None,
     clock: str | None,
 ) -> _Read:
-    columns = (
+    job_column, station_column, duration_column = (
         sheet.find(job, "job"),
         sheet.find(station, "station"),
         sheet.find(duration, "duration"),
     )
-    if len(set(columns)) < 3:
+    if len({job_column, station_column, duration_column}) < 3:
         raise ValueError("job=, station= and duration= must name three different columns")
-    (jobs, ids), (places, names) = labels(sheet, columns[0]), labels(sheet, columns[1])
+    (jobs, ids), (places, names) = labels(sheet, job_column), labels(sheet, station_column)
     if picked:
         order = [
             find(name, names, f"{sheet.origin}: {name!r} in stations=", "stations")
@@ -214,7 +214,7 @@ def _read_long(
         {
             "job": jobs,
             "place": places,
-            "time": read_durations(sheet, columns[2:], decimal, clock)[:, 0],
+            "time": read_durations(sheet, [duration_column], decimal, clock)[:, 0],
         }
     )
     again = tasks.duplicated(["job", "place"])
@@ -224,7 +224,7 @@ def _read_long(
         if repeated == "error":
             raise sheet.error(
                 sheet.cells.index[second],
-                columns[1],
+                station_column,
                 f"job {ids[jobs[second]]!r} has {names[places[second]]!r} twice, here "
                 f"and in row {sheet.cells.index[first]}; remove one, or pass "
                 "repeated='first', 'last' or 'sum'",

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from . import _checks
+from .. import _checks
+from .._checks import Floats
+from ..laws import Empirical
 from ._cells import Sheet, label, labels
-from ._checks import Floats
 from ._durations import read_durations
 from ._sheets import open_sheet
 from ._timestamps import holds_dates, read_timestamps
-from .laws import Empirical
 
 _GAP_NAME = re.compile(r"(?i)gap|inter.?arrival|interval|delta|between|\biat")
 _INSTANT_NAME = re.compile(r"(?i)stamp|created|submitted|arrived|arrival.?time|epoch|unix|[ _]at$")
@@ -104,7 +104,8 @@ def read_arrivals(
 
 
 def _within(values: Floats, bounds: tuple[float, float]) -> bool:
-    return bool(((values > bounds[0]) & (values < bounds[1]) | np.isnan(values)).all())
+    low, high = bounds
+    return bool(((values > low) & (values < high) | np.isnan(values)).all())
 
 
 def _unix_unit(values: Floats) -> float | None:

@@ -9,18 +9,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ._checks import Floats
-from ._controls import CONTROLS, GENERIC, WITH_BUSY_WORK, Controls
-from ._outputs import SOJOURN, SOJOURN_SQUARE
-from ._plan import Plan
+from .._checks import Floats
+from .._sampler.plan import Plan
+from .._sampler.runs import JobSums
+from ._controls import CONTROLS, Means
 
+SOJOURN = 0  # its place among the outputs
 _PER_STATION = ("waiting", "in_station", "unsynchronized", "gradient")
 _DRAWS_PER_COEFFICIENT = 25
-SMALLEST_PILOT = 2 * CONTROLS * _DRAWS_PER_COEFFICIENT
+SMALLEST_PILOT = 2 * len(CONTROLS) * _DRAWS_PER_COEFFICIENT
 _MOST_SEPARATE_STATIONS = 32
 _RIDGE = 1e-10  # relative to each control's variance; makes collinear controls harmless
-# Controls that leave less than this share of the variance are the closed form in disguise. The
-# little they leave comes from rare events, for which an interval would be too short.
+# Controls that leave less than this share of the variance determine the output almost exactly.
+# What is left comes from rare events, for which an interval would be too short.
 _LEAST_SHARE_LEFT = 1e-5
 
 
@@ -29,23 +30,31 @@ class Regression:
     """The outputs are ordered as in a summary: the sojourn time, then K values a quantity."""
 
     plan: Plan
-    controls: Controls
+    means: Means
+    usable: np.ndarray  # (K, C), for C controls: whether the pilot can be trusted to fit each
     pilot: int
 
     def runs(
         self, seed: np.random.SeedSequence, rows: range, stop: np.ndarray
-    ) -> tuple[Floats, Floats, Floats]:
-        """The runs' averages: the job's (sums, n), the stations' (K, 4, n), and the controls."""
+    ) -> tuple[JobSums, Floats, Floats]:
+        """The runs' averages for the job, their outputs (K, 4, n) and their controls (K, C, n)."""
         job, station = self.plan.runs(seed, len(rows), stop)
-        return job, self.controls.outputs(station), self.controls.evaluate(job, station)
+        # The counts come from the times by Little's law, which makes them time averages.
+        outputs = {
+            "waiting": station.wait,
+            "in_station": (station.wait + station.task) / self.means.gap,
+            "unsynchronized": station.sync_time / self.means.gap,
+            "gradient": station.gradient / self.plan.model.rates[:, None],
+        }
+        controls = np.stack([one.formula(job, station, self.means) for one in CONTROLS], axis=1)
+        controls[~self.usable] = 0
+        return job, np.stack([outputs[name] for name in _PER_STATION], axis=1), controls
 
     @property
     def separates(self) -> bool:
         """Whether the pilot can afford a coefficient for each control of each station."""
-        stations = len(self.controls.known)
-        return stations <= min(
-            _MOST_SEPARATE_STATIONS, self.pilot / CONTROLS / _DRAWS_PER_COEFFICIENT
-        )
+        affordable = self.pilot / len(CONTROLS) / _DRAWS_PER_COEFFICIENT
+        return self.plan.stations <= min(_MOST_SEPARATE_STATIONS, affordable)
 
     def cross_products(
         self, seed: np.random.SeedSequence, rows: range, stop: np.ndarray
@@ -54,33 +63,35 @@ class Regression:
         averages, outputs, own = self.runs(seed, rows, stop)
         total, ones = own.sum(axis=0), np.ones((len(own), 1, len(rows)))
         regressors = own.reshape(-1, len(rows)) if self.separates else total
-        job = np.vstack([ones[0], regressors, averages[SOJOURN]])[None]
+        job = np.vstack([np.ones(len(rows)), regressors, averages.sojourn])[None]
         stations = np.hstack([ones, own, np.broadcast_to(total, own.shape), outputs])
         return [np.einsum("kin,kjn->kij", table, table) for table in (job, stations)]
 
     def fit(self, job: Floats, stations: Floats) -> "Fit":
-        for_times = ~np.isin(np.arange(CONTROLS), WITH_BUSY_WORK)
-        job_mean, job_slope = _least_squares(job, np.resize(for_times, job.shape[1] - 2), 0)
+        """The coefficients, from the totals of `cross_products`."""
+        for_times = np.array([not control.gradient_only for control in CONTROLS])
+        for_sojourn = np.tile(for_times, self.plan.stations if self.separates else 1)
+        job_mean, job_slope = _least_squares(job, for_sojourn, output=0)
         fits = [
-            _least_squares(stations, np.append(for_times | (name == "gradient"), for_times), q)
-            for q, name in enumerate(_PER_STATION)
+            _least_squares(stations, np.append(for_times | (name == "gradient"), for_times), output)
+            for output, name in enumerate(_PER_STATION)
         ]
         means, slopes = (np.stack(arrays, axis=1) for arrays in zip(*fits, strict=True))
-        sojourn_slopes = np.broadcast_to(
-            job_slope.reshape(-1, CONTROLS), self.controls.usable.shape
-        ).copy()
+        own_slopes, total_slopes = np.split(slopes, 2, axis=-1)
+        sojourn_slopes = np.broadcast_to(job_slope.reshape(-1, len(CONTROLS)), self.usable.shape)
+        # Copies are laid out alike here and after travelling to a worker, so sums round alike.
         return Fit(
             self,
             np.append(job_mean, means.T),
-            sojourn_slopes,
-            slopes[:, :, :CONTROLS].copy(),
-            slopes[:, :, CONTROLS:].copy(),
+            sojourn_slopes.copy(),
+            own_slopes.copy(),
+            total_slopes.copy(),
         )
 
     def no_fit(self) -> "Fit":
-        stations = len(self.controls.known)
-        zeros = np.zeros((stations, len(_PER_STATION), CONTROLS))
-        return Fit(self, np.zeros(1 + zeros[..., 0].size), zeros[:, 0].copy(), zeros, zeros)
+        centre = np.zeros(1 + self.plan.stations * len(_PER_STATION))
+        slopes = np.zeros((self.plan.stations, len(_PER_STATION), len(CONTROLS)))
+        return Fit(self, centre, np.zeros(self.usable.shape), slopes, slopes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,15 +114,19 @@ class Fit:
         job, outputs, own = self.regression.runs(seed, rows, stop)
         outputs -= np.einsum("kqc,kcn->kqn", self.own_slopes, own)
         outputs -= np.einsum("kqc,cn->kqn", self.total_slopes, own.sum(axis=0))
-        sojourn = job[SOJOURN] - np.einsum("kc,kcn->n", self.sojourn_slopes, own)
+        sojourn = job.sojourn - np.einsum("kc,kcn->n", self.sojourn_slopes, own)
         values = np.vstack([sojourn, *outputs.swapaxes(0, 1)]) - self.centre[:, None]
         squares = np.square(values)
-        powers = np.array([np.square(squares[0]), job[SOJOURN], job[SOJOURN_SQUARE]])
+        powers = np.array([np.square(squares[SOJOURN]), job.sojourn, job.sojourn_square])
         return [np.array([values.sum(axis=1), squares.sum(axis=1)]), powers.sum(axis=1)]
 
 
 def _least_squares(products: Floats, usable: np.ndarray, output: int) -> tuple[Floats, Floats]:
-    """The mean and slopes of one output, in each of a stack of problems."""
+    """The mean and slopes of one output, in each of a stack of problems.
+
+    ``products`` holds sums of products of (1, controls, outputs). The controls that hold for any
+    laws are fitted first, then all of them; the later fit is kept where it is safe.
+    """
     n, size = products[0, 0, 0], len(usable)
     chosen = [*range(1, size + 1), size + 1 + output]
     means, moments = products[:, 0, chosen] / n, products[:, chosen][:, :, chosen] / n
@@ -123,7 +138,8 @@ def _least_squares(products: Floats, usable: np.ndarray, output: int) -> tuple[F
     usable = usable & varies[:, :-1] & varies[:, -1:]
 
     slopes = np.zeros(usable.shape)
-    for use in (usable & (np.arange(size) % CONTROLS < GENERIC), usable):
+    for_any_laws = np.resize([control.needs is None for control in CONTROLS], size)
+    for use in (usable & for_any_laws, usable):
         matrix = correlation[:, :-1, :-1] * use[:, :, None] * use[:, None, :]
         matrix += _RIDGE * np.eye(size)
         target = correlation[:, :-1, -1] * use

@@ -12,12 +12,18 @@ import numpy as np
 from numba import njit
 from numpy.random import Generator
 
-from ._checks import Floats
-from ._outputs import Draws, follow, observe
-from ._variates import Laws, Model
-from ._walk import State, find_maximum
+from .arrays import Draws, Laws, Model, State
+from .draws import observe
+from .runs import follow
+from .walk import find_maximum
 
-_SOURCES = ("_pieces.py", "_variates.py", "_walk.py", "_outputs.py")
+
+def _digest() -> int:
+    """Of every module here, and of the one from which they take the kinds of piece."""
+    modules = [path for path in files(__package__).iterdir() if path.name.endswith(".py")]
+    modules.append(files("fjlib") / "_pieces.py")
+    text = b"".join(sorted(path.read_bytes() for path in modules))
+    return int(hashlib.sha256(text).hexdigest()[:15], 16)
 
 
 def _entry_points(digest: int) -> tuple[Any, Any, Any]:
@@ -42,8 +48,8 @@ def _entry_points(digest: int) -> tuple[Any, Any, Any]:
         laws: Laws | None,
         state: State,
         stop: np.ndarray,
-        job_sums: Floats,
-        station_sums: Floats,
+        job_sums: np.ndarray,
+        station_sums: np.ndarray,
     ) -> bool:
         _ = digest
         for i in range(len(job_sums)):
@@ -62,5 +68,4 @@ def _entry_points(digest: int) -> tuple[Any, Any, Any]:
     return fill_draws, fill_runs, walk_once
 
 
-_text = b"".join(files("fjlib").joinpath(name).read_bytes() for name in _SOURCES)
-fill_draws, fill_runs, walk_once = _entry_points(int(hashlib.sha256(_text).hexdigest()[:15], 16))
+fill_draws, fill_runs, walk_once = _entry_points(_digest())

@@ -1,13 +1,15 @@
 """Lay a network out as the arrays that the compiled walk reads, with a tilt for each station."""
 
 import numpy as np
+from numpy.lib.recfunctions import unstructured_to_structured
 
-from ._checks import Floats, Ints
-from ._pieces import Pieces, reweighted
-from ._stations import Station
-from ._variates import Laws, Model, build_alias, gamma_constant
-from .joint import JointEmpirical, JointLaw
-from .network import Network
+from .._checks import Floats, Ints
+from .._pieces import Pieces, reweighted
+from ..joint import JointEmpirical, JointLaw
+from ..network import Network
+from .arrays import PIECE, SPAN, Laws, Model
+from .tilts import Station
+from .variates import build_alias, gamma_constant
 
 
 class _LawTable:
@@ -30,7 +32,8 @@ class _LawTable:
         self._weights.append(weight)
         return len(self._weights) - 1
 
-    def arrays(self) -> tuple[Ints, Floats, Ints, Floats]:
+    def arrays(self) -> tuple[np.ndarray, Floats, Ints, np.ndarray]:
+        """The spans, cut, alias and pieces of `Laws`."""
         sizes = np.array([len(weight) for weight in self._weights], dtype=np.int64)
         spans = np.column_stack([np.cumsum(sizes) - sizes, sizes])
         cut = np.concatenate([weight * len(weight) for weight in self._weights])
@@ -38,7 +41,8 @@ class _LawTable:
         for first, size in spans[sizes > 1]:
             small, large = np.empty((2, size), dtype=np.int64)
             build_alias(cut[first : first + size], alias[first : first + size], small, large)
-        return spans, cut, alias, np.concatenate(self._rows)
+        pieces = unstructured_to_structured(np.concatenate(self._rows), PIECE)
+        return unstructured_to_structured(spans, SPAN), cut, alias, pieces
 
 
 def table_bytes(network: Network) -> float:

@@ -1,7 +1,4 @@
-"""Known answers to check the sampler against. Nothing here uses the sampler's code.
-
-``mu`` is the rate of an exponential server, and ``arrival_rate`` that of Poisson arrivals.
-"""
+"""Closed forms for two equal stations, and for one station on its own."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -10,23 +7,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
-
-from ._chain import TwoStationChain, best_two_rates
-
-__all__ = [
-    "GIM1",
-    "TwoStationChain",
-    "best_two_rates",
-    "deterministic_arrivals_cdf",
-    "dm1",
-    "gim1",
-    "mm1",
-    "nelson_tantawi",
-    "pollaczek_khinchine",
-    "two_station_derivative",
-    "two_station_sojourn",
-    "two_station_unsynchronized",
-]
 
 
 def _load(mu: float, arrival_rate: float) -> float:

@@ -7,8 +7,8 @@ from functools import partial
 import pandas as pd
 from pandas.tseries.api import guess_datetime_format
 
+from .._checks import Floats
 from ._cells import DATE, Sheet, label
-from ._checks import Floats
 
 _DIGITS_ONLY = re.compile(r"^((?:19|20)\d\d(?:0[1-9]|1[0-2])[0-3]\d)(\d{4}|\d{6})?$")  # 20250331
 _DAY_AND_MONTH = r"^(?:[A-Za-z]+,? )?(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{4}|\d\d)(?!\d)[.,]?"
@@ -63,26 +63,31 @@ def read_timestamps(
 
 
 def _offset(match: re.Match[str]) -> str:
-    return f" {match[1]}{int(match[2]):02}:{match[3] or '00'}"
+    sign, hours, minutes = match.groups("00")
+    return f" {sign}{int(hours):02}:{minutes}"
 
 
 def _year_first(sheet: Sheet, column: int, texts: pd.Series, dayfirst: bool | None) -> pd.Series:
     """Respell dates such as 31/03/2025 with the year first, all by one rule."""
     dates = texts.str.extract(_DAY_AND_MONTH).dropna().drop_duplicates().astype(int)
+    dates.columns = ["lead", "middle", "year"]
     if dayfirst is None and len(dates):
-        if dates[2].max() < 100 and dates[2].nunique() > dates[[0, 1]].nunique().max():
+        if (
+            dates.year.max() < 100
+            and dates.year.nunique() > dates[["lead", "middle"]].nunique().max()
+        ):
             raise sheet.error(
                 dates.index[0],
                 column,
                 f"{texts[dates.index[0]]!r} may begin with its year; "
                 "write four-digit years, or pass dayfirst=True or False if the year is last",
             )
-        by_first, by_second = (dates[0] > 12).any(), (dates[1] > 12).any()
-        harmless = (dates[0] == dates[1]).all() or (
+        by_first, by_second = (dates.lead > 12).any(), (dates.middle > 12).any()
+        harmless = (dates.lead == dates.middle).all() or (
             len(dates) == 1 and texts.str.match(_DAY_AND_MONTH).all()
         )  # the gaps are the same
         if by_first == by_second and not harmless:
-            row = dates.index[dates[0] != dates[1]][0]
+            row = dates.index[dates.lead != dates.middle][0]
             raise sheet.error(
                 row,
                 column,
@@ -92,8 +97,9 @@ def _year_first(sheet: Sheet, column: int, texts: pd.Series, dayfirst: bool | No
         dayfirst = bool(by_first)
 
     def respell(match: re.Match[str]) -> str:
-        day, month = (match[1], match[2]) if dayfirst else (match[2], match[1])
-        return f"{match[3] if len(match[3]) == 4 else '20' + match[3]}-{month:0>2}-{day:0>2}"
+        lead, middle, year = match.groups()
+        day, month = (lead, middle) if dayfirst else (middle, lead)
+        return f"{year if len(year) == 4 else '20' + year}-{month:0>2}-{day:0>2}"
 
     return texts.str.replace(_DAY_AND_MONTH, respell, regex=True) if len(dates) else texts
 
@@ -103,7 +109,10 @@ def _parse(texts: pd.Series) -> pd.Series:
     times = pd.Series(pd.NaT, texts.index, dtype="datetime64[ns, UTC]")
     left = texts[texts.str.contains(DATE)]
     with warnings.catch_warnings(action="ignore"):  # pandas warns of every guess
-        for spelling in ("ISO8601", _common_spelling(left), "mixed"):
+        for spelling in ("ISO8601", None, "mixed"):
+            if left.empty:
+                break
+            spelling = spelling or _common_spelling(left)
             parsed = pd.to_datetime(left, format=spelling, utc=True, errors="coerce")
             parsed = parsed[parsed.dt.year.between(1900, 2200)]  # not so a date without a year
             times[parsed.index] = parsed.dt.as_unit("ns")
@@ -117,7 +126,8 @@ def _common_spelling(texts: pd.Series) -> str:
     some = texts.iloc[:: len(texts) // 50 + 1]
     read = partial(pd.to_datetime, some, utc=True, errors="coerce")
     guesses = dict.fromkeys(filter(None, map(guess_datetime_format, some)))
-    return next((one for one in guesses if read(format=one).equals(read(format="mixed"))), "mixed")
+    slowly = read(format="mixed")
+    return next((one for one in guesses if read(format=one).equals(slowly)), "mixed")
 
 
 def _localised(sheet: Sheet, column: int, times: pd.Series, timezone: str) -> pd.Series:

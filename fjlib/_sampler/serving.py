@@ -1,0 +1,70 @@
+"""Serve one job: its times at the stations, the join, the gradient and the next job's waits."""
+
+from .._checks import Floats
+from .arrays import Model, State
+from .variates import inlined
+
+
+@inlined
+def start_from_maximum(state: State, k: int) -> None:
+    """Make M the job's wait. Its busy period began at the step that set M."""
+    state.wait[k] = state.maximum[k]
+    state.busy_work[k] = state.maximum[k] + state.record_elapsed[k]
+
+
+@inlined
+def serve(state: State, k: int, task: float) -> float:
+    """Add the job's task at station k, and return its time there."""
+    time = state.time[k] = state.to_join[k] = state.wait[k] + task
+    state.busy_work[k] += task
+    return time
+
+
+@inlined
+def pass_gap(model: Model, state: State, k: int, gap: float) -> None:
+    """Lindley's recursion: the next job's wait. If it has none, a new busy period begins."""
+    backlog = state.time[k] - gap
+    waits = backlog > model.tolerance[k]
+    state.wait[k], state.busy_work[k] = backlog * waits, state.busy_work[k] * waits
+
+
+@inlined
+def joined(model: Model, state: State, largest: float) -> float:
+    """The join-th smallest of ``state.to_join``, whose largest value the caller has at hand."""
+    return largest if model.join == state.to_join.size else _ranked(state.to_join, model.join)
+
+
+@inlined
+def add_gradient(model: Model, state: State, sojourn: float, gradient: Floats) -> None:
+    """Theorem 3.1 of the paper, less the division by the rate. Stations that tie share it."""
+    tied = sum_of_tied = 0
+    for k in range(state.time.size):
+        sets_sojourn = abs(state.time[k] - sojourn) <= model.tolerance[k]
+        tied, sum_of_tied = tied + sets_sojourn, sum_of_tied + k * sets_sojourn
+    if tied == 1:  # the usual case: the sum is that station, found without a branch
+        gradient[sum_of_tied] -= state.busy_work[sum_of_tied]
+        return
+    for k in range(state.time.size):
+        if abs(state.time[k] - sojourn) <= model.tolerance[k]:
+            gradient[k] -= state.busy_work[k] / tied
+
+
+@inlined
+def _ranked(values: Floats, rank: int) -> float:
+    """The rank-th smallest of the values, which it reorders (Hoare's selection, in place)."""
+    low, high = 0, values.size - 1
+    while low < high:
+        pivot, i, j = values[rank - 1], low, high
+        while i <= j:
+            while values[i] < pivot:
+                i += 1
+            while values[j] > pivot:
+                j -= 1
+            if i <= j:
+                values[i], values[j] = values[j], values[i]
+                i, j = i + 1, j - 1
+        if j < rank - 1:
+            low = i
+        if rank - 1 < i:
+            high = j
+    return values[rank - 1]

@@ -1,0 +1,14 @@
+"""Steady-state means from exact draws and control variates, in constant memory.
+
+Each exact draw starts a run of 64 jobs, all of which are then in the steady state too. The run's
+averages are corrected by *controls*, other averages whose mean is known to be zero. A pilot fits
+the controls' coefficients and chooses the number of draws. It is then set aside, so the result is
+the mean of a fixed number of independent, unbiased values, and its intervals keep their level.
+"""
+
+# Inside: _controls defines the controls, _trust says when a pilot is large enough for each,
+# _regression fits them, and _estimate runs the stages. They import the model, the sampler and
+# `intervals`, and nothing else.
+from ._estimate import Estimate, estimate
+
+__all__ = ["Estimate", "estimate"]
