@@ -11,8 +11,14 @@ from .._checks import Floats, Ints
 from .._pieces import ATOM, GAMMA, TILTED_UNIFORM, UNIFORM
 from .arrays import Laws, Model
 
-# These functions allocate nothing, so they need not count references to their many arrays.
-_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
+# These functions allocate nothing, so they need not count references to their many arrays. Only
+# compiled code calls them, and compiling wrappers for Python would slow the first call.
+_OPTIONS: dict[str, Any] = {
+    "_nrt": False,
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+    "error_model": "numpy",
+}
 inlined = njit(forceinline=True, **_OPTIONS)
 
 
