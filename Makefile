@@ -4,7 +4,7 @@ BIN := $(CURDIR)/.venv/bin
 export PATH := $(BIN):$(PATH)
 READY := .venv/ready
 
-.PHONY: env repro test lab bench planted-bugs lock
+.PHONY: env repro lint check test site lab bench planted-bugs lock
 
 env: $(READY)
 
@@ -12,16 +12,32 @@ repro: $(READY)
 	"$(BIN)/dvc" repro --force
 	"$(BIN)/python" scripts/show_tables.py
 
-test: $(READY)
+lint: $(READY)
 	"$(BIN)/ruff" check .
 	"$(BIN)/ruff" format --check .
 	"$(BIN)/mypy"
+
+check: lint
+	"$(BIN)/pytest" -q -m "not slow"
+
+test: lint site
 	"$(BIN)/pytest" -q
 	"$(BIN)/pytest" -q --nbval --nbval-current-env notebooks/*.ipynb
 	@"$(BIN)/dvc" status --quiet || { "$(BIN)/dvc" status; echo "dvc.lock is out of date: run dvc repro"; exit 1; }
 
+# The copies keep the repository's layout, so that one set of links serves both.
+site: $(READY)
+	rm -rf build/pages build/site
+	mkdir -p build/pages/docs build/pages/notebooks
+	cp -R README.md LICENSE CITATION.cff figures docs/site/*.md build/pages
+	cp docs/*.md docs/*.png build/pages/docs
+	cp notebooks/*.ipynb build/pages/notebooks
+	"$(BIN)/sphinx-build" --quiet --fail-on-warning --conf-dir docs/site \
+		--doctree-dir build/pages/.doctrees build/pages build/site
+	@echo "The site is in build/site/index.html"
+
 lab: $(READY)
-	"$(BIN)/jupyter" lab --allow-root notebooks
+	"$(BIN)/jupyter" lab --allow-root --LabApp.default_url=/lab/tree/notebooks/00_summary.ipynb
 
 # The rival packages need an older pandas, so they get an environment of their own.
 bench: $(READY)

@@ -1,175 +1,295 @@
-# A stage a notebook. Outputs live in git (cache: false), so no DVC remote is needed.
+# A stage a notebook. Each depends on the parts of fjlib that it imports; a test keeps the lists true.
+# Outputs live in git, so no DVC remote is needed. They persist, so a failed stage leaves them alone.
 stages:
   method:
     cmd: python scripts/run_notebook.py method
-    deps: [notebooks/src/01_method.ipynb, fjlib, requirements.lock, scripts/run_notebook.py]
+    deps: [
+      notebooks/src/01_method.ipynb, requirements.lock, scripts/run_notebook.py,
+      scripts/executed_copy.py,
+      fjlib/__init__.py, fjlib/_checks.py, fjlib/_pieces.py, fjlib/_sampler, fjlib/analytic,
+      fjlib/forward.py, fjlib/intervals.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
+      fjlib/notebook, fjlib/reference.py, fjlib/sampling.py,
+    ]
     params: [method]
     outs:
-      - notebooks/01_method.ipynb: {cache: false}
-      - results/method.csv: {cache: false}
-      - figures/method_warm_up.png: {cache: false}
-      - figures/method_walk.png: {cache: false}
+      - notebooks/01_method.ipynb: &in_git {cache: false, persist: true}
+      - results/method.csv: *in_git
+      - figures/method_network.png: *in_git
+      - figures/method_warm_up.png: *in_git
+      - figures/method_walk.png: *in_git
+      - figures/method_cost.png: *in_git
     metrics:
-      - results/method.json: {cache: false}
+      - results/method.json: *in_git
 
   table1:
     cmd: python scripts/run_notebook.py table1
-    deps: [notebooks/src/02_table1.ipynb, fjlib, requirements.lock, scripts/run_notebook.py]
+    deps: [
+      notebooks/src/02_table1.ipynb, requirements.lock, scripts/run_notebook.py,
+      scripts/executed_copy.py,
+      fjlib/__init__.py, fjlib/_checks.py, fjlib/_pieces.py, fjlib/_sampler, fjlib/analytic,
+      fjlib/intervals.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py, fjlib/notebook,
+      fjlib/paper.py, fjlib/sampling.py,
+    ]
     params: [table1]
     outs:
-      - notebooks/02_table1.ipynb: {cache: false}
-      - results/table1.csv: {cache: false}
-      - figures/table1.png: {cache: false}
+      - notebooks/02_table1.ipynb: *in_git
+      - results/table1.csv: *in_git
+      - figures/table1.png: *in_git
     metrics:
-      - results/table1.json: {cache: false}
+      - results/table1.json: *in_git
 
   table2:
     cmd: python scripts/run_notebook.py table2
-    deps: [notebooks/src/03_table2.ipynb, fjlib, requirements.lock, scripts/run_notebook.py]
+    deps: [
+      notebooks/src/03_table2.ipynb, requirements.lock, scripts/run_notebook.py,
+      scripts/executed_copy.py,
+      fjlib/__init__.py, fjlib/_checks.py, fjlib/_pieces.py, fjlib/_sampler, fjlib/analytic,
+      fjlib/intervals.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py, fjlib/notebook,
+      fjlib/paper.py, fjlib/sampling.py,
+    ]
     params: [table2]
     outs:
-      - notebooks/03_table2.ipynb: {cache: false}
-      - results/table2.csv: {cache: false}
-      - figures/table2.png: {cache: false}
+      - notebooks/03_table2.ipynb: *in_git
+      - results/table2.csv: *in_git
+      - figures/table2.png: *in_git
     metrics:
-      - results/table2.json: {cache: false}
+      - results/table2.json: *in_git
 
   table3:
     cmd: python scripts/run_notebook.py table3
-    deps: [notebooks/src/04_table3.ipynb, fjlib, requirements.lock, scripts/run_notebook.py]
+    deps: [
+      notebooks/src/04_table3.ipynb, requirements.lock, scripts/run_notebook.py,
+      scripts/executed_copy.py,
+      fjlib/__init__.py, fjlib/_checks.py, fjlib/_pieces.py, fjlib/_sampler, fjlib/analytic,
+      fjlib/forward.py, fjlib/intervals.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
+      fjlib/notebook, fjlib/paper.py, fjlib/sampling.py,
+    ]
     params: [table3]
     outs:
-      - notebooks/04_table3.ipynb: {cache: false}
-      - results/table3.csv: {cache: false}
-      - figures/table3.png: {cache: false}
+      - notebooks/04_table3.ipynb: *in_git
+      - results/table3.csv: *in_git
+      - figures/table3.png: *in_git
     metrics:
-      - results/table3.json: {cache: false}
+      - results/table3.json: *in_git
 
   table4:
     cmd: python scripts/run_notebook.py table4
-    deps: [notebooks/src/05_table4.ipynb, fjlib, requirements.lock, scripts/run_notebook.py]
+    deps: [
+      notebooks/src/05_table4.ipynb, requirements.lock, scripts/run_notebook.py,
+      scripts/executed_copy.py,
+      fjlib/__init__.py, fjlib/_checks.py, fjlib/_pieces.py, fjlib/_sampler, fjlib/forward.py,
+      fjlib/intervals.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py, fjlib/notebook,
+      fjlib/paper.py, fjlib/sampling.py,
+    ]
     params: [table4]
     outs:
-      - notebooks/05_table4.ipynb: {cache: false}
-      - results/table4.csv: {cache: false}
-      - figures/table4.png: {cache: false}
+      - notebooks/05_table4.ipynb: *in_git
+      - results/table4.csv: *in_git
+      - figures/table4.png: *in_git
     metrics:
-      - results/table4.json: {cache: false}
+      - results/table4.json: *in_git
 
   coverage_means:
     cmd: python scripts/run_notebook.py coverage_means
-    deps: [notebooks/src/06_coverage_means.ipynb, fjlib, requirements.lock, scripts/run_notebook.py]
+    deps: [
+      notebooks/src/06_coverage_means.ipynb, requirements.lock, scripts/run_notebook.py,
+      scripts/executed_copy.py,
+      fjlib/__init__.py, fjlib/_checks.py, fjlib/_pieces.py, fjlib/_sampler, fjlib/analytic,
+      fjlib/intervals.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py, fjlib/notebook,
+      fjlib/paper.py, fjlib/sampling.py,
+    ]
     params: [coverage_means]
     outs:
-      - notebooks/06_coverage_means.ipynb: {cache: false}
-      - results/coverage_means.csv: {cache: false}
-      - figures/coverage_means.png: {cache: false}
+      - notebooks/06_coverage_means.ipynb: *in_git
+      - results/coverage_means.csv: *in_git
+      - figures/coverage_means.png: *in_git
     metrics:
-      - results/coverage_means.json: {cache: false}
+      - results/coverage_means.json: *in_git
 
   coverage_gradient:
     cmd: python scripts/run_notebook.py coverage_gradient
-    deps: [notebooks/src/07_coverage_gradient.ipynb, fjlib, requirements.lock, scripts/run_notebook.py]
+    deps: [
+      notebooks/src/07_coverage_gradient.ipynb, requirements.lock, scripts/run_notebook.py,
+      scripts/executed_copy.py,
+      fjlib/__init__.py, fjlib/_checks.py, fjlib/_pieces.py, fjlib/_sampler, fjlib/analytic,
+      fjlib/intervals.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py, fjlib/notebook,
+      fjlib/paper.py, fjlib/sampling.py,
+    ]
     params: [coverage_gradient]
     outs:
-      - notebooks/07_coverage_gradient.ipynb: {cache: false}
-      - results/coverage_gradient.csv: {cache: false}
-      - figures/coverage_gradient.png: {cache: false}
+      - notebooks/07_coverage_gradient.ipynb: *in_git
+      - results/coverage_gradient.csv: *in_git
+      - figures/coverage_gradient.png: *in_git
     metrics:
-      - results/coverage_gradient.json: {cache: false}
+      - results/coverage_gradient.json: *in_git
 
   errata:
     cmd: python scripts/run_notebook.py errata
-    deps: [notebooks/src/08_errata.ipynb, fjlib, requirements.lock, scripts/run_notebook.py]
+    deps: [
+      notebooks/src/08_errata.ipynb, requirements.lock, scripts/run_notebook.py,
+      scripts/executed_copy.py,
+      fjlib/__init__.py, fjlib/_checks.py, fjlib/_pieces.py, fjlib/_sampler, fjlib/analytic,
+      fjlib/estimates, fjlib/forward.py, fjlib/intervals.py, fjlib/joint.py, fjlib/laws.py,
+      fjlib/network.py, fjlib/notebook, fjlib/paper.py, fjlib/sampling.py,
+    ]
     params: [errata]
     outs:
-      - notebooks/08_errata.ipynb: {cache: false}
-      - results/errata.csv: {cache: false}
-      - figures/errata.png: {cache: false}
+      - notebooks/08_errata.ipynb: *in_git
+      - results/errata.csv: *in_git
+      - results/errata_findings.csv: *in_git
+      - figures/errata.png: *in_git
     metrics:
-      - results/errata.json: {cache: false}
+      - results/errata.json: *in_git
 
   marginals:
     cmd: python scripts/run_notebook.py marginals
-    deps: [notebooks/src/09_marginals.ipynb, fjlib, requirements.lock, scripts/run_notebook.py]
+    deps: [
+      notebooks/src/09_marginals.ipynb, requirements.lock, scripts/run_notebook.py,
+      scripts/executed_copy.py,
+      fjlib/__init__.py, fjlib/_checks.py, fjlib/_pieces.py, fjlib/_sampler, fjlib/analytic,
+      fjlib/estimates, fjlib/intervals.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
+      fjlib/notebook, fjlib/plots.py, fjlib/sampling.py, fjlib/tabulation.py,
+    ]
     params: [marginals]
     outs:
-      - notebooks/09_marginals.ipynb: {cache: false}
-      - results/marginals.csv: {cache: false}
-      - figures/marginals.png: {cache: false}
+      - notebooks/09_marginals.ipynb: *in_git
+      - results/marginals.csv: *in_git
+      - figures/marginals.png: *in_git
     metrics:
-      - results/marginals.json: {cache: false}
+      - results/marginals.json: *in_git
 
   event_simulation:
     cmd: python scripts/run_notebook.py event_simulation
-    deps: [notebooks/src/10_event_simulation.ipynb, fjlib, requirements.lock, scripts/run_notebook.py]
+    deps: [
+      notebooks/src/10_event_simulation.ipynb, requirements.lock, scripts/run_notebook.py,
+      scripts/executed_copy.py,
+      fjlib/__init__.py, fjlib/_checks.py, fjlib/_pieces.py, fjlib/_sampler, fjlib/events.py,
+      fjlib/forward.py, fjlib/intervals.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
+      fjlib/notebook, fjlib/sampling.py,
+    ]
     params: [event_simulation]
     outs:
-      - notebooks/10_event_simulation.ipynb: {cache: false}
-      - results/event_simulation.csv: {cache: false}
-      - figures/event_simulation.png: {cache: false}
+      - notebooks/10_event_simulation.ipynb: *in_git
+      - results/event_simulation.csv: *in_git
+      - figures/event_simulation.png: *in_git
     metrics:
-      - results/event_simulation.json: {cache: false}
+      - results/event_simulation.json: *in_git
 
   gradients:
     cmd: python scripts/run_notebook.py gradients
-    deps: [notebooks/src/11_gradients.ipynb, fjlib, requirements.lock, scripts/run_notebook.py]
+    deps: [
+      notebooks/src/11_gradients.ipynb, requirements.lock, scripts/run_notebook.py,
+      scripts/executed_copy.py,
+      fjlib/__init__.py, fjlib/_checks.py, fjlib/_pieces.py, fjlib/_sampler, fjlib/forward.py,
+      fjlib/intervals.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py, fjlib/notebook,
+      fjlib/sampling.py,
+    ]
     params: [gradients]
     outs:
-      - notebooks/11_gradients.ipynb: {cache: false}
-      - results/gradients.csv: {cache: false}
-      - figures/gradients.png: {cache: false}
+      - notebooks/11_gradients.ipynb: *in_git
+      - results/gradients.csv: *in_git
+      - figures/gradients.png: *in_git
     metrics:
-      - results/gradients.json: {cache: false}
+      - results/gradients.json: *in_git
 
   exactness:
     cmd: python scripts/run_notebook.py exactness
-    deps: [notebooks/src/12_exactness.ipynb, fjlib, requirements.lock, scripts/run_notebook.py]
+    deps: [
+      notebooks/src/12_exactness.ipynb, requirements.lock, scripts/run_notebook.py,
+      scripts/executed_copy.py,
+      fjlib/__init__.py, fjlib/_checks.py, fjlib/_pieces.py, fjlib/_sampler, fjlib/analytic,
+      fjlib/estimates, fjlib/forward.py, fjlib/intervals.py, fjlib/joint.py, fjlib/laws.py,
+      fjlib/network.py, fjlib/notebook, fjlib/sampling.py,
+    ]
     params: [exactness]
     outs:
-      - notebooks/12_exactness.ipynb: {cache: false}
-      - results/exactness.csv: {cache: false}
-      - figures/exactness.png: {cache: false}
+      - notebooks/12_exactness.ipynb: *in_git
+      - results/exactness.csv: *in_git
+      - figures/exactness.png: *in_git
     metrics:
-      - results/exactness.json: {cache: false}
+      - results/exactness.json: *in_git
 
   estimate_coverage:
     cmd: python scripts/run_notebook.py estimate_coverage
-    deps: [notebooks/src/13_estimate_coverage.ipynb, fjlib, requirements.lock, scripts/run_notebook.py]
+    deps: [
+      notebooks/src/13_estimate_coverage.ipynb, requirements.lock, scripts/run_notebook.py,
+      scripts/executed_copy.py,
+      fjlib/__init__.py, fjlib/_checks.py, fjlib/_pieces.py, fjlib/_sampler, fjlib/analytic,
+      fjlib/estimates, fjlib/intervals.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
+      fjlib/notebook,
+    ]
     params: [estimate_coverage]
     outs:
-      - notebooks/13_estimate_coverage.ipynb: {cache: false}
-      - results/estimate_coverage.csv: {cache: false}
-      - figures/estimate_coverage.png: {cache: false}
+      - notebooks/13_estimate_coverage.ipynb: *in_git
+      - results/estimate_coverage.csv: *in_git
+      - figures/estimate_coverage.png: *in_git
     metrics:
-      - results/estimate_coverage.json: {cache: false}
+      - results/estimate_coverage.json: *in_git
 
   allocation:
     cmd: python scripts/run_notebook.py allocation
-    deps: [notebooks/src/14_allocation.ipynb, fjlib, requirements.lock, scripts/run_notebook.py]
+    deps: [
+      notebooks/src/14_allocation.ipynb, requirements.lock, scripts/run_notebook.py,
+      scripts/executed_copy.py,
+      fjlib/__init__.py, fjlib/_checks.py, fjlib/_pieces.py, fjlib/_sampler, fjlib/allocation.py,
+      fjlib/analytic, fjlib/estimates, fjlib/forward.py, fjlib/intervals.py, fjlib/joint.py,
+      fjlib/laws.py, fjlib/network.py, fjlib/notebook, fjlib/paper.py,
+    ]
     params: [allocation]
     outs:
-      - notebooks/14_allocation.ipynb: {cache: false}
-      - results/allocation.csv: {cache: false}
-      - figures/allocation.png: {cache: false}
+      - notebooks/14_allocation.ipynb: *in_git
+      - results/allocation.csv: *in_git
+      - figures/allocation.png: *in_git
     metrics:
-      - results/allocation.json: {cache: false}
+      - results/allocation.json: *in_git
+
+  summary:
+    cmd: python scripts/run_notebook.py summary
+    deps: [
+      notebooks/src/00_summary.ipynb, requirements.lock, scripts/run_notebook.py,
+      scripts/executed_copy.py,
+      fjlib/__init__.py, fjlib/_checks.py, fjlib/_pieces.py, fjlib/analytic, fjlib/intervals.py,
+      fjlib/joint.py, fjlib/laws.py, fjlib/network.py, fjlib/notebook, fjlib/paper.py,
+      results/table1.csv, results/table2.csv, results/table3.csv, results/table4.csv,
+      results/coverage_means.csv, results/coverage_gradient.csv, results/errata_findings.csv,
+      results/method.json, results/event_simulation.json, results/gradients.json,
+    ]
+    outs:
+      - notebooks/00_summary.ipynb: *in_git
+      - results/summary.csv: *in_git
+      - results/table1.tex: *in_git
+      - results/table2.tex: *in_git
+      - results/table3.tex: *in_git
+      - results/table4.tex: *in_git
+      - figures/summary.png: *in_git
+    metrics:
+      - results/summary.json: *in_git
 
   your_network:
     cmd: python scripts/run_notebook.py your_network
-    deps:
-      - notebooks/src/15_your_network.ipynb
-      - fjlib
-      - requirements.lock
-      - scripts/run_notebook.py
-      - ${your_network.tasks.file}
-      - ${your_network.arrivals.file}
+    deps: [
+      notebooks/src/15_your_network.ipynb, requirements.lock, scripts/run_notebook.py,
+      scripts/executed_copy.py,
+      fjlib/__init__.py, fjlib/_checks.py, fjlib/_pieces.py, fjlib/_sampler, fjlib/allocation.py,
+      fjlib/estimates, fjlib/files, fjlib/intervals.py, fjlib/joint.py, fjlib/laws.py,
+      fjlib/network.py, fjlib/notebook, fjlib/plots.py, fjlib/sampling.py, fjlib/settings.py,
+      fjlib/tabulation.py,
+      "${your_network.tasks.file}", "${your_network.arrivals.file}",
+    ]
     params: [your_network]
     outs:
-      - notebooks/15_your_network.ipynb: {cache: false}
-      - results/your_network.csv: {cache: false}
-      - figures/your_network_tail.png: {cache: false}
-      - figures/your_network_counts.png: {cache: false}
-      - figures/your_network_gradient.png: {cache: false}
+      - notebooks/15_your_network.ipynb: *in_git
+      - results/your_network.csv: *in_git
+      - figures/your_network_tail.png: *in_git
+      - figures/your_network_counts.png: *in_git
+      - figures/your_network_gradient.png: *in_git
     metrics:
-      - results/your_network.json: {cache: false}
+      - results/your_network.json: *in_git
+
+plots:
+  - results/table1.csv:
+      {template: scatter, x: mu, y: large, title: "Table 1", y_label: "E[S] above, E[D] below"}
+  - results/table2.csv: {template: linear, x: mu, y: large, title: "Table 2", y_label: "dE[S]/dmu"}
+  - results/table3.csv: {template: scatter, x: mu, y: large, title: "Table 3", y_label: "E[D_k]"}
+  - results/table4.csv: {template: linear, x: mu, y: large, title: "Table 4", y_label: "dE[S]/dmu_k"}
+  - figures

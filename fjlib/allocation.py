@@ -36,10 +36,14 @@ class Allocation:
 
     Attributes
     ----------
-    network, equal_load
-        The network at the rates found, and at equal load.
-    sojourn, equal_load_sojourn
-        Their mean sojourn times, from draws that the search never saw.
+    network
+        The network at the rates found.
+    sojourn
+        Its mean sojourn time, from draws that the search never saw.
+    equal_load
+        The network at equal load.
+    equal_load_sojourn
+        Its mean sojourn time.
     notes
         What limits the result, a sentence each.
     """

@@ -2,6 +2,9 @@
 Networks", errors included. A pair is an estimate and its 95% half-width. Jobs arrive at rate 1.
 """
 
+import math
+from collections.abc import Iterable
+
 DRAWS = 10_000
 
 # Tables 1 and 2: two stations of rate mu.
@@ -55,3 +58,41 @@ TABLE4_GRADIENT = (
     (-1.3449, 0.0793),
 )
 TABLE4_SECONDS = 7.7163
+
+# Every printed estimate, by its network's rates and then by its name. D_k and mu_k are station k's.
+_ESTIMATES: dict[tuple[float, ...], dict[str, tuple[float, float]]] = {
+    (mu, mu): {"E[S]": sojourn, "E[D]": unsynchronized, "dE[S]/dmu": derivative}
+    for mu, sojourn, unsynchronized, derivative in zip(
+        MUS, TABLE1_SOJOURN, TABLE1_UNSYNCHRONIZED, TABLE2_DERIVATIVE, strict=True
+    )
+}
+_ESTIMATES |= {
+    TABLE_RATES: {"E[S]": TABLE3_SOJOURN}
+    | {f"E[D_{k}]": pair for k, pair in enumerate(TABLE3_UNSYNCHRONIZED, 1)}
+    | {f"dE[S]/dmu_{k}": pair for k, pair in enumerate(TABLE4_GRADIENT, 1)}
+}
+# And every running time, by its table and then by its network's rates.
+_SECONDS: dict[int, dict[tuple[float, ...], float]] = {
+    1: {(mu, mu): seconds for mu, seconds in zip(MUS, TABLE1_SECONDS, strict=True)},
+    2: {(mu, mu): seconds for mu, seconds in zip(MUS, TABLE2_SECONDS, strict=True)},
+    3: {TABLE_RATES: TABLE3_SECONDS},
+    4: {TABLE_RATES: TABLE4_SECONDS},
+}
+
+
+def printed(quantity: str, rates: Iterable[float]) -> tuple[float, float]:
+    """The paper's estimate and half-width, or NaNs if it has none for these rates.
+
+    The quantities are ``E[S]``, ``E[D]`` and ``dE[S]/dmu``, and for station 3, say, ``E[D_3]`` and
+    ``dE[S]/dmu_3``.
+    """
+    return _ESTIMATES.get(_rounded(rates), {}).get(quantity, (math.nan, math.nan))
+
+
+def seconds(table: int, rates: Iterable[float]) -> float | None:
+    """The running time that a table gives for these rates, if any."""
+    return _SECONDS[table].get(_rounded(rates))
+
+
+def _rounded(rates: Iterable[float]) -> tuple[float, ...]:
+    return tuple(round(float(rate), 6) for rate in rates)

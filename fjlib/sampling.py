@@ -32,16 +32,18 @@ class Sample:
 
     Attributes
     ----------
-    sojourn : (n,)
-        The time from a job's arrival until ``join`` of its tasks are done.
-    waiting : (n, K)
-        The time each of its tasks queues before service.
-    in_station : (n, K)
+    sojourn
+        Shape (n,): the time from a job's arrival until ``join`` of its tasks are done.
+    waiting
+        Shape (n, K), as are the next three: the time each of its tasks queues before service.
+    in_station
         The tasks at each station, the one in service included.
-    unsynchronized : (n, K)
+    unsynchronized
         The finished tasks whose job has not left yet.
-    gradient : (n, K)
-        An unbiased estimator of d E[sojourn] / d rates (Chen and Shi, Theorem 3.1).
+    gradient
+        A value whose mean is the derivative of the mean sojourn time in each rate. It is minus the
+        work of the busy period over the rate at the station that sets the sojourn time, and 0
+        elsewhere (Chen and Shi, Theorem 3.1).
     seed
         Pass it to `sample` to get the same draws again.
     """

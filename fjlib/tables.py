@@ -1,4 +1,6 @@
-"""The paper's experiments, with its plain estimator.
+"""The paper's experiments, with its plain estimator, as one call each.
+
+The notebooks do the same step by step, and a test keeps the two equal.
 
 A table has a row a figure. ``printed`` is the paper's estimate, where it has one for the same
 rates; ``ours`` comes with a 95% half-width. ``attrs["seconds"]`` holds the running times.
@@ -17,8 +19,6 @@ from .laws import Exponential
 from .network import Network
 from .sampling import Sample, sample
 
-_NOT_PRINTED = (np.nan, np.nan)
-
 
 def network(rates: Sequence[float]) -> Network:
     """The paper's network: Poisson arrivals of rate 1 and exponential requirements of mean 1."""
@@ -29,16 +29,14 @@ def table1(
     mus: Sequence[float] = paper.MUS, draws: int = paper.DRAWS, seed: int = 1
 ) -> pd.DataFrame:
     """The mean sojourn time and the mean of all unsynchronised tasks, at two equal stations."""
-    printed = {"E[S]": paper.TABLE1_SOJOURN, "E[D]": paper.TABLE1_UNSYNCHRONIZED}
-    return _two_station_table(1, printed, paper.TABLE1_SECONDS, mus, draws, seed)
+    return _two_station_table(1, ["E[S]", "E[D]"], mus, draws, seed)
 
 
 def table2(
     mus: Sequence[float] = paper.MUS, draws: int = paper.DRAWS, seed: int = 1
 ) -> pd.DataFrame:
     """The derivative of the mean sojourn time in the common rate of two stations."""
-    printed = {"dE[S]/dmu": paper.TABLE2_DERIVATIVE}
-    return _two_station_table(2, printed, paper.TABLE2_SECONDS, mus, draws, seed)
+    return _two_station_table(2, ["dE[S]/dmu"], mus, draws, seed)
 
 
 def table3(
@@ -48,8 +46,7 @@ def table3(
     drawn, seconds = _timed(rates, draws, [seed, 3])
     figures: dict[str, tuple[float, Any]] = {"E[S]": (np.nan, drawn.sojourn)}
     figures |= {f"E[D_{k + 1}]": (mu, drawn.unsynchronized[:, k]) for k, mu in enumerate(rates)}
-    printed = (paper.TABLE3_SOJOURN, *paper.TABLE3_UNSYNCHRONIZED)
-    return _station_table(figures, rates, printed, paper.TABLE3_SECONDS, seconds)
+    return _station_table(3, figures, rates, seconds)
 
 
 def table4(
@@ -58,7 +55,7 @@ def table4(
     """The gradient of the mean sojourn time in the rates."""
     drawn, seconds = _timed(rates, draws, [seed, 4])
     figures = {f"dE[S]/dmu_{k + 1}": (mu, drawn.gradient[:, k]) for k, mu in enumerate(rates)}
-    return _station_table(figures, rates, paper.TABLE4_GRADIENT, paper.TABLE4_SECONDS, seconds)
+    return _station_table(4, figures, rates, seconds)
 
 
 def repeated_intervals(
@@ -90,49 +87,27 @@ def _two_station_figures(drawn: Sample) -> dict[str, tuple[Any, float]]:
 
 
 def _two_station_table(
-    number: int,
-    printed: dict[str, Any],
-    printed_seconds: Sequence[float],
-    mus: Sequence[float],
-    draws: int,
-    seed: int,
+    number: int, quantities: list[str], mus: Sequence[float], draws: int, seed: int
 ) -> pd.DataFrame:
     rows, times = [], []
-    for i, mu in enumerate(mus):
-        drawn, seconds = _timed([mu, mu], draws, [seed, number, i])
-        figures = _two_station_figures(drawn)
-        for name, column in printed.items():
-            pair = dict(zip(paper.MUS, column, strict=True)).get(mu, _NOT_PRINTED)
-            rows.append(_row(name, mu, pair, figures[name][0], analytic=figures[name][1]))
-        times.append(
-            {
-                "mu": mu,
-                "paper": dict(zip(paper.MUS, printed_seconds, strict=True)).get(mu),
-                "ours": seconds,
-            }
-        )
-    table = pd.DataFrame(rows).sort_values(
-        "quantity", ascending=False, kind="stable", ignore_index=True
-    )
+    for case, mu in enumerate(mus):
+        drawn, seconds = _timed([mu, mu], draws, [seed, number, case])
+        rows += [
+            _row(name, mu, [mu, mu], values, analytic=truth)
+            for name, (values, truth) in _two_station_figures(drawn).items()
+            if name in quantities
+        ]
+        times.append({"mu": mu, "paper": paper.seconds(number, [mu, mu]), "ours": seconds})
+    table = pd.DataFrame(sorted(rows, key=lambda row: quantities.index(row["quantity"])))
     table.attrs["seconds"] = times
     return table
 
 
 def _station_table(
-    figures: dict[str, tuple[float, Any]],
-    rates: Sequence[float],
-    printed: Sequence,
-    printed_seconds: float,
-    seconds: float,
+    number: int, figures: dict[str, tuple[float, Any]], rates: Sequence[float], seconds: float
 ) -> pd.DataFrame:
-    as_printed = len(rates) == len(paper.TABLE_RATES) and np.allclose(rates, paper.TABLE_RATES)
-    table = pd.DataFrame(
-        [
-            _row(name, mu, printed[i] if as_printed else _NOT_PRINTED, values)
-            for i, (name, (mu, values)) in enumerate(figures.items())
-        ]
-    )
-    table.attrs["seconds"] = [{"paper": printed_seconds if as_printed else None, "ours": seconds}]
+    table = pd.DataFrame([_row(name, mu, rates, values) for name, (mu, values) in figures.items()])
+    table.attrs["seconds"] = [{"paper": paper.seconds(number, rates), "ours": seconds}]
     return table
 
 
@@ -145,13 +120,13 @@ def _timed(rates: Sequence[float], draws: int, entropy: list[int]) -> tuple[Samp
     return drawn, time.perf_counter() - start
 
 
-def _row(name: str, mu: float, printed: Sequence[float], values: Any, **truth: float) -> dict:
-    ours = Interval.of(values)
+def _row(name: str, mu: float, rates: Sequence[float], values: Any, **truth: float) -> dict:
+    ours, (printed, printed_half_width) = Interval.of(values), paper.printed(name, rates)
     return {
         "quantity": name,
         "mu": mu,
-        "printed": printed[0],
-        "printed_half_width": printed[1],
+        "printed": printed,
+        "printed_half_width": printed_half_width,
         **truth,
         "ours": ours.mean,
         "half_width": ours.half_width,

@@ -12,25 +12,25 @@ ROOT = Path(__file__).resolve().parents[1]
 # The file, the right code, the wrong code, and a stage that should notice.
 BUGS = {
     "skip the acceptance test": (
-        "_walk.py",
-        " or v * _weigh(model, state) > bound:",
-        ":",
+        "walk.py",
+        "passed and accept(model, state, uniform / bound)",
+        "passed",
         "table1",
     ),
     "forget to tilt the gaps": (
-        "_walk.py",
+        "walk.py",
         "draw_gap(rng, model, laws, tilt)",
         "draw_gap(rng, model, laws, UNTILTED)",
         "table2",
     ),
     "drop job 0's task from the gradient": (
-        "_outputs.py",
-        "state.busy_work[k] += task",
-        "pass",
+        "draws.py",
+        "    out.sojourn[i] = joined(",
+        "        state.busy_work[k] -= state.time[k] - state.wait[k]\n    out.sojourn[i] = joined(",
         "table2",
     ),
     "count one task too many": (
-        "_outputs.py",
+        "draws.py",
         "count, later_work = 1, newest",
         "count, later_work = 1, 0.0",
         "table3",
@@ -62,11 +62,13 @@ def main() -> None:
     for bug, (name, right, wrong, stage) in BUGS.items():
         with TemporaryDirectory() as scratch:
             # The compiled cache comes along, so this also shows that an edit invalidates it.
-            copy = shutil.copytree(ROOT, Path(scratch, "copy"), ignore=shutil.ignore_patterns(".*"))
-            source = (copy / "fjlib" / name).read_text()
+            copy = shutil.copytree(
+                ROOT, Path(scratch, "copy"), ignore=shutil.ignore_patterns(".*", "build")
+            )
+            source = (copy / "fjlib/_sampler" / name).read_text()
             if source.count(right) != 1:
                 sys.exit(f"{name} no longer holds {right!r} once; update BUGS")
-            (copy / "fjlib" / name).write_text(source.replace(right, wrong))
+            (copy / "fjlib/_sampler" / name).write_text(source.replace(right, wrong))
             print(bug, flush=True)
             checks = {"tests": TESTS, stage: ["scripts/run_notebook.py", stage]}
             for check, command in checks.items():

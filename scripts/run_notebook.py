@@ -1,10 +1,10 @@
 """Run one stage: execute notebooks/src/NN_<stage>.ipynb with its section of params.yaml.
 
-The executed copy is cleared of all that varies between runs, so equal results give equal bytes.
+Outputs go to a scratch folder first, and replace the last good ones only if the notebook succeeds.
 """
 
-import ast
 import os
+import shutil
 import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -14,7 +14,7 @@ try:
     import matplotlib.font_manager  # noqa: F401  (builds its cache here, not in a notebook's output)
     import nbformat
     import papermill
-    from nbconvert.preprocessors import CoalesceStreamsPreprocessor
+    from executed_copy import declared_parameters, finish, keep_if_edited
     from ruamel.yaml import YAML
     from traitlets.config import Config
 except ImportError as missing:
@@ -33,12 +33,9 @@ def source_of(stage: str) -> Path:
 def parameters_of(stage: str, notebook: Any) -> dict[str, Any]:
     # ruamel reads 1e-3 as a number, as DVC does; papermill's own reader would give a string.
     given = YAML(typ="safe").load(ROOT / "params.yaml").get(stage) or {}
-    code = "\n".join(c.source for c in notebook.cells if "parameters" in c.metadata.get("tags", []))
-    declared = [
-        node.id
-        for node in ast.walk(ast.parse(code))
-        if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)
-    ]
+    if not isinstance(given, dict):
+        sys.exit(f"params.yaml: {stage} must list its parameters by name, as in {{seed: 1}}")
+    declared = declared_parameters(notebook)
     if unknown := [name for name in given if name not in declared]:
         sys.exit(
             f"params.yaml: {stage} has no parameter {unknown[0]!r}; it takes {', '.join(declared)}"
@@ -46,45 +43,49 @@ def parameters_of(stage: str, notebook: Any) -> dict[str, Any]:
     return given
 
 
-def make_stable(notebook: Any) -> None:
-    CoalesceStreamsPreprocessor().preprocess(notebook, {})
-    notebook.metadata.pop("papermill", None)
-    notebook.metadata.language_info = {"name": "python", "pygments_lexer": "ipython3"}
-    for cell in notebook.cells:
-        tags = cell.metadata.get("tags")
-        cell.metadata = {"tags": tags} if tags else {}
-        if "injected-parameters" in (tags or []):
-            cell.id = "injected-parameters"
+def execute(notebook: Any, parameters: dict[str, Any], scratch: str) -> Any:
+    """Run the notebook, with the files that it saves going under ``scratch``/outputs."""
+    # `dvc exp run --temp` works in a copy, whose fjlib must win over the installed one.
+    paths = filter(None, [str(ROOT), os.environ.get("PYTHONPATH")])
+    os.environ.update(FJLIB_OUTPUT=f"{scratch}/outputs", PYTHONPATH=os.pathsep.join(paths))
+    os.environ.pop("MPLBACKEND", None)
+    # Private sockets, where there are any, keep the kernel off the network.
+    private = {"transport": "ipc", "ip": f"{scratch}/kernel"} if os.name == "posix" else {}
+    return papermill.execute_notebook(
+        notebook,
+        None,
+        parameters,
+        progress_bar=False,
+        cwd=ROOT / "notebooks",
+        kernel_name="python3",
+        # A kernel logs its own orderly shutdown as an error.
+        extra_arguments=["--log-level=CRITICAL"],
+        config=Config(KernelManager=Config(private)),
+    )
 
 
 def main(stage: str) -> None:
     source = source_of(stage)
-    notebook = nbformat.read(source, as_version=4)
-    parameters = parameters_of(stage, notebook)
-    # `dvc exp run --temp` works in a copy, whose fjlib must win over the installed one.
-    paths = filter(None, [str(ROOT), os.environ.get("PYTHONPATH")])
-    os.environ.update(FJLIB_OUTPUT=str(ROOT), PYTHONPATH=os.pathsep.join(paths))
-    os.environ.pop("MPLBACKEND", None)
-    try:
-        with TemporaryDirectory() as sockets:
-            # Private sockets, where there are any, keep the kernel off the network.
-            private = {"transport": "ipc", "ip": f"{sockets}/kernel"} if os.name == "posix" else {}
-            executed = papermill.execute_notebook(
-                notebook,
-                None,
-                parameters,
-                progress_bar=False,
-                cwd=ROOT / "notebooks",
-                kernel_name="python3",
-                # A kernel logs its own orderly shutdown as an error.
-                extra_arguments=["--log-level=CRITICAL"],
-                config=Config(KernelManager=Config(private)),
+    notebook, copy = nbformat.read(source, as_version=4), ROOT / "notebooks" / source.name
+    with TemporaryDirectory() as scratch:
+        try:
+            executed = execute(notebook, parameters_of(stage, notebook), scratch)
+        except papermill.PapermillExecutionError as error:
+            sys.exit(
+                f"{error.source}\n\n{source.name} stopped at the cell above, and the stage's last "
+                f"good outputs are untouched.\n{error.ename}: {error.evalue}"
             )
-    except papermill.PapermillExecutionError as error:
-        sys.exit(f"{source.name} failed at:\n\n{error.source}\n\n{error.ename}: {error.evalue}")
-    make_stable(executed)
-    text = nbformat.writes(executed) + "\n"
-    (ROOT / "notebooks" / source.name).write_text(text, encoding="utf-8", newline="\n")
+        finish(executed, stage, source.name)
+        if kept := keep_if_edited(copy):
+            print(
+                f"{copy.relative_to(ROOT)} had been edited, so it is kept as "
+                f"{kept.relative_to(ROOT)}. For a lasting change, edit params.yaml or "
+                f"{source.relative_to(ROOT)}."
+            )
+        for path in Path(scratch, "outputs").glob("*/*"):
+            (ROOT / path.parent.name).mkdir(exist_ok=True)
+            shutil.copyfile(path, ROOT / path.parent.name / path.name)
+    copy.write_text(nbformat.writes(executed) + "\n", encoding="utf-8", newline="\n")
 
 
 if __name__ == "__main__":

@@ -10,6 +10,7 @@ UNEQUAL = fj.Network(EXP, [EXP, fj.Exponential(mean=0.5)], [5, 5], names=["a", "
 
 
 @pytest.mark.parametrize(("budget", "costs"), [(3, [1, 1]), (7, [1, 4]), (1.9, [1, 1])])
+@pytest.mark.slow
 def test_against_the_chains_optimum(budget, costs):
     best, _ = analytic.best_two_rates([1, 0.5], budget, costs)
     found = fj.allocate(UNEQUAL, budget=budget, costs=costs, seed=1)
@@ -22,12 +23,14 @@ def test_against_the_chains_optimum(budget, costs):
     assert found.convex and not found.notes and list(found.summary().index) == ["a", "b"]
 
 
+@pytest.mark.slow
 def test_equal_work_gets_equal_rates_from_the_present_budget():
     assert fj.allocate(markov(paper.TABLE_RATES), seed=2).rates == pytest.approx(
         [1.775] * 10, rel=0.004
     )
 
 
+@pytest.mark.slow
 def test_an_optimum_at_a_kink():
     """With constant times the job lasts as long as its longest task, so all must be equal."""
     work, costs = np.array([0.1, 0.5, 0.2]), [1, 2, 3]

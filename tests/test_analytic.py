@@ -60,6 +60,7 @@ def test_three_jobs_worked_by_hand():
 
 
 @pytest.mark.parametrize(("simulator", "jobs"), [(forward, 30_000), (events, 1000)])
+@pytest.mark.slow
 def test_simulators_agree_with_the_chain(simulator, jobs):
     chain = analytic.TwoStationChain([2, 3])
     runs = simulator.simulate(

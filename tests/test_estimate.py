@@ -4,6 +4,8 @@ from scipy import integrate, stats
 
 import fjlib as fj
 from fjlib import analytic
+from fjlib._sampler.plan import prepare
+from fjlib.estimates._controls import CONTROLS, true_means
 
 from support import ALPHA, EXP, assert_mean, assert_same_mean, fixed, markov
 
@@ -28,6 +30,24 @@ def test_renewal_arrivals_against_the_product_law():
     assert_mean(
         fj.estimate(fj.Network(fixed(1), [EXP] * 3, rates), n=200_000, seed=2).sojourn, truth
     )
+
+
+@pytest.mark.parametrize(
+    ("network", "known"),
+    [
+        (fj.Network(EXP, [fj.Uniform(low=0, high=2), EXP], [1.5, 2]), 10),
+        (fj.Network(fj.Erlang(shape=2, rate=2), [EXP] * 2, [1.5, 2]), 9),
+        (fj.Network(fj.Uniform(low=0, high=2), [fj.Gamma(shape=2, rate=2)], [1.5]), 7),
+    ],
+    ids=["M/G/1", "GI/M/1", "GI/G/1"],
+)
+def test_every_control_has_mean_zero(network, known):
+    plan, stations = prepare(network, runs=True)
+    averages = plan.runs(np.random.SeedSequence(1), 100_000, np.zeros(1, np.uint8))
+    controls = [one.formula(*averages, true_means(network, stations)) for one in CONTROLS]
+    controls = [values for values in controls if not np.isnan(values).any()]
+    assert len(controls) == known
+    assert_mean(np.vstack(controls).T, 0)
 
 
 def test_variance_saved_is_what_the_intervals_show():
@@ -62,6 +82,7 @@ SHARED = fj.CommonShock(common=EXP, own=[fixed(0)] * 2)
     ],
     ids=["two", "one", "collinear", "lopsided"],
 )
+@pytest.mark.slow
 def test_intervals_keep_their_level_where_controls_could_mislead(network, truth):
     runs = [fj.estimate(network, rtol=0.01, seed=seed, level=0.8).sojourn for seed in range(300)]
     assert stats.binomtest(int(sum(run.covers(truth) for run in runs)), 300, 0.8).pvalue > ALPHA
@@ -83,6 +104,7 @@ def test_a_rare_huge_task_that_the_job_does_not_wait_for():
     assert_mean(fj.estimate(network, n=500, seed=7).sojourn, 2 - analytic.two_station_sojourn(2))
 
 
+@pytest.mark.slow
 def test_stations_that_rarely_queue_do_not_spoil_the_fit():
     """A coefficient fitted to a pilot's one or two waits would now and then blow an interval up."""
     network = fj.Network(fixed(1), [EXP] * 6, [1.5, 1.6, 6, 8, 10, 12])

@@ -1,24 +1,21 @@
-"""The documentation's examples, the wheel and the pipeline's plumbing."""
+"""The documentation's examples, networks from plain data, and the wheel."""
 
 import os
 import re
-import shutil
 import subprocess
 import sys
 import zipfile
 
 import matplotlib.pyplot as plt
-import nbformat
 import pandas as pd
 import pytest
 from ruamel.yaml import YAML
 
-from fjlib import analytic, settings
+from fjlib import settings
 
 from support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-SOURCES = sorted(ROOT.glob("notebooks/src/*.ipynb"))
 yaml = YAML(typ="safe")
 
 
@@ -27,6 +24,7 @@ def blocks(page, language):
 
 
 @pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.name)
+@pytest.mark.slow
 def test_examples_run(page, monkeypatch):
     monkeypatch.chdir(ROOT)
     namespace = {}
@@ -68,60 +66,7 @@ def test_links_lead_somewhere(page):
     assert not [target for target in targets if not (page.parent / target).exists()]
 
 
-@pytest.mark.parametrize("source", SOURCES, ids=lambda p: p.stem)
-def test_an_executed_notebook_is_its_source_with_outputs(source):
-    """nbval would pass a notebook that has no outputs."""
-    written = nbformat.read(source, 4).cells
-    executed = [
-        cell
-        for cell in nbformat.read(ROOT / "notebooks" / source.name, 4).cells
-        if cell.id != "injected-parameters"
-    ]
-    assert [cell.source for cell in executed] == [cell.source for cell in written]
-    assert not any(cell.get("outputs") for cell in written)
-    assert any(
-        "image/png" in out.get("data", {}) for cell in executed for out in cell.get("outputs", [])
-    )
-    assert source.stem.partition("_")[2] in yaml.load(ROOT / "dvc.yaml")["stages"]
-
-
-def run_stage(folder, stage, parameters):
-    for part in ("scripts", "notebooks/src"):
-        shutil.copytree(ROOT / part, folder / part, dirs_exist_ok=True)
-    yaml.dump({stage: parameters}, folder / "params.yaml")
-    return subprocess.run(
-        [sys.executable, folder / "scripts/run_notebook.py", stage], capture_output=True, text=True
-    )
-
-
-def test_a_mistyped_parameter_stops_the_stage(tmp_path):
-    done = run_stage(tmp_path, "table1", {"draw": 5})
-    assert done.returncode and "no parameter 'draw'" in done.stderr
-
-
-def test_the_report_on_another_network_is_right_and_repeatable(tmp_path):
-    name = "=$\\x$ <img src=x> `a`"
-    parameters = {
-        "arrivals": {"use": {"law": "Exponential", "rate": 1}},
-        "names": [name, "b"],
-        "tasks": {"use": [{"law": "Exponential", "mean": 1}] * 2},
-        "rates": [1.5, 2.5],
-        "draws": 5000,
-        "rtol": 0.01,
-    }
-    runs = []
-    for _ in range(2):
-        done = run_stage(tmp_path, "your_network", parameters)
-        assert done.returncode == 0, done.stderr
-        runs.append({path: path.read_bytes() for path in tmp_path.rglob("*your_network*")})
-    assert runs[0] == runs[1]
-    row = pd.read_csv(tmp_path / "results/your_network.csv").iloc[0]
-    assert row["station"] == f"'{name}"
-    slope = -analytic.TwoStationChain([1.5, 2.5]).gradient[0] * 1.5 / 100
-    assert abs(row["saved_per_1%"] - slope) < 2 * row["per_1%_half_width"]
-    assert row["best_rate"] == pytest.approx(2, rel=0.02)
-
-
+@pytest.mark.slow
 def test_the_wheel_prints_the_tables_without_jupyter_or_dvc(tmp_path):
     subprocess.run(
         [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path],

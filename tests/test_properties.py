@@ -1,6 +1,7 @@
 """Identities that hold for every network, on random ones."""
 
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -73,6 +74,7 @@ def test_littles_law_for_jobs_and_for_stations(recipe):
 
 
 @given(recipes())
+@pytest.mark.slow
 def test_estimate_agrees_with_sample(recipe):
     drawn, estimated = fj.sample(recipe(), 30_000, seed=5), fj.estimate(recipe(), n=3000, seed=6)
     for name in ("sojourn", "waiting", "in_station"):

@@ -61,6 +61,7 @@ def client():
 
 
 @pytest.mark.parametrize("network", NETWORKS)
+@pytest.mark.slow
 def test_one_seed_gives_one_result_everywhere(network, client):
     alone = results(network, workers=1)
     assert_identical(alone, results(network, workers=3))
@@ -72,6 +73,7 @@ def test_one_seed_gives_one_result_everywhere(network, client):
             assert_identical(alone, results(network, executor=executor))
 
 
+@pytest.mark.slow
 def test_a_dask_worker_killed_mid_run_changes_nothing(client):
     network, workers = markov([1.06, 1.06]), client.run(os.getpid)
     victim = next(iter(workers))
@@ -117,6 +119,7 @@ def test_progress_shows_when_asked_and_not_for_a_short_run(progress, shows, caps
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs SIGINT")
 @pytest.mark.parametrize("call", ["sample(net, 100, 1, workers=1)", "estimate(net, n=100, seed=1)"])
+@pytest.mark.slow
 def test_a_long_run_shows_progress_and_ctrl_c_stops_it_within_a_draw(call):
     """One draw here takes minutes, so the process can end only if the walk itself stops."""
     code = (

@@ -21,8 +21,12 @@ class TwoStationChain:
         ``joint[i, j]`` is P(Q_1 = i, Q_2 = j).
     mean_sojourn
         By Little's law, since max(Q_1, Q_2) jobs are present.
-    in_station, unsynchronized, gradient
-        Shape (2,). The gradient is that of ``mean_sojourn`` in the rates.
+    in_station
+        The mean tasks at each station, shape (2,).
+    unsynchronized
+        The mean finished tasks that wait for the other station, shape (2,).
+    gradient
+        The derivative of ``mean_sojourn`` in each rate, shape (2,).
     """
 
     def __init__(

@@ -1,44 +1,77 @@
-"""What the notebooks share: comparing with a truth, showing it, and saving a stage's outputs.
+"""What the notebooks share: checking parameters, comparing with a truth, showing and saving.
 
 Files are written only when the pipeline sets FJLIB_OUTPUT, so trying a notebook by hand or testing
-it never overwrites a result. This package needs the ``notebooks`` extra.
+it never overwrites a result. This package needs the ``notebooks`` extra. It imports `intervals` and
+no sampler, and nothing else in fjlib imports it.
 """
 
-from ._compare import (
-    ALPHA,
-    TOLERANCE,
-    check,
-    compare,
-    coverage,
-    coverage_verdict,
-    errors_apart,
-    stack,
-    verdict,
+from . import need
+from ._compare import ALPHA, TOLERANCE, check, compare, coverage, errors_apart, require, stack
+from ._display import (
+    answer,
+    literal,
+    plus_minus,
+    reserve_answer,
+    rounded,
+    say,
+    show,
+    start,
+    symbol,
+    typeset,
 )
-from ._display import literal, rounded, say, show, start
 from ._figures import plot_binomial, plot_errors, plot_intervals
-from ._save import project_folder, save_figure, save_metrics, save_table
+from ._paper_tables import as_latex, show_as_printed, with_runs
+from ._save import project_folder, save_figure, save_metrics, save_table, save_text
+from ._verdicts import (
+    ENOUGH_DRAWS,
+    Agreement,
+    agreement,
+    check_coverage,
+    coverage_verdict,
+    printed_z,
+    same_share,
+    verdict,
+    verdicts,
+)
 
 __all__ = [
     "ALPHA",
+    "ENOUGH_DRAWS",
     "TOLERANCE",
+    "Agreement",
+    "agreement",
+    "answer",
+    "as_latex",
     "check",
+    "check_coverage",
     "compare",
     "coverage",
     "coverage_verdict",
     "errors_apart",
     "literal",
+    "need",
     "plot_binomial",
     "plot_errors",
     "plot_intervals",
+    "plus_minus",
+    "printed_z",
     "project_folder",
+    "require",
+    "reserve_answer",
     "rounded",
+    "same_share",
     "save_figure",
     "save_metrics",
     "save_table",
+    "save_text",
     "say",
     "show",
+    "show_as_printed",
     "stack",
     "start",
+    "symbol",
+    "typeset",
     "verdict",
+    "verdicts",
+    "with_runs",
 ]

@@ -34,9 +34,8 @@ def compare(labels: str | Iterable[str], ours: Any, truth: Any) -> pd.DataFrame:
     table["truth"] = truth.mean if simulated else truth
     if simulated:
         table["truth_half_width"] = truth.half_width
-    errors = ours.standard_error, truth.standard_error if simulated else 0.0
-    spreads = [_ERRORS_PER_HALF_WIDTH * error for error in errors]
-    table["z"] = errors_apart(table.ours, spreads[0], table.truth, spreads[1])
+    error = np.hypot(ours.standard_error, truth.standard_error if simulated else 0.0)
+    table["z"] = errors_apart(table.ours, _ERRORS_PER_HALF_WIDTH * error, table.truth)
     return table
 
 
@@ -47,34 +46,23 @@ def stack(tables: Mapping[str, pd.DataFrame] | Iterable[pd.DataFrame]) -> pd.Dat
     return pd.concat(tables, ignore_index=True)
 
 
+def require(holds: Any, finding: str) -> None:
+    """Fail with the finding, a clause that says what is wrong, unless the check holds."""
+    if not holds:
+        raise AssertionError(
+            f"{finding}. A run that is too short for its network can cause this, so first try "
+            "more draws; if it persists, please report it with the parameters."
+        )
+
+
 def check(z: Any) -> float:
     """Fail unless every distance is within the tolerance; return the largest."""
     largest = float(np.max(np.abs(np.asarray(z, dtype=float))))
-    if not largest <= TOLERANCE:
-        raise AssertionError(f"a result is {largest:.1f} standard errors from the truth")
-    return largest
-
-
-def verdict(table: pd.DataFrame) -> str:
-    """Whether a table's ``printed`` values replicate, judged by its ``large`` run."""
-    printed = table.dropna(subset="printed")
-    if printed.empty:
-        return "The paper prints nothing for these rates."
-    z = errors_apart(
-        printed.printed, printed.printed_half_width, printed.large, printed.large_half_width
-    ).abs()
-    wrong = [
-        f" The printed {row.quantity} = {row.printed} **does not replicate**: it is "
-        f"{z[row.Index]:.0f} standard errors from our {row.large:.3f} ± {row.large_half_width:.3f}."
-        for row in printed[z > TOLERANCE].itertuples()
-    ]
-    if len(wrong) == len(printed):
-        return "".join(wrong).strip()
-    count = f"{len(printed) - len(wrong)} of the" if wrong else "All"
-    return (
-        f"{count} {len(printed)} printed values **replicate**, to within "
-        f"{z[z <= TOLERANCE].max():.1f} standard errors.{''.join(wrong)}"
+    require(
+        largest <= TOLERANCE,
+        f"a result is {largest:.1f} standard errors from the truth, and {TOLERANCE} are allowed",
     )
+    return largest
 
 
 def coverage(figures: Mapping[str, tuple[Interval, float]]) -> pd.DataFrame:
@@ -91,22 +79,7 @@ def coverage(figures: Mapping[str, tuple[Interval, float]]) -> pd.DataFrame:
                 "of": runs,
                 "expected": f"{low:.0f} to {high:.0f}",
                 "p": binomtest(covered, runs, interval.level).pvalue,
-                "z": compare(name, interval.mean, truth).z[0],
+                "z": compare(name, interval.mean, truth).z.item(),
             }
         )
     return pd.DataFrame(rows)
-
-
-def coverage_verdict(table: pd.DataFrame) -> str:
-    """A table from `coverage` in words, allowing for the number of its rows."""
-    counts = " to ".join(str(count) for count in sorted({table.covered.min(), table.covered.max()}))
-    p = min(table.p.min() * len(table), 1)
-    judged = (
-        "as the binomial law expects"
-        if p > 0.01
-        else "which is **unlikely** under the binomial law"
-    )
-    adjusted = ", after Bonferroni's correction" if len(table) > 1 else ""
-    return (
-        f"{counts} of {table['of'][0]} intervals hold the truth, {judged} (p = {p:.2g}{adjusted})."
-    )

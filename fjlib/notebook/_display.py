@@ -7,7 +7,13 @@ from typing import Any
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
-from IPython.display import display
+from IPython.display import DisplayHandle, display
+
+from ..intervals import _plus_minus
+
+# Okabe and Ito's colours, which readers with colour blindness can tell apart.
+_COLOURS = ["#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"]
+_ANSWER = DisplayHandle("fjlib-answer")
 
 
 def start() -> None:
@@ -15,49 +21,85 @@ def start() -> None:
     os.environ["FJLIB_PROGRESS"] = "0"
     plt.rcParams.update(
         {
-            "figure.figsize": (7, 3.4),
-            "figure.dpi": 100,
-            "axes.grid": True,
+            "figure.figsize": (7, 3.2),
+            "figure.dpi": 110,
             "figure.constrained_layout.use": True,
-            "grid.alpha": 0.25,
+            "axes.grid": True,
             "axes.axisbelow": True,
+            "axes.prop_cycle": plt.cycler(color=_COLOURS),
             "axes.spines.top": False,
             "axes.spines.right": False,
+            "axes.titlesize": "medium",
+            "errorbar.capsize": 2,
+            "grid.alpha": 0.2,
+            "legend.frameon": False,
+            "lines.markersize": 4,
             "font.size": 9,
         }
     )
 
 
+def reserve_answer() -> None:
+    """Keep a place at the top of a notebook, which `answer` fills once it is known."""
+    _ANSWER.display(_markdown("> The answer will stand here once all cells have run."), raw=True)
+
+
+def answer(markdown: str) -> None:
+    """Display a notebook's answer, here and in the place that `reserve_answer` kept."""
+    say(markdown)
+    _ANSWER.update(_markdown(f"> {markdown}"), raw=True)
+
+
 def show(table: pd.DataFrame, digits: int | None = 4) -> None:
-    """Display a table, with each half-width joined to the value on its left.
+    """Display a table as plain text, with each half-width joined to the value on its left.
 
     With ``digits=None`` each column gets the decimals that its size calls for.
     """
-
-    def text(value: Any) -> str:
-        if isinstance(value, float):
-            return "" if np.isnan(value) else f"{value:z,.{places}f}"
-        return "" if value is None else str(value)
-
-    shown: dict[str, Any] = {}
-    for name, column in table.items():
-        if name.endswith("half_width"):
-            left = list(shown)[-1]
-            shown[left] = [
-                f"{value} ± {half}" if half else value
-                for value, half in zip(shown[left], map(text, column), strict=True)
-            ]
-        elif name == "mu":
+    shown: dict[str, list[str]] = {}
+    for (name, column), following in zip(table.items(), [*table.columns[1:], ""], strict=True):
+        places = 1 if name == "z" or name.startswith("z_") else digits
+        if places is None and column.dtype.kind == "f":
+            places = _places(column[np.isfinite(column)].abs().max())
+        if name == "mu":
             shown["μ"] = ["" if np.isnan(mu) else f"{mu:g}" for mu in column]
-        else:
-            places = 1 if name == "z" or name.startswith("z_") else digits
-            if places is None and column.dtype.kind == "f":
-                places = _places(column[np.isfinite(column)].abs().max())
-            shown[name.replace("_", " ")] = [text(value) for value in column]
+        elif not name.endswith("half_width"):
+            halves = table[following] if following.endswith("half_width") else [np.nan] * len(table)
+            shown[name.replace("_", " ")] = [
+                _cell(value, half, places) for value, half in zip(column, halves, strict=True)
+            ]
     frame = pd.DataFrame(shown)
     with pd.option_context("display.html.use_mathjax", False, "display.max_colwidth", None):
         html = frame.to_html(index=False, border=0)
         display({"text/plain": frame.to_string(index=False), "text/html": html}, raw=True)
+
+
+def _cell(value: Any, half_width: float, places: int | None) -> str:
+    if isinstance(value, float):
+        return plus_minus(value, half_width, 4 if places is None else places)
+    return "" if value is None else str(value)
+
+
+def typeset(table: pd.DataFrame, align: str = "right") -> None:
+    """Display a table whose cells are Markdown, formulas included; not for users' text."""
+    rule = [":--", *["--:" if align == "right" else ":--"] * (table.shape[1] - 1)]
+    say("\n".join(f"| {' | '.join(row)} |" for row in [table.columns, rule, *table.values]))
+
+
+def plus_minus(value: float, half_width: float = np.nan, places: int = 4) -> str:
+    """A value and its half-width, with more places if the half-width would round to nothing."""
+    if np.isnan(value):
+        return ""
+    if np.isnan(half_width):
+        return f"{value:z,.{places}f}"
+    if half_width < 10.0**-places:
+        return _plus_minus(value, half_width)
+    return f"{value:z,.{places}f} ± {half_width:,.{places}f}"
+
+
+def symbol(quantity: str) -> str:
+    """The LaTeX for the name of a quantity in the paper's tables, such as ``dE[S]/dmu_10``."""
+    latex = re.sub(r"_(\d+)", r"_{\1}", quantity)
+    return latex.replace("dE[S]/dmu", r"\partial E[S]/\partial\mu")
 
 
 def rounded(value: float) -> str:
@@ -71,7 +113,11 @@ def _places(size: float) -> int:
 
 def say(markdown: str) -> None:
     """Display prose that was computed. Pass users' text through `literal` first."""
-    display({"text/plain": markdown, "text/markdown": markdown}, raw=True)
+    display(_markdown(markdown), raw=True)
+
+
+def _markdown(text: str) -> dict[str, str]:
+    return {"text/plain": text, "text/markdown": text}
 
 
 def literal(text: Any) -> str:

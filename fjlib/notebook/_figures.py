@@ -20,45 +20,46 @@ def plot_errors(
     large_draws: int,
 ) -> None:
     """A table's printed, repeated and large estimates, as percentages off the truth."""
-    _, ax = plt.subplots()
+    ax = plt.gca()
     series = [
-        ("printed", "printed_half_width", "printed in the paper"),
-        ("ours", "half_width", f"ours, {draws:,} draws"),
-        ("large", "large_half_width", f"ours, {large_draws:,} draws"),
+        ("printed", "printed_half_width", "s", "printed in the paper"),
+        ("ours", "half_width", "o", f"ours, {draws:,} draws"),
+        ("large", "large_half_width", "D", f"ours, {large_draws:,} draws"),
     ]
     size = truth.where(truth != 0)
-    for i, (mean, half_width, label) in enumerate(series):
+    for i, (mean, half_width, marker, label) in enumerate(series):
+        if table[mean].isna().all():
+            continue
         ax.errorbar(
             np.arange(len(table)) + (i - 1) * 0.2,
             100 * (table[mean] / size - 1),
             100 * table[half_width] / size.abs(),
-            fmt="o",
-            markersize=4,
+            fmt=f"C{i}{marker}",
             label=label,
         )
     ax.axhline(0, color="black", linewidth=1)
     ax.set_xticks(range(len(table)), labels)
-    ax.set_ylabel(f"% off {truth_name}, with 95% interval")
-    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, frameon=False)
+    ax.set_ylabel(f"difference from {truth_name} (%)")
+    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3)
 
 
 def plot_intervals(ax: Axes, intervals: Interval, truth: float, name: str) -> None:
-    """The first hundred of many intervals, with those that miss in red."""
+    """The first hundred of many intervals, with those that miss in bold."""
     colours = np.where(intervals.covers(truth), "C0", "C3")[:100]
     ax.vlines(
         np.arange(len(colours)) + 1,
         intervals.low[:100],
         intervals.high[:100],
         list(colours),
-        linewidth=1,
+        linewidth=np.where(colours == "C3", 2, 0.8),
     )
     ax.axhline(truth, color="black", linewidth=1)
-    ax.set(xlabel="first intervals; misses in red", ylabel=name)
+    ax.set(xlabel="repetition", ylabel=name)
 
 
 def plot_binomial(ax: Axes, table: pd.DataFrame) -> None:
     """The counts of a table from `coverage`, on the law that they should follow."""
-    law = binom(table["of"][0], 0.95)
+    law = binom(table["of"].min(), 0.95)
     counts = np.arange(law.ppf(1e-4), law.isf(1e-4) + 1)
     ax.bar(counts, law.pmf(counts), width=1, color="lightgrey", label="binomial law")
     ax.plot(table.covered, law.pmf(table.covered), "o", label="observed")

@@ -9,6 +9,9 @@ from typing import Any
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
+
+from ._display import say
 
 
 def project_folder() -> Path:
@@ -27,21 +30,35 @@ def save_table(name: str, table: pd.DataFrame) -> None:
         table.map(as_text).to_csv(path, index=False, float_format="%.7g", lineterminator="\n")
 
 
-def save_metrics(name: str, **metrics: float) -> None:
-    """Write results/<name>.json, for ``dvc metrics``."""
-    if path := _output("results", f"{name}.json"):
-        rounded = {
-            key: float(f"{value:.6g}") if np.isfinite(value) else None
-            for key, value in metrics.items()
-        }
-        path.write_text(json.dumps(rounded, indent=2) + "\n", newline="\n")
+def save_metrics(name: str, **metrics: ArrayLike) -> None:
+    """Write results/<name>.json, for ``dvc metrics``.
+
+    A list ``mu`` becomes ``mu_1``, ``mu_2`` and so on. These keys stay the same when a parameter
+    changes, so that ``dvc metrics diff`` can pair the values.
+    """
+    flat: dict[str, Any] = {}
+    for key, values in metrics.items():
+        numbered = {f"{key}_{i}": value for i, value in enumerate(np.ravel(values), 1)}
+        flat |= numbered if np.ndim(values) else {key: values}
+    rounded = {
+        key: float(f"{value:.6g}") if np.isfinite(value) else None for key, value in flat.items()
+    }
+    save_text(f"{name}.json", json.dumps(rounded, indent=2) + "\n")
 
 
-def save_figure(name: str) -> None:
-    """Write the current figure to figures/<name>.png, and show it."""
+def save_text(file_name: str, text: str) -> None:
+    """Write results/<file_name>."""
+    if path := _output("results", file_name):
+        path.write_text(text, encoding="utf-8", newline="\n")
+
+
+def save_figure(name: str, caption: str | None = None) -> None:
+    """Write the current figure to figures/<name>.png, and show it above its Markdown caption."""
     if path := _output("figures", f"{name}.png"):
-        plt.savefig(path, dpi=130, metadata={"Software": None})
+        plt.savefig(path, dpi=220, metadata={"Software": None})
     plt.show()
+    if caption:
+        say(f"**Figure.** {caption}")
 
 
 def _output(folder: str, name: str) -> Path | None:

@@ -1,0 +1,24 @@
+"""Sphinx settings for `make site`, which copies the pages and notebooks to build/pages first."""
+
+project = "fjlib"
+copyright = "the fjlib contributors"
+extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinx-mathjax-offline"]
+exclude_patterns = ["README.md"]  # index.md includes it
+
+nb_execution_mode = "off"  # the pipeline has run them
+nb_render_markdown_format = "myst"  # computed text holds formulas, tables and links
+myst_enable_extensions = ["amsmath", "dollarmath"]
+myst_heading_anchors = 3
+
+default_role = "code"
+autodoc_member_order = "bysource"
+autodoc_default_options = {"members": True, "undoc-members": True}
+napoleon_use_ivar = True
+napoleon_use_param = False
+maximum_signature_line_length = 90
+
+html_theme = "furo"
+html_title = "fjlib"
+html_static_path = ["_static"]
+html_css_files = ["site.css"]
+html_copy_source = False

@@ -1,0 +1,101 @@
+"""The paper's tables with our runs beside them, in its own layout, as Markdown or LaTeX."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from ..intervals import Interval
+from ._display import plus_minus, say, symbol, typeset
+from ._verdicts import FAILS, verdicts
+
+_MARK = "†"
+_NOTE = f"{_MARK} This printed value does not replicate."
+
+
+def with_runs(table: pd.DataFrame, ours: Interval, large: Interval) -> pd.DataFrame:
+    """Add our two runs to a table of ``printed`` values, and the verdict on each row."""
+    table = table.assign(
+        ours=ours.mean,
+        half_width=ours.half_width,
+        large=large.mean,
+        large_half_width=large.half_width,
+        draws=ours.n,
+        large_draws=large.n,
+    )
+    return table.assign(verdict=verdicts(table))
+
+
+def show_as_printed(table: pd.DataFrame) -> None:
+    """Display a table from `with_runs`, and mark each printed value that does not replicate."""
+    typeset(_layout(table))
+    if (table.verdict == FAILS).any():
+        say(_NOTE)
+
+
+def as_latex(table: pd.DataFrame, caption: str) -> str:
+    """The same as a LaTeX table, for the booktabs package. The caption is LaTeX too."""
+    layout = _layout(table)
+    head, *body = (
+        " & ".join(map(_latex, row)) + r" \\" for row in [layout.columns, *layout.values]
+    )
+    note = f" {_latex(_NOTE)}" if (table.verdict == FAILS).any() else ""
+    lines = [
+        r"\begin{table}",
+        r"\centering\footnotesize",
+        rf"\caption{{{caption}{note}}}",
+        rf"\begin{{tabular}}{{l{'r' * (layout.shape[1] - 1)}}}",
+        *(r"\toprule", head, r"\midrule", *body, r"\bottomrule"),
+        r"\end{tabular}",
+        r"\end{table}",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _layout(table: pd.DataFrame) -> pd.DataFrame:
+    """A column a rate for Tables 1 and 2, which have a formula; otherwise a row a station."""
+    return _by_rate(table) if "analytic" in table else _by_station(table)
+
+
+def _by_rate(table: pd.DataFrame) -> pd.DataFrame:
+    quantities = dict(list(table.groupby("quantity", sort=False)))
+    mus = next(iter(quantities.values())).mu
+    rows = [[r"$1-\rho$", *(f"{1 - 1 / mu:.4f}" for mu in mus)]]
+    for name, cases in quantities.items():
+        rows.append([f"True ${symbol(name)}$", *map(plus_minus, cases.analytic)])
+        rows += [[title, *cells] for title, cells in _estimates(cases)]
+    return pd.DataFrame(rows, columns=[r"$\mu$", *(f"{mu:g}" for mu in mus)])
+
+
+def _by_station(table: pd.DataFrame) -> pd.DataFrame:
+    columns = [
+        ("Quantity", [f"${symbol(name)}$" for name in table.quantity]),
+        (r"$\mu_k$", ["" if np.isnan(mu) else f"{mu:g}" for mu in table.mu]),
+        (r"$1-\rho_k$", ["" if np.isnan(mu) else f"{1 - 1 / mu:.4f}" for mu in table.mu]),
+        *_estimates(table),
+    ]
+    titles, cells = zip(*columns, strict=True)
+    return pd.DataFrame(np.transpose(cells), columns=titles)
+
+
+def _estimates(table: pd.DataFrame) -> list[tuple[str, list[str]]]:
+    """A title and the cells for the paper, if it prints any, and for each of our runs."""
+    printed = [
+        f"**{cell}** {_MARK}" if word == FAILS else cell
+        for cell, word in zip(
+            map(plus_minus, table.printed, table.printed_half_width), table.verdict, strict=True
+        )
+    ]
+    runs = [
+        (f"Ours, {draws.max():,} draws", list(map(plus_minus, mean, half_width)))
+        for draws, mean, half_width in (
+            (table.draws, table.ours, table.half_width),
+            (table.large_draws, table.large, table.large_half_width),
+        )
+    ]
+    return [("Printed", printed), *runs] if any(printed) else runs
+
+
+def _latex(cell: str) -> str:
+    cell = re.sub(r"\*\*(.*)\*\*", r"\\textbf{\1}", re.sub("^-", "$-$", cell))
+    return cell.replace("±", r"$\pm$").replace(_MARK, r"$\dagger$")

@@ -1,0 +1,152 @@
+"""Put comparisons into words. Where the draws cannot tell, the word is "inconclusive"."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.stats import fisher_exact
+
+from ._compare import ALPHA, TOLERANCE, check, errors_apart, require
+from ._display import plus_minus, symbol
+
+# With fewer draws, the mean of so skewed a law as the gradient's is too far from normal.
+ENOUGH_DRAWS = 1000
+_ENOUGH_INTERVALS = 200  # fewer cannot tell a coverage of 95% from one of 90%
+_LARGEST_HIDDEN_ERROR = 0.2  # a comparison that could miss more than this shows little
+_WIDEST = 1.5  # our interval over the paper's, for a verdict on a printed value
+
+REPLICATES, FAILS, INCONCLUSIVE = "replicates", "does not replicate", "inconclusive"
+NOT_PRINTED = "not in the paper"
+
+
+class Agreement(NamedTuple):
+    """The outcome of a comparison with a truth that did not fail."""
+
+    largest_z: float
+    conclusive: bool
+    sentence: str
+
+    @property
+    def answer(self) -> str:
+        """The sentence, as the answer to a question of whether fjlib is right."""
+        return f"**{'Yes' if self.conclusive else 'Inconclusive'}.** {self.sentence}"
+
+
+def agreement(table: pd.DataFrame, truth: str, draws: int) -> Agreement:
+    """Judge a table from `compare`, and fail if enough draws are too far from the ``truth``."""
+    if draws < ENOUGH_DRAWS:
+        sentence = (
+            f"The comparison with {truth} is inconclusive, since {draws:,} draws are too few for "
+            f"their intervals to be trusted; use at least {ENOUGH_DRAWS:,}."
+        )
+        return Agreement(float(table.z.abs().max()), False, sentence)
+    largest = check(table.z)
+    spread = np.hypot(
+        table.half_width, pd.Series(table.get("truth_half_width"), table.index, float).fillna(0)
+    )
+    # The error that would put a value as far off as the tolerance, as a share of its truth.
+    hidden = (TOLERANCE / errors_apart(table.truth.abs(), spread, 0.0))[table.truth != 0].median()
+    ours = f"Our {len(table)} values lie" if len(table) > 1 else "Our value lies"
+    found = f"{ours} within {_at_most(largest)} standard errors of {truth}"
+    size = np.format_float_positional(100 * hidden, 2, fractional=False, trim="-")
+    if hidden > _LARGEST_HIDDEN_ERROR:
+        sentence = (
+            f"{found}. That is inconclusive, since an error of {size}% could hide in the noise."
+        )
+        return Agreement(largest, False, sentence)
+    return Agreement(
+        largest, True, f"{found}, where an error of about {size}% would typically show."
+    )
+
+
+def verdicts(table: pd.DataFrame) -> pd.Series:
+    """For each row, whether its ``printed`` value replicates, judged by its ``large`` run."""
+    # Widths are relative, since a run that misses a rare event has a small mean and a small width.
+    ours, theirs = table.large_half_width / table.large, table.printed_half_width / table.printed
+    precise = ours.abs() <= _WIDEST * theirs.abs()
+    words = np.select(
+        [table.printed.isna(), ~precise, printed_z(table).abs() > TOLERANCE],
+        [NOT_PRINTED, INCONCLUSIVE, FAILS],
+        REPLICATES,
+    )
+    return pd.Series(words, table.index)
+
+
+def printed_z(table: pd.DataFrame) -> pd.Series:
+    """The distance of each ``printed`` value from the ``large`` run, in standard errors."""
+    return errors_apart(
+        table.printed, table.printed_half_width, table.large, table.large_half_width
+    )
+
+
+def verdict(table: pd.DataFrame) -> str:
+    """The `verdicts` of a table, in words."""
+    table = table.dropna(subset="printed")
+    if table.empty:
+        return "The paper prints nothing for these rates."
+    words, z = verdicts(table), printed_z(table).abs()
+    right, unsure = words == REPLICATES, words == INCONCLUSIVE
+    sentences = []
+    if right.any():
+        sentences.append(
+            f"**{_share_of(right).capitalize()} {'replicates' if right.sum() == 1 else 'replicate'}"
+            f"**, to within {_at_most(z[right].max())} standard errors."
+        )
+    sentences += [
+        f"**The printed ${symbol(row.quantity)} = {row.printed}$ does not replicate**: it is "
+        f"{z[row.Index]:.0f} standard errors from our "
+        f"{plus_minus(row.large, row.large_half_width)}."
+        for row in table[words == FAILS].itertuples()
+    ]
+    if unsure.any():
+        sentences.append(
+            f"**The run is inconclusive for {_share_of(unsure)}**, since it is less precise than "
+            "the paper's own; raise `large_draws`."
+        )
+    return " ".join(sentences)
+
+
+def coverage_verdict(table: pd.DataFrame) -> str:
+    """A table from `coverage` in words, allowing for the number of its rows."""
+    counts = " to ".join(str(count) for count in sorted({table.covered.min(), table.covered.max()}))
+    runs, p = table["of"].min(), min(table.p.min() * len(table), 1)
+    if p <= 0.01:
+        lead, judged = "Doubtful" if p > ALPHA else "No", "which is unlikely under the binomial law"
+    elif runs < _ENOUGH_INTERVALS:
+        lead, judged = "Inconclusive", "but so few intervals could hide a poor coverage"
+    else:
+        lead, judged = "Yes", "as the binomial law expects"
+    adjusted = f", allowing for {len(table)} comparisons" if len(table) > 1 else ""
+    return (
+        f"**{lead}.** {counts} of {runs} intervals hold the truth, "
+        f"{judged} ($p$ = {p:.2g}{adjusted})."
+    )
+
+
+def check_coverage(table: pd.DataFrame, draws: int) -> float:
+    """Fail if intervals of enough draws lose their level or are biased; return the largest z."""
+    if draws < ENOUGH_DRAWS:
+        return float(table.z.abs().max())
+    worst = table.loc[table.p.idxmin()]
+    require(
+        worst.p > ALPHA,
+        f"only {worst.covered} of {worst['of']} intervals hold the true {worst.quantity}, where "
+        f"{worst.expected} should",
+    )
+    return check(table.z)
+
+
+def same_share(count: int, other: int, runs: int) -> bool:
+    """Whether two counts out of ``runs`` could come from one chance, by Fisher's test at 1%."""
+    return bool(fisher_exact([[count, runs - count], [other, runs - other]]).pvalue > 0.01)
+
+
+def _share_of(chosen: pd.Series) -> str:
+    if len(chosen) == 1:
+        return "the one printed value"
+    return f"{'all' if chosen.all() else f'{chosen.sum()} of the'} {len(chosen)} printed values"
+
+
+def _at_most(z: float) -> str:
+    return f"{max(math.ceil(10 * z), 1) / 10:.1f}"

@@ -1,0 +1,201 @@
+"""The stages: what they declare, what they wrote, and what a user's changes do to them."""
+
+import json
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+
+import nbformat
+import pandas as pd
+import pytest
+from ruamel.yaml import YAML
+
+from fjlib import analytic, tables
+from fjlib import notebook as nb
+
+from import_graph import used_by
+from support import ROOT
+
+SOURCES = {path.stem.partition("_")[2]: path for path in sorted(ROOT.glob("notebooks/src/*.ipynb"))}
+yaml = YAML(typ="safe")
+STAGES = yaml.load(ROOT / "dvc.yaml")["stages"]
+PARAMETERS = yaml.load(ROOT / "params.yaml")
+FORMAT_1 = ROOT / "tests/format_1"
+
+
+def tags(cell):
+    return cell.metadata.get("tags", [])
+
+
+def answer_of(path):
+    (cell,) = (cell for cell in nbformat.read(path, 4).cells if "answer" in tags(cell))
+    return cell.outputs[0].data["text/markdown"]
+
+
+@pytest.mark.parametrize("stage", SOURCES)
+def test_a_stage_depends_on_just_the_parts_that_it_imports(stage):
+    listed = {path for path in STAGES[stage]["deps"] if path.startswith("fjlib")}
+    assert listed == used_by(SOURCES[stage])
+
+
+def test_only_the_report_depends_on_the_readers():
+    assert [stage for stage in STAGES if "fjlib/files" in STAGES[stage]["deps"]] == ["your_network"]
+
+
+@pytest.mark.parametrize("stage", SOURCES)
+def test_a_stages_outputs_survive_its_failure(stage):
+    outputs = [*STAGES[stage]["outs"], *STAGES[stage]["metrics"]]
+    assert all(flags["persist"] for output in outputs for flags in output.values())
+
+
+@pytest.mark.parametrize("stage", SOURCES)
+def test_an_executed_notebook_is_its_source_with_outputs(stage):
+    """nbval would pass a notebook that has no outputs."""
+    path = ROOT / "notebooks" / SOURCES[stage].name
+    written, executed = (nbformat.read(one, 4).cells for one in (SOURCES[stage], path))
+    generated = executed.pop(2)
+    assert f"notebooks/src/{path.name}" in generated.source
+    for ours, theirs in zip(executed, written, strict=True):
+        assert ours.source == theirs.source or "parameters" in tags(theirs)
+    assert not any(cell.get("outputs") for cell in written)
+
+    shown = [output.get("data", {}) for cell in executed for output in cell.get("outputs", [])]
+    assert answer_of(path) == f"> {shown[-1]['text/markdown']}"
+    captions = [shown[i + 1] for i, data in enumerate(shown) if "image/png" in data]
+    assert captions and all(one["text/markdown"].startswith("**Figure.**") for one in captions)
+
+
+@pytest.mark.parametrize("stage", ["table1", "table2", "table3", "table4"])
+def test_a_tables_notebook_equals_the_librarys_table(stage):
+    given = PARAMETERS[stage]
+    rates = given.get("mus") or given["rates"]
+    expected = getattr(tables, stage)(rates, int(given["draws"]), given["seed"])
+    written = pd.read_csv(ROOT / f"results/{stage}.csv")[expected.columns]
+    pd.testing.assert_frame_equal(written, expected, check_dtype=False, rtol=1e-6)
+
+
+def test_results_keep_the_columns_and_keys_of_format_1():
+    speed_up = f"saved_at_{100 * PARAMETERS['your_network']['speed_up']:g}%"
+    for name, fields in json.loads((FORMAT_1 / "results.json").read_text()).items():
+        path = ROOT / "results" / name
+        present = json.loads(path.read_text()) if path.suffix == ".json" else pd.read_csv(path)
+        assert {field.replace("saved_at_10%", speed_up) for field in fields} <= set(present), name
+
+
+@pytest.mark.parametrize("stage", SOURCES)
+def test_a_params_file_of_format_1_still_fits(stage):
+    released = yaml.load(FORMAT_1 / "params.yaml")
+    assert set(STAGES[stage].get("params", [])) <= set(released)
+    defaults = {}
+    for cell in nbformat.read(SOURCES[stage], 4).cells:
+        if "parameters" in tags(cell):
+            exec(cell.source, defaults)
+    assert set(released.get(stage, {})) <= set(defaults)
+
+
+def run_stage(folder, stage, parameters):
+    for part in ("scripts", "notebooks/src"):
+        shutil.copytree(ROOT / part, folder / part, dirs_exist_ok=True)
+    yaml.dump({stage: parameters}, folder / "params.yaml")
+    return subprocess.run(
+        [sys.executable, folder / "scripts/run_notebook.py", stage], capture_output=True, text=True
+    )
+
+
+def outputs_in(folder):
+    paths = [
+        *folder.glob("notebooks/*.ipynb"),
+        *folder.glob("results/*"),
+        *folder.glob("figures/*"),
+    ]
+    return {path: path.read_bytes() for path in paths}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("stage", "parameters", "sentence"),
+    [
+        ("table1", {"draw": 5}, "no parameter 'draw'"),
+        ("table1", {"mus": 1.4}, "mus must be a list"),
+        ("errata", {"draws": 1}, "draws must be a whole number of at least"),
+        ("gradients", {"rates": [1.5, 0.9, 2]}, "rates[1] is 0.9, so the network is unstable"),
+    ],
+)
+def test_a_wrong_parameter_gets_a_sentence(tmp_path, stage, parameters, sentence):
+    done = run_stage(tmp_path, stage, parameters)
+    assert done.returncode and sentence in done.stderr.splitlines()[-1]
+
+
+@pytest.mark.slow
+def test_a_short_run_is_inconclusive_and_nothing_is_lost_afterwards(tmp_path):
+    short = {"mus": [1.4], "draws": 50, "large_draws": 50}
+    assert run_stage(tmp_path, "table1", short).returncode == 0
+    copy = tmp_path / "notebooks/02_table1.ipynb"
+    assert "inconclusive" in answer_of(copy) and "replicate" not in answer_of(copy)
+
+    # A reader's edit of the parameters takes effect, since no other cell sets them.
+    notebook = nbformat.read(copy, 4)
+    (cell,) = (cell for cell in notebook.cells if re.search(r"^mus = ", cell.source, re.MULTILINE))
+    cell.source = cell.source.replace("mus = [1.4]  #", "mus = [1.1]  #")
+    nbformat.write(notebook, copy)
+    good = outputs_in(tmp_path)
+
+    # This stage fails at its very end, after saving all its outputs.
+    source = nbformat.read(SOURCES["table1"], 4)
+    source.cells.append(nbformat.v4.new_code_cell("1 / 0"))
+    nbformat.write(source, tmp_path / "notebooks/src/02_table1.ipynb")
+    yaml.dump({"table1": short | {"seed": 2}}, tmp_path / "params.yaml")
+    script = [sys.executable, tmp_path / "scripts/run_notebook.py", "table1"]
+    assert b"ZeroDivisionError" in subprocess.run(script, capture_output=True).stderr
+    assert outputs_in(tmp_path) == good
+
+    assert "notebooks/edited/02_table1-1.ipynb" in run_stage(tmp_path, "table1", short).stdout
+    assert (tmp_path / "notebooks/edited/02_table1-1.ipynb").read_bytes() == good[copy]
+
+
+@pytest.mark.slow
+def test_the_pipeline_pages_papermill_command(tmp_path):
+    (command,) = re.findall(r"^papermill .*", (ROOT / "docs/pipeline.md").read_text("utf-8"), re.M)
+    shutil.copytree(ROOT / "notebooks/src", tmp_path / "notebooks/src")
+    subprocess.run(
+        [sys.executable, "-m", *shlex.split(command)], cwd=tmp_path, check=True, capture_output=True
+    )
+    assert "prints nothing for these rates" in answer_of(tmp_path / "my-table1.ipynb")
+    assert "| 1.3 | 1.2 |" in (tmp_path / "my-table1.ipynb").read_text("utf-8")
+
+
+@pytest.mark.slow
+def test_the_summary_follows_the_results_that_it_reads(tmp_path):
+    shutil.copytree(ROOT / "results", tmp_path / "results")
+    table = pd.read_csv(ROOT / "results/table4.csv")
+    table = table.assign(printed=table.large * 2, printed_half_width=table.large_half_width * 2)
+    table.assign(verdict=nb.verdicts(table)).to_csv(tmp_path / "results/table4.csv", index=False)
+    assert run_stage(tmp_path, "summary", {}).returncode == 0
+    assert "Table 4" in answer_of(tmp_path / "notebooks/00_summary.ipynb")
+    assert "does not replicate" in (tmp_path / "results/table4.tex").read_text()
+
+
+@pytest.mark.slow
+def test_the_report_on_another_network_is_right_and_repeatable(tmp_path):
+    name = "=$\\x$ <img src=x> `a`"
+    parameters = {
+        "arrivals": {"use": {"law": "Exponential", "rate": 1}},
+        "names": [name, "b"],
+        "tasks": {"use": [{"law": "Exponential", "mean": 1}] * 2},
+        "rates": [1.5, 2.5],
+        "draws": 5000,
+        "rtol": 0.01,
+    }
+    runs = []
+    for _ in range(2):
+        done = run_stage(tmp_path, "your_network", parameters)
+        assert done.returncode == 0, done.stderr
+        runs.append({path: path.read_bytes() for path in tmp_path.rglob("*your_network*")})
+    assert runs[0] == runs[1] and not (tmp_path / "notebooks/edited").exists()
+    row = pd.read_csv(tmp_path / "results/your_network.csv").iloc[0]
+    assert row["station"] == f"'{name}"
+    slope = -analytic.TwoStationChain([1.5, 2.5]).gradient[0] * 1.5 / 100
+    assert abs(row["saved_per_1%"] - slope) < 2 * row["per_1%_half_width"]
+    assert row["best_rate"] == pytest.approx(2, rel=0.02)

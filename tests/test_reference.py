@@ -1,0 +1,53 @@
+"""The plain NumPy algorithm, in law, against the Markov chain and the compiled sampler."""
+
+import inspect
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import fjlib as fj
+from fjlib import analytic, reference
+from fjlib._sampler import draws, walk
+
+from support import (
+    ALPHA,
+    QUANTITIES,
+    assert_continuous_law,
+    assert_discrete_law,
+    assert_mean,
+    assert_same_mean,
+    markov,
+)
+
+
+def test_against_the_chain():
+    chain, drawn = analytic.TwoStationChain([1.7, 2.5]), reference.sample([1.7, 2.5], 30_000, 1)
+    assert_continuous_law(drawn.sojourn, chain.sojourn_cdf)
+    states = np.ravel_multi_index(drawn.in_station.T, chain.joint.shape)
+    assert_discrete_law(states, chain.joint.ravel())
+    assert_mean(drawn.unsynchronized, chain.unsynchronized)
+    assert_mean(drawn.gradient, chain.gradient)
+    for found in range(4):  # the counts and the times are those of one and the same job
+        assert_mean(drawn.waiting[drawn.in_station[:, 0] == found, 0], found / 1.7)
+
+
+@pytest.mark.parametrize("rates", [[1.5], [1.6, 2, 2, 3]])
+@pytest.mark.slow
+def test_against_the_compiled_sampler(rates):
+    plain, compiled = reference.sample(rates, 10_000, 2), fj.sample(markov(rates), 200_000, 2)
+    for name in QUANTITIES:
+        ours, theirs = getattr(plain, name), getattr(compiled, name)
+        assert_same_mean(ours, theirs)
+        assert np.all(stats.ks_2samp(ours, theirs, method="asymp").pvalue > ALPHA)
+
+
+def test_the_compiled_code_mirrors_it_by_name():
+    steps = {name for name, value in vars(reference).items() if inspect.isfunction(value)}
+    assert steps - {"sample", "NamedTuple"} <= {*vars(walk), *vars(draws)}
+
+
+@pytest.mark.parametrize("rates", [[1.0, 2.0], 2.0, [], [np.nan], [np.inf]])
+def test_rates_without_a_steady_state_are_refused(rates):
+    with pytest.raises(ValueError, match="rates above the arrival rate"):
+        reference.sample(rates, 1)
