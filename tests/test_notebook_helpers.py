@@ -57,10 +57,11 @@ def test_agreement_is_claimed_only_where_an_error_would_show():
         return nb.agreement(nb.compare("x", fj.Interval(mean, error, draws), 1.0), "1", draws)
 
     assert judged(1.0234, 0.01, 5000).answer == (
-        "**Yes.** Our value lies within 2.4 standard errors of 1, "
-        "where an error of about 4% would typically show."
+        "**Yes.** Our value lies within 2.4 standard errors of 1. "
+        "The check would typically catch an error of 4%."
     )
     assert not judged(1.1, 0.1, 5000).conclusive and not judged(1.0, 0.01, 50).conclusive
+    assert "never met" in judged(0.0, 0.0, 5000).sentence
     with pytest.raises(AssertionError, match=r"5\.0 standard errors"):
         judged(1.05, 0.01, 5000)
 

@@ -70,6 +70,7 @@ def coverage(figures: Mapping[str, tuple[Interval, float]]) -> pd.DataFrame:
     rows = []
     for name, (interval, truth) in figures.items():
         covered, runs = int(interval.covers(truth).sum()), len(interval.mean)
+        pooled = np.sum(np.broadcast_to(interval.standard_error, runs) ** 2)
         low, high = binom.interval(0.95, runs, interval.level)
         rows.append(
             {
@@ -79,7 +80,7 @@ def coverage(figures: Mapping[str, tuple[Interval, float]]) -> pd.DataFrame:
                 "of": runs,
                 "expected": f"{low:.0f} to {high:.0f}",
                 "p": binomtest(covered, runs, interval.level).pvalue,
-                "z": compare(name, interval.mean, truth).z.item(),
+                "z": (interval.mean - truth).sum() / np.sqrt(pooled),
             }
         )
     return pd.DataFrame(rows)

@@ -34,7 +34,7 @@ def show_as_printed(table: pd.DataFrame) -> None:
 
 
 def as_latex(table: pd.DataFrame, caption: str) -> str:
-    """The same as a LaTeX table, for the booktabs package. The caption is LaTeX too."""
+    """The same as a LaTeX table, for booktabs and graphicx. The caption is LaTeX too."""
     layout = _layout(table)
     head, *body = (
         " & ".join(map(_latex, row)) + r" \\" for row in [layout.columns, *layout.values]
@@ -42,11 +42,12 @@ def as_latex(table: pd.DataFrame, caption: str) -> str:
     note = f" {_latex(_NOTE)}" if (table.verdict == FAILS).any() else ""
     lines = [
         r"\begin{table}",
-        r"\centering\footnotesize",
+        r"\centering",
         rf"\caption{{{caption}{note}}}",
+        r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
         rf"\begin{{tabular}}{{l{'r' * (layout.shape[1] - 1)}}}",
         *(r"\toprule", head, r"\midrule", *body, r"\bottomrule"),
-        r"\end{tabular}",
+        r"\end{tabular}}",
         r"\end{table}",
     ]
     return "\n".join(lines) + "\n"

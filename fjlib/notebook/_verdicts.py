@@ -30,7 +30,7 @@ class Agreement(NamedTuple):
     @property
     def answer(self) -> str:
         """The sentence, as the answer to a question of whether fjlib is right."""
-        return f"**{'Yes' if self.conclusive else 'Inconclusive'}.** {self.sentence}"
+        return f"**{'Yes' if self.conclusive else 'This run cannot tell'}.** {self.sentence}"
 
 
 def agreement(table: pd.DataFrame, truth: str, draws: int) -> Agreement:
@@ -41,10 +41,16 @@ def agreement(table: pd.DataFrame, truth: str, draws: int) -> Agreement:
             f"their intervals to be trusted; use at least {ENOUGH_DRAWS:,}."
         )
         return Agreement(float(table.z.abs().max()), False, sentence)
-    largest = check(table.z)
-    spread = np.hypot(
-        table.half_width, pd.Series(table.get("truth_half_width"), table.index, float).fillna(0)
-    )
+    # Draws that never varied have missed a rare event, and have no interval to judge by.
+    unseen = (table.half_width == 0) & (table.z.abs() > TOLERANCE)
+    largest = check(table.z.mask(unseen, 0.0))
+    if unseen.any():
+        sentence = (
+            f"The comparison with {truth} is inconclusive, since {unseen.sum()} of our values rest "
+            f"on events that {draws:,} draws never met."
+        )
+        return Agreement(largest, False, sentence)
+    spread = np.hypot(table.half_width, np.nan_to_num(table.get("truth_half_width", 0.0)))
     # The error that would put a value as far off as the tolerance, as a share of its truth.
     hidden = (TOLERANCE / errors_apart(table.truth.abs(), spread, 0.0))[table.truth != 0].median()
     ours = f"Our {len(table)} values lie" if len(table) > 1 else "Our value lies"
@@ -56,7 +62,7 @@ def agreement(table: pd.DataFrame, truth: str, draws: int) -> Agreement:
         )
         return Agreement(largest, False, sentence)
     return Agreement(
-        largest, True, f"{found}, where an error of about {size}% would typically show."
+        largest, True, f"{found}. The check would typically catch an error of {size}%."
     )
 
 
