@@ -38,6 +38,7 @@ def test_an_optimum_at_a_kink():
     assert found.rates == pytest.approx(work * 3 / 1.7, rel=0.002)
 
 
+@pytest.mark.slow
 def test_a_partial_join_is_said_not_to_be_convex():
     with pytest.warns(UserWarning, match="not convex"):
         found = fj.allocate(markov([2, 2], join=1), 4, [1, 1.2], seed=4, rtol=0.01)

@@ -112,6 +112,7 @@ def test_stations_that_rarely_queue_do_not_spoil_the_fit():
     assert max(widths) < 2 * np.median(widths)
 
 
+@pytest.mark.slow
 def test_hundreds_of_stations():
     network = markov(np.linspace(1.8, 2.4, 300))
     result = fj.estimate(network, n=3000, seed=8)

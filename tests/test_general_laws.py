@@ -113,6 +113,7 @@ GAPS = {
         ("table", "batches", 3),
     ],
 )
+@pytest.mark.slow
 def test_all_five_outputs_against_a_forward_simulation(joint, gaps, join):
     rates = [1.61, 1.43, 1.77]
     network = fj.Network(GAPS[gaps][0], JOINT[joint][0], rates, join)

@@ -47,6 +47,7 @@ def test_the_truths_and_the_reference_load_no_sampler():
     assert not loaded & {"numba", "fjlib._sampler"}
 
 
+@pytest.mark.slow
 def test_every_public_module_is_an_attribute_of_the_package():
     names = [name for name in PARTS if not name.startswith("_") and name != "notebook"]
     loaded = loaded_by(f"import fjlib; [getattr(fjlib, name) for name in {names}]")

@@ -55,6 +55,7 @@ def test_scaling_time_scales_every_draw(recipe, power):
 
 
 @given(recipes())
+@pytest.mark.slow
 def test_permuting_stations_permutes_the_results(recipe):
     base = fj.sample(recipe(), 20_000, seed=2)
     turned = fj.sample(recipe(order=slice(None, None, -1)), 20_000, seed=3)

@@ -21,6 +21,7 @@ from support import (
 )
 
 
+@pytest.mark.slow
 def test_against_the_chain():
     chain, drawn = analytic.TwoStationChain([1.7, 2.5]), reference.sample([1.7, 2.5], 30_000, 1)
     assert_continuous_law(drawn.sojourn, chain.sojourn_cdf)
@@ -32,8 +33,7 @@ def test_against_the_chain():
         assert_mean(drawn.waiting[drawn.in_station[:, 0] == found, 0], found / 1.7)
 
 
-@pytest.mark.parametrize("rates", [[1.5], [1.6, 2, 2, 3]])
-@pytest.mark.slow
+@pytest.mark.parametrize("rates", [[1.5], pytest.param([1.6, 2, 2, 3], marks=pytest.mark.slow)])
 def test_against_the_compiled_sampler(rates):
     plain, compiled = reference.sample(rates, 10_000, 2), fj.sample(markov(rates), 200_000, 2)
     for name in QUANTITIES:

@@ -36,6 +36,7 @@ def test_one_draw_has_no_interval():
     assert np.isnan(fj.estimate(markov([2]), n=1, seed=1).sojourn.half_width)
 
 
+@pytest.mark.slow
 def test_quantile_intervals_keep_their_level():
     probs, runs = np.array([0.5, 0.95]), 600
     truth = -np.log(1 - probs)
