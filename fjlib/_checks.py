@@ -2,6 +2,8 @@
 
 import math
 import numbers
+import warnings
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -95,6 +97,13 @@ def station_names(names: Any, stations: int) -> tuple[str, ...]:
         repeated = next(name for name in result if result.count(name) > 1)
         raise ValueError(f"the name {repeated!r} is used twice; give each station its own")
     return result
+
+
+def warn(cautions: Iterable[str], already_warned: Iterable[str] = ()) -> None:
+    """Warn of each new caution, at the line that called the public function that calls this."""
+    for caution in cautions:
+        if caution not in already_warned:
+            warnings.warn(caution, stacklevel=3)
 
 
 def _allowed(zero_ok: bool) -> str:

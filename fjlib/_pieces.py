@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import poch
+from scipy.special import gammainccinv, poch
 
 from ._checks import Floats
 
@@ -88,6 +88,33 @@ class Pieces:
         """A close upper bound on E[Y^p]^(1/p), by Minkowski's inequality."""
         base = np.where(self.kind == GAMMA, poch(self.shape, p) ** (1 / p), 1.0)
         return float((self.weight * (self.offset + self.scale * base) ** p).sum() ** (1 / p))
+
+    def excess_beyond(self, margin: float) -> tuple[Floats, Floats]:
+        """The values more than ``margin`` above the mean, less that mean, and their probabilities.
+
+        Gamma and uniform pieces are coarsely cut into single values for this.
+        """
+        atoms, gamma, uniform = self.kind == ATOM, self._gamma[:, None], self._uniform[:, None]
+        tail = np.exp(-np.arange(45.0))  # a gamma is cut where its tail falls to these
+        quarters = (np.arange(4) + 0.5) / 4
+        gamma_values = gammainccinv(self.shape[gamma], tail * np.exp(-0.5))
+        slices = [
+            (self.offset[atoms], self.weight[atoms]),
+            (
+                self.offset[gamma] + self.scale[gamma] * gamma_values,
+                self.weight[gamma] * tail * (1 - 1 / np.e),
+            ),
+            (
+                self.offset[uniform] + self.scale[uniform] * quarters,
+                self.weight[uniform].repeat(4) / 4,
+            ),
+        ]
+        values, weights = (
+            np.concatenate(column, axis=None) for column in zip(*slices, strict=True)
+        )
+        excess = values - self.moments.mean
+        beyond = excess > margin + 1e-12 * self.moments.mean
+        return excess[beyond], weights[beyond]
 
     @property
     def low(self) -> float:

@@ -3,12 +3,14 @@
 Part of the budget only keeps the stations stable. The search shares out the rest, the spare, and so
 never leaves the stable region. It is stochastic mirror descent from equal loads: a station's share
 grows when a unit of budget saves more there than on average, and the late iterates are averaged.
+Where the problem is not convex, short searches from several unequal points first pick the start.
 """
 
-import warnings
+import itertools
+import math
+from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -17,15 +19,19 @@ from numpy.typing import ArrayLike
 from . import _checks
 from ._checks import Floats
 from ._sampler.chunks import Runner, Seed, child_seed, root_seed
-from .estimates import estimate
-from .intervals import Interval, _marked
+from .estimates._estimate import Estimate, Stages
+from .intervals import Interval, _described, _marked
 from .network import Network, _require_network
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _STEPS = 80
+_TRIAL_STEPS = 20  # from each of several starts
+_TRIAL_DRAWS = 20_000  # to compare where they end
+_MOST_GROUPS = 6  # of stations, each favoured by one start
 _FEWEST_DRAWS = 1000
+_MOST_DRAWS = 0.1  # a step, times rtol^2; ordinary networks take far fewer
 # A draw's time grows as 1 / spare^2, so a station keeps this much of its spare at equal load.
 _LEAST_SPARE = 0.1
 
@@ -45,7 +51,9 @@ class Allocation:
     equal_load_sojourn
         Its mean sojourn time.
     notes
-        What limits the result, a sentence each.
+        The network's approximations, and then the cautions.
+    cautions
+        Reasons to doubt the result, a sentence each; empty if all is well.
     """
 
     network: Network
@@ -53,6 +61,7 @@ class Allocation:
     equal_load: Network
     equal_load_sojourn: Interval
     notes: tuple[str, ...]
+    cautions: tuple[str, ...] = ()
 
     @property
     def rates(self) -> Floats:
@@ -73,16 +82,14 @@ class Allocation:
             "equal_load_rate": self.equal_load.rates,
             "equal_load": self.equal_load.loads,
         }
-        return _marked(
-            pd.DataFrame(columns, pd.Index(self.network.names, name="station")), self.network
-        )
+        return _marked(pd.DataFrame(columns, pd.Index(self.network.names, name="station")), self)
 
     def __repr__(self) -> str:
         head = (
             f"Allocation(rates {np.array2string(self.rates, precision=4)}, mean sojourn "
             f"{self.sojourn}, against {self.equal_load_sojourn} at equal load)"
         )
-        return "\n".join([head, *self.notes])
+        return _described(head, self)
 
 
 def allocate(
@@ -98,8 +105,8 @@ def allocate(
 ) -> Allocation:
     """Minimise the mean sojourn time subject to ``sum(costs * rates) == budget``.
 
-    The problem is convex if a job waits for all its tasks. Otherwise the result is only what a
-    local search reaches from equal loads, and a warning says so.
+    The problem is convex if a job waits for all its tasks. Otherwise the result is only the best
+    that local searches reach from several starts, and a caution says so.
 
     Parameters
     ----------
@@ -108,7 +115,8 @@ def allocate(
     costs
         The price of a unit of rate at each station, all 1 by default.
     rtol
-        The relative precision to aim at, for the rates and for the two mean sojourn times.
+        The relative precision to aim at, for the rates and for the two mean sojourn times. It also
+        bounds the search's work, and a caution says if that was too little.
     seed, workers, executor, progress
         As in `sample`.
     """
@@ -118,46 +126,71 @@ def allocate(
     rtol, root = _checks.fraction("rtol", rtol), root_seed(seed)
     least = prices * network.rates * network.loads
     spare = _spare_budget(network, total, least)
-    notes = list(network.approximations)
-    if network.join < network.stations:
-        notes.append(
-            f"With join={network.join} of {network.stations} the problem is not convex: "
-            "these rates come from a local search, and others may be better."
-        )
-        warnings.warn(notes[-1], stacklevel=2)
+    shown, quiet = Runner(workers, executor, progress), Runner(workers, executor, progress=False)
+    seeds = (child_seed(root, i) for i in itertools.count())
 
     def network_at(shares: Floats) -> Network:
         return network.with_rates((least + spare * shares) / prices)
 
-    measure = partial(estimate, workers=workers, executor=executor)
+    def measure(shares: Floats, draws: int) -> Estimate:
+        return Stages(network_at(shares), next(seeds), quiet).of_size(draws)
+
     equal = least / least.sum()
-    search = _Search(equal)
-    with Runner(workers, executor, progress).bar(_STEPS, "steps") as bar:
-        for step in range(_STEPS):
-            gradient = measure(
-                network_at(search.shares),
-                n=search.draws,
-                progress=False,
-                seed=child_seed(root, step),
-            ).gradient
-            spare_part = spare * search.shares / (least + spare * search.shares)
-            search.move(
-                -gradient.mean / prices, gradient.standard_error / prices, rtol / spare_part
-            )
-            bar.update()
-    shares = np.mean(search.history[_STEPS // 2 :], axis=0)
-    notes += [
-        f"Station {name!r} is held at a tenth of its spare capacity at equal load; "
-        "a load still nearer to 1 may be better."
-        for name, held in zip(network.names, shares < 1.05 * search.floor, strict=True)
-        if held
-    ]
+    starts = [equal, *_unequal_starts(equal, network.join)]
+    Stages(network_at(equal), root, shown).of_size(1)  # any compiling shows on this run's bar
+    trials = len(starts) * _TRIAL_STEPS if len(starts) > 1 else 0
+    with shown.bar(trials + _STEPS, "steps") as bar:
+        search = _Search(measure, prices, least / spare, bar.update)
+        shares = search.descend(search.best_start(starts), _STEPS, rtol)
     best, even = network_at(shares), network_at(equal)
-    at_best, at_even = (
-        measure(candidate, rtol=rtol, seed=child_seed(root, _STEPS + i), progress=progress).sojourn
-        for i, candidate in enumerate((best, even))
-    )
-    return Allocation(best, at_best, even, at_even, tuple(notes))
+    at_best, at_even = (Stages(one, next(seeds), shown).to_precision(rtol) for one in (best, even))
+    found = [*_limits_of(search, network, shares), *at_best.cautions, *at_even.cautions]
+    cautions = tuple(dict.fromkeys([*network.cautions, *found]))
+    _checks.warn(cautions, already_warned=network.cautions)
+    notes = network.approximations + cautions
+    return Allocation(best, at_best.sojourn, even, at_even.sojourn, notes, cautions)
+
+
+def _unequal_starts(equal: Floats, join: int) -> list[Floats]:
+    """Shares that favour a group of stations, which a job could wait for alone."""
+    stations, cheapest = len(equal), np.argsort(equal, kind="stable").tolist()
+    if join == stations:
+        return []
+    if math.comb(stations, join) <= _MOST_GROUPS:
+        groups = [list(group) for group in itertools.combinations(cheapest, join)]
+    else:
+        firsts = np.linspace(0, stations - join, _MOST_GROUPS).astype(int)
+        groups = [cheapest[first : first + join] for first in np.unique(firsts)]
+    larger = {join + 1, (join + stations) // 2} - {join, stations}
+    groups += [cheapest[:size] for size in sorted(larger)]
+    favoured = [equal * np.isin(np.arange(stations), group) for group in groups]
+    return [_LEAST_SPARE * equal + (1 - _LEAST_SPARE) * one / one.sum() for one in favoured]
+
+
+def _limits_of(search: "_Search", network: Network, shares: Floats) -> list[str]:
+    """Why the shares found may not be the best."""
+
+    def listed(chosen: np.ndarray) -> str:
+        names = [repr(name) for name in itertools.compress(network.names, chosen)]
+        return ", ".join(names[:5]) + (f" and {len(names) - 5} more" if len(names) > 5 else "")
+
+    held, found = shares < 1.05 * search.floor, []
+    if network.join < network.stations:
+        found.append(
+            f"With join={network.join} of {network.stations} the problem is not convex: these "
+            "rates are the best of several local searches, and others may be better."
+        )
+    if held.any():
+        found.append(
+            f"The spare capacity of {listed(held)} is held at a tenth of that at equal load; "
+            "a load still nearer to 1 may be better."
+        )
+    if (rough := search.imprecise & ~held).any():
+        found.append(
+            f"The search reached its limit of {search.draws:,} draws a step, so the rate found for "
+            f"{listed(rough)} is less precise than rtol; lower rtol to allow more."
+        )
+    return found
 
 
 def _spare_budget(network: Network, budget: float, least: Floats) -> float:
@@ -175,27 +208,73 @@ def _spare_budget(network: Network, budget: float, least: Floats) -> float:
 
 
 class _Search:
-    """Shares of the spare budget, and the number of draws that the next gradient needs."""
+    """Mirror descent on the shares of the spare budget.
 
-    def __init__(self, shares: Floats) -> None:
-        self.shares, self.floor = shares, _LEAST_SPARE * shares
-        self.history: list[Floats] = []
-        self.draws = _FEWEST_DRAWS
-        self._last_move, self._step = np.zeros(len(shares)), 0.3
+    ``measure(shares, draws)`` estimates the network there, ``least`` is each station's cost of mere
+    stability over the spare budget, and ``tick`` is called after each step.
+    """
 
-    def move(self, saving: Floats, error: Floats, tolerance: Floats) -> None:
-        """Take a step, given each station's saving per unit of budget and its standard error."""
-        average = float(self.shares @ saving)
-        if average > 0:
-            advantage = np.minimum(saving / average - 1, 1)
-            # Shorten the steps while they overshoot, as at a kink, and lengthen them while not.
-            self._step = min(self._step * (1.1 if advantage @ self._last_move > 0 else 0.75), 0.3)
-            moved = self.shares * np.exp(self._step * advantage)
-            above = np.maximum(moved / moved.sum() - self.floor, 0)
-            moved = self.floor + above * (1 - self.floor.sum()) / above.sum()
-            self._last_move, self.shares = np.log(moved / self.shares), moved
-            # A saving falls at least as 1 / share^2, so two standard errors of a share are at most
-            # one of its saving, which the second half of the steps averages.
-            needed = self.draws * np.mean((error / average / tolerance) ** 2) / (_STEPS / 2)
-            self.draws = max(_FEWEST_DRAWS, min(int(needed), 2 * self.draws))
-        self.history.append(self.shares)
+    def __init__(
+        self,
+        measure: Callable[[Floats, int], Estimate],
+        prices: Floats,
+        least: Floats,
+        tick: Callable[[], object],
+    ) -> None:
+        self.measure, self.prices, self.least, self.tick = measure, prices, least, tick
+        self.floor = _LEAST_SPARE * least / least.sum()
+        self.draws = _FEWEST_DRAWS  # for the next gradient
+        self.imprecise = np.zeros(len(prices), bool)  # where the most draws were too few
+
+    def best_start(self, starts: list[Floats]) -> Floats:
+        if len(starts) == 1:
+            return starts[0]
+        first, *others = (self.descend(start, _TRIAL_STEPS, rtol=1.0) for start in starts)
+        # The first start is the plainest and the fastest, so another must clearly beat it.
+        scores = [self.measure(first, _TRIAL_DRAWS).sojourn.low]
+        scores += [self.measure(end, _TRIAL_DRAWS).sojourn.high for end in others]
+        return [first, *others][int(np.argmin(scores))]
+
+    def descend(self, shares: Floats, steps: int, rtol: float) -> Floats:
+        """The average of the second half of the steps."""
+        history, wanted = [], []
+        last_move, length = np.zeros(len(shares)), 0.3
+        most_draws = max(_MOST_DRAWS / rtol**2, _FEWEST_DRAWS)
+        for _ in range(steps):
+            result = self.measure(shares, self.draws)
+            saving = -result.gradient.mean / self.prices  # for a unit of budget
+            average = float(shares @ saving)
+            wanted.append(self._draws_wanted(result, shares, average, rtol))
+            self.draws = int(
+                np.clip(wanted[-1].mean(), _FEWEST_DRAWS, min(2 * self.draws, most_draws))
+            )
+            if average > 0:
+                advantage = np.minimum(saving / average - 1, 1)
+                # Shorten the steps while they overshoot, as at a kink, and lengthen them while not.
+                length = min(length * (1.1 if advantage @ last_move > 0 else 0.75), 0.3)
+                moved = self._above_floor(shares * np.exp(length * advantage))
+                last_move, shares = np.log(moved / shares), moved
+            history.append(shares)
+            self.tick()
+        late = slice(steps // 2, None)
+        usual = np.median(wanted[late], axis=0)
+        self.imprecise = (usual > 2 * most_draws) & (usual.mean() > most_draws)
+        return np.mean(history[late], axis=0)
+
+    def _draws_wanted(
+        self, result: Estimate, shares: Floats, average: float, rtol: float
+    ) -> Floats:
+        """For each station, the draws a step that would find its rate to within rtol."""
+        if result.cautions != result.network.cautions:  # it missed rare, very long tasks
+            return np.full(len(shares), np.inf)
+        if average <= 0:
+            return np.zeros(len(shares))
+        # A saving falls at least as 1 / share^2, so two standard errors of a share are at most one
+        # of its saving, which the second half of the steps averages.
+        tolerance = rtol * (self.least + shares) / shares
+        error = result.gradient.standard_error / self.prices / average
+        return result.n * (error / tolerance) ** 2 / (_STEPS / 2)
+
+    def _above_floor(self, weights: Floats) -> Floats:
+        above = np.maximum(weights / weights.sum() - self.floor, 0)
+        return self.floor + above * (1 - self.floor.sum()) / above.sum()

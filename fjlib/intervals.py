@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
 from . import _checks
-from .network import Network
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -74,13 +73,13 @@ def _plus_minus(mean: float, half_width: float) -> str:
     return f"{mean:,.{places}f} ± {half_width:,.{places}f}"
 
 
-def _summary(network: Network, intervals: dict[str, Interval]) -> "pd.DataFrame":
+def _summary(result: Any, intervals: dict[str, Interval], few_events: ArrayLike) -> "pd.DataFrame":
     import pandas as pd
 
     rows = [
         (quantity, name)
         for quantity in intervals
-        for name in (["job"] if quantity == "sojourn" else network.names)
+        for name in (["job"] if quantity == "sojourn" else result.network.names)
     ]
     columns = {
         column: np.hstack([getattr(interval, column) for interval in intervals.values()])
@@ -89,12 +88,22 @@ def _summary(network: Network, intervals: dict[str, Interval]) -> "pd.DataFrame"
     table = pd.DataFrame(columns, pd.MultiIndex.from_tuples(rows, names=["quantity", "station"]))
     at_a_random_time = ("in_station", "unsynchronized")
     table["seen"] = ["time average" if q in at_a_random_time else "on arrival" for q, _ in rows]
-    return _marked(table, network)
+    if np.any(few_events):
+        table["note"] = np.where(few_events, "rests on few events", "")
+    return _marked(table, result)
 
 
-def _marked(table: Any, network: Network) -> Any:
-    """Name an approximation where the user meets it."""
-    if network.approximations:
+def _marked(table: Any, result: Any) -> Any:
+    """Name an approximation or a doubt where the user meets it."""
+    if result.network.approximations:
         table["approximation"] = "tabulated law"
-    table.attrs["approximations"] = network.approximations
+    if result.cautions:
+        table["caution"] = " ".join(result.cautions)
+    table.attrs.update(approximations=result.network.approximations, cautions=result.cautions)
     return table
+
+
+def _described(head: str, result: Any) -> str:
+    """A result's repr: its head, and a line for each approximation and caution."""
+    cautions = (f"Caution: {caution}" for caution in result.cautions)
+    return "\n".join([head, *result.network.approximations, *cautions])

@@ -14,16 +14,19 @@ from numpy.typing import ArrayLike
 from . import _checks
 from ._checks import Floats
 from ._pieces import ATOM, Pieces
-from .laws import Law, _law_list, _one_law
+from .laws import Law, _cautions_of, _law_list, _one_law
 
 
 class JointLaw:
     """What every joint law offers. Build one with a subclass or `read_tasks`."""
 
+    _cautions: tuple[str, ...] = ()
+
     def __init__(self, probs: Floats, own: list[list[Law]], common: Law | None = None) -> None:
         self._probs = probs[probs > 0]
         self._own = [row for row, p in zip(own, probs, strict=True) if p > 0]
         self._common = common
+        self._cautions = _cautions_of([common, *(law for row in self._own for law in row)])
 
     def __len__(self) -> int:
         """The number of stations."""
@@ -44,6 +47,11 @@ class JointLaw:
         """A sentence for each tabulated law within; empty if the law is exact."""
         laws = [self._common, *(law for row in self._own for law in row)]
         return tuple(dict.fromkeys(note for law in laws if law for note in law.approximations))
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """What was doubted when the law was made, a sentence each. Results inherit them."""
+        return self._cautions
 
     @cached_property
     def _marginals(self) -> list[tuple[Pieces, ...]]:

@@ -16,6 +16,8 @@ from ._pieces import ATOM, GAMMA, UNIFORM, Pieces
 class Law:
     """What every law offers. Build one with a subclass or `from_scipy`."""
 
+    _cautions: tuple[str, ...] = ()
+
     def __init__(self, pieces: Pieces, approximations: Iterable[str] = (), **shown: Any) -> None:
         self._pieces = pieces
         self._approximations = tuple(dict.fromkeys(approximations))
@@ -33,6 +35,11 @@ class Law:
     def approximations(self) -> tuple[str, ...]:
         """A sentence for each tabulated law within; empty if the law is exact."""
         return self._approximations
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """What was doubted when the law was made, a sentence each. Results inherit them."""
+        return self._cautions
 
     def __repr__(self) -> str:
         arguments = ", ".join(f"{name}={value!r}" for name, value in self._shown.items())
@@ -138,6 +145,11 @@ class Mixture(Law):
         pieces = Pieces.mix(probs, [law._pieces for law in laws])
         notes = [note for law in laws for note in law.approximations]
         super().__init__(pieces, notes, probs=probs.tolist(), laws=laws)
+        self._cautions = _cautions_of(laws)
+
+
+def _cautions_of(laws: Iterable[Any]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(caution for law in laws if law for caution in law.cautions))
 
 
 def _one_law(name: str, law: Any) -> Law:

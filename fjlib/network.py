@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from . import _checks
 from ._checks import Floats
 from .joint import JobMix, JointLaw
-from .laws import Law, _law_list, _one_law
+from .laws import Law, _cautions_of, _law_list, _one_law
 
 # Rounding can put a load of exactly 1 just below it, as in 0.3 / (0.1 + 0.2).
 _FULL_LOAD = 1 - 1e-12
@@ -93,6 +93,11 @@ class Network:
     def approximations(self) -> tuple[str, ...]:
         """A sentence for each law that `from_scipy` tabulated; empty if all are exact."""
         return tuple(dict.fromkeys(self.arrivals.approximations + self._joint.approximations))
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """What was doubted about its laws, a sentence each; empty if all is well."""
+        return _cautions_of([self.arrivals, self._joint])
 
     def with_rates(self, rates: ArrayLike) -> "Network":
         """The same network at other service rates."""

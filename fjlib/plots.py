@@ -1,9 +1,11 @@
 """Plots of a result. Each draws on ``ax``, or on a new figure, and returns the axes."""
 
 import textwrap
+from functools import cache
 
 import matplotlib.pyplot as plt
 import numpy as np
+from matplotlib import font_manager
 from matplotlib.axes import Axes
 
 from .estimates import Estimate
@@ -55,11 +57,13 @@ def _axes(result: Sample | Estimate, ax: Axes | None) -> Axes:
     if not isinstance(result, Sample | Estimate):
         raise TypeError(f"give the result of sample() or estimate(), not {result!r}")
     ax = plt.subplots(layout="constrained")[1] if ax is None else ax
-    if result.approximations:
+    doubts = ["approximate: a law is tabulated"] if result.approximations else []
+    doubts += ["see the result's cautions"] if result.cautions else []
+    if doubts:
         ax.text(
             0.99,
             0.01,
-            "approximate: a law is tabulated",
+            "; ".join(doubts),
             transform=ax.transAxes,
             ha="right",
             va="bottom",
@@ -84,7 +88,40 @@ def _bars(
         np.arange(len(names)) + shift, interval.mean, height, xerr=interval.half_width, label=label
     )
     shown = range(0, len(names), -(-len(names) // _MOST_LABELS))
+    fonts = {k: _fonts_for(names[k]) for k in shown}
+    labels = [textwrap.fill(names[k], 28) if fonts[k] else f"no. {k + 1}" for k in shown]
     # Without parse_math, a name with dollar signs would be typeset as a formula.
-    ax.set_yticks(shown, [textwrap.fill(names[k], 28) for k in shown], parse_math=False)
+    ax.set_yticks(shown, labels, parse_math=False)
+    for text, families in zip(ax.get_yticklabels(), fonts.values(), strict=True):
+        if families:
+            text.set_fontfamily(families)
     ax.set(ylabel="station", ylim=(len(names) - 0.4, -0.6))
     ax.grid(False, axis="y")
+
+
+def _fonts_for(name: str) -> list[str]:
+    """Font families that together can draw the name; none if those installed cannot."""
+    usual = font_manager.findfont(font_manager.FontProperties())
+    missing = {letter for letter in name if not (letter.isspace() or _draws(usual, letter))}
+    others = {_family_with(letter) for letter in missing}
+    return [] if "" in others else [*plt.rcParams["font.family"], *sorted(others)]
+
+
+@cache
+def _family_with(letter: str) -> str:
+    # The "Last Resort" fonts have every letter, but draw each as a box.
+    families = sorted(
+        font.name
+        for font in font_manager.fontManager.ttflist
+        if (font.style, font.weight) == ("normal", 400)
+        and not font.name.replace(" ", "").startswith(("LastResort", "."))
+        and _draws(font.fname, letter)
+    )
+    return next(iter(families), "")
+
+
+def _draws(font_file: str, letter: str) -> bool:
+    try:
+        return bool(font_manager.get_font(font_file).get_char_index(ord(letter)))
+    except (OSError, RuntimeError):  # the font was removed, or is damaged
+        return False

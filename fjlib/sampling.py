@@ -13,9 +13,11 @@ from . import _checks
 from ._checks import Floats, Ints
 from ._sampler.arrays import Draws
 from ._sampler.chunks import Runner, Seed, root_seed
-from ._sampler.limits import refuse_if_endless, refuse_if_too_large
+from ._sampler.limits import memory_for, refuse_if_endless
 from ._sampler.plan import prepare
-from .intervals import _QUANTITIES, Interval, _marked, _summary
+from ._sampler.rare_events import RareEvents
+from ._sampler.tilts import analyse
+from .intervals import _QUANTITIES, Interval, _described, _marked, _summary
 from .network import Network
 
 if TYPE_CHECKING:
@@ -46,6 +48,8 @@ class Sample:
         elsewhere (Chen and Shi, Theorem 3.1).
     seed
         Pass it to `sample` to get the same draws again.
+    cautions
+        Reasons to doubt the result, a sentence each; empty if all is well.
     """
 
     sojourn: Floats
@@ -55,6 +59,7 @@ class Sample:
     gradient: Floats
     network: Network
     seed: np.random.SeedSequence
+    cautions: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.sojourn)
@@ -67,7 +72,10 @@ class Sample:
     def summary(self, level: float = 0.95) -> "pd.DataFrame":
         """Every mean with its interval, indexed by quantity and station."""
         intervals = {name: Interval.of(getattr(self, name), level) for name in _QUANTITIES}
-        return _summary(self.network, intervals)
+        events = np.hstack([np.count_nonzero(getattr(self, name), axis=0) for name in _QUANTITIES])
+        errors = np.hstack([interval.standard_error for interval in intervals.values()])
+        rare = RareEvents(self.network, analyse(self.network), jobs=1)
+        return _summary(self, intervals, rare.few_events(len(self), events, errors))
 
     def quantile(self, q: ArrayLike, level: float = 0.95) -> Any:
         """Quantiles of the sojourn time: a Series for one q, a DataFrame for several.
@@ -89,7 +97,7 @@ class Sample:
             },
             index=pd.Index(probs, name="q"),
         )
-        table = _marked(table, self.network)
+        table = _marked(table, self)
         return table if np.ndim(q) else table.iloc[0]
 
     def to_frame(self) -> "pd.DataFrame":
@@ -102,7 +110,7 @@ class Sample:
             for k, name in enumerate(self.network.names)
         }
         frame = pd.DataFrame({"sojourn": self.sojourn, **columns})
-        frame.attrs["approximations"] = self.approximations
+        frame.attrs.update(approximations=self.approximations, cautions=self.cautions)
         return frame
 
     def __repr__(self) -> str:
@@ -111,7 +119,7 @@ class Sample:
             f"Sample({len(self):,} {kind} draws, {self.network.stations} stations, "
             f"mean sojourn {Interval.of(self.sojourn)})"
         )
-        return "\n".join([head, *self.approximations])
+        return _described(head, self)
 
 
 def sample(
@@ -135,7 +143,7 @@ def sample(
     executor
         Any ``concurrent.futures.Executor``, such as Dask's ``client.get_executor()``.
     progress
-        By default a bar shows once a run has taken two seconds.
+        By default a bar shows in a terminal or a notebook, once a run has taken two seconds.
 
     Raises
     ------
@@ -144,21 +152,21 @@ def sample(
     """
     n, root = _checks.count("n", n), root_seed(seed)
     runner = Runner(workers, executor, progress)
-    plan, _ = prepare(network)
-    refuse_if_too_large(
-        8.0 * n * (1 + 4 * network.stations),
-        f"{n:,} draws",
-        "lower n, or use estimate(), which keeps only sums",
-    )
-    refuse_if_endless(n, plan.variates_per_draw, "lower n or the highest load")
-    arrays = Draws.empty(n, network.stations)
-    work = partial(plan.draw, into=arrays if executor is None else None)
-    with closing(runner.run(work, n, plan.chunk_size, root)) as chunks:
-        for start, chunk in zip(range(0, n, plan.chunk_size), chunks, strict=True):
-            if executor is not None:  # its workers may not share our memory
-                for whole, part in zip(arrays, chunk, strict=True):
-                    whole[start : start + len(part)] = part
-    return Sample(*arrays, network, root)
+    plan, stations = prepare(network)
+    fix = "lower n, or use estimate(), which keeps only sums"
+    with memory_for(8.0 * n * (1 + 4 * network.stations), f"{n:,} draws", fix):
+        refuse_if_endless(n, plan.variates_per_draw, "lower n or the highest load")
+        arrays = Draws.empty(n, network.stations)
+        work = partial(plan.draw, into=arrays if executor is None else None)
+        with closing(runner.run(work, n, plan.chunk_size, root)) as chunks:
+            for start, chunk in zip(range(0, n, plan.chunk_size), chunks, strict=True):
+                if executor is not None:  # its workers may not share our memory
+                    for whole, part in zip(arrays, chunk, strict=True):
+                        whole[start : start + len(part)] = part
+        error = Interval.of(arrays.sojourn).standard_error
+    cautions = RareEvents(network, stations, jobs=1).cautions(n, error)
+    _checks.warn(cautions)
+    return Sample(*arrays, network, root, network.cautions + cautions)
 
 
 def backward_walk(network: Network, seed: Seed = None) -> Floats:
@@ -168,7 +176,7 @@ def backward_walk(network: Network, seed: Seed = None) -> Floats:
     maximum over the first axis is a draw of the stationary waiting times.
     """
     plan, _ = prepare(network)
-    refuse_if_too_large(32 * plan.variates_per_draw, "the whole walk", "lower the load")
-    path = plan.walk(root_seed(seed))
+    with memory_for(32 * plan.variates_per_draw, "the whole walk", "lower the load"):
+        path = plan.walk(root_seed(seed))
     tasks, gaps = np.hsplit(path, [network.stations])
     return np.vstack([np.zeros(network.stations), np.cumsum(tasks - gaps, axis=0)])

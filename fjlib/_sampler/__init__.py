@@ -9,7 +9,8 @@ Compiled, in reading order:
 - `kernels` holds the entry points and their cache.
 
 Around it, `tilts` solves for each station's tilt, `layout` fills the arrays from a network,
-`limits` refuses what could not finish, `plan` draws one chunk, and `chunks` schedules the chunks.
+`limits` refuses what could not finish on this `machine`, `plan` draws one chunk, `chunks` schedules
+the chunks and shows their `progress`, and `rare_events` says what a run is too short to meet.
 
 This package imports only the model: `laws`, `joint` and `network`, with their helpers.
 """

@@ -5,7 +5,6 @@ result wherever the chunks ran.
 """
 
 import numbers
-import os
 from collections import deque
 from collections.abc import Callable, Generator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
@@ -15,6 +14,8 @@ import numpy as np
 from tqdm import tqdm
 
 from .. import _checks
+from . import machine
+from . import progress as bars
 
 Seed = int | np.random.SeedSequence | np.random.Generator | None
 Result = TypeVar("Result")
@@ -48,23 +49,13 @@ class Runner:
                 f"executor must be a concurrent.futures.Executor, not {executor!r}; "
                 "for Dask pass client.get_executor()"
             )
-        default = _cores() if executor is None else _EXECUTOR_WORKERS
+        default = machine.usable_threads() if executor is None else _EXECUTOR_WORKERS
         self._workers = default if workers is None else _checks.count("workers", workers)
         self._executor = executor
-        quiet = os.environ.get("FJLIB_PROGRESS") == "0"
-        self._show = not quiet if progress is None else bool(progress)
-        self._delay = 0 if progress else 2
+        self._progress = progress
 
     def bar(self, total: int, unit: str) -> tqdm:
-        return tqdm(
-            total=total,
-            unit=f" {unit}",
-            unit_scale=total >= 1000,
-            leave=False,
-            miniters=0,  # keeps the clock moving during a long draw
-            disable=not self._show,
-            delay=self._delay,
-        )
+        return bars.bar(total, unit, self._progress)
 
     def run(
         self,
@@ -92,17 +83,13 @@ class Runner:
                         submitted = rows.stop
                     future, size = pending[0]
                     while not wait([future], timeout=0.25).done and not future.cancelled():
-                        bar.update(0)
+                        bars.advance(bar, 0)
                     pending.popleft()
                     yield future.result()
-                    bar.update(size)
+                    bars.advance(bar, size)
         finally:
             stop[0] = 1
             for future, _ in pending:
                 future.cancel()
             if self._executor is None:
                 executor.shutdown(wait=False)
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

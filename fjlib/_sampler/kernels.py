@@ -9,12 +9,12 @@ from importlib.resources import files
 from typing import Any
 
 import numpy as np
-from numba import njit
 from numpy.random import Generator
 
 from .arrays import Draws, Laws, Model, State
 from .draws import observe
 from .runs import follow
+from .variates import compiled
 from .walk import find_maximum
 
 
@@ -28,7 +28,6 @@ def _digest() -> int:
 
 def _entry_points(digest: int) -> tuple[Any, Any, Any]:
     """Each entry point returns early once another thread sets ``stop[0]``."""
-    compiled = njit(cache=True, nogil=True, error_model="numpy")
 
     @compiled
     def fill_draws(

@@ -1,11 +1,13 @@
 """Judge what a run will cost, and refuse one that could not finish."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import numpy as np
-import psutil
 
 from ..network import Network
+from .machine import available_memory
 from .tilts import Station
 
 # The limits count random variates, not seconds, so that every machine refuses the same runs.
@@ -40,8 +42,23 @@ def refuse_if_endless(draws: float, variates_per_draw: float, fix: str) -> None:
 
 
 def refuse_if_too_large(size: float, what: str, fix: str) -> None:
-    if size > 1e6 and size > (available := psutil.virtual_memory().available):
-        raise ValueError(
-            f"{what} would need about {size / 1e9:,.1f} GB of memory, and "
-            f"{available / 1e9:,.1f} GB is available; {fix}"
-        )
+    if size > 1e6 and size > (available := available_memory()):
+        raise _too_large(size, what, f"{_bytes(available)} is available", fix)
+
+
+@contextmanager
+def memory_for(size: float, what: str, fix: str) -> Iterator[None]:
+    """Refuse at once if the bytes are not free, and alike if the system then denies them."""
+    refuse_if_too_large(size, what, fix)
+    try:
+        yield
+    except MemoryError:
+        raise _too_large(size, what, "the system would not give that much", fix) from None
+
+
+def _too_large(size: float, what: str, supply: str, fix: str) -> ValueError:
+    return ValueError(f"{what} would need about {_bytes(size)} of memory, and {supply}; {fix}")
+
+
+def _bytes(size: float) -> str:
+    return f"{size / 1e9:,.1f} GB" if size >= 1e9 else f"{size / 1e6:,.0f} MB"

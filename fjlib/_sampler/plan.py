@@ -76,12 +76,14 @@ class Plan:
     def _arguments(
         self, seed: np.random.SeedSequence, path_rows: int, stop: np.ndarray
     ) -> _Arguments:
+        with limits.memory_for(*_path_memory(path_rows, self.stations)):
+            state = State.empty(self.stations, path_rows)
         # Inputs are read-only however they travelled, so that numba compiles one version.
         return _Arguments(
             rng=np.random.Generator(np.random.SFC64(seed)),
             model=Model(*map(_read_only, self.model)),
             laws=None if self.laws is None else Laws(*map(_read_only, self.laws)),
-            state=State.empty(self.stations, path_rows),
+            state=state,
             stop=_read_only(stop),
         )
 
@@ -92,21 +94,20 @@ def prepare(network: Network, runs: bool = False) -> tuple[Plan, list[Station]]:
     stations = analyse(network)
     variates = limits.variates_per_draw(network, stations, RUN_LENGTH if runs else 0)
     path_rows = 0 if runs else math.ceil(max(station.path_rows for station in stations))
-    limits.refuse_if_too_large(
-        8.0 * path_rows * (network.stations + 1),
-        "the walk's stored path",
-        "lower the highest load or use fewer stations",
-    )
+    limits.refuse_if_too_large(*_path_memory(path_rows, network.stations))
     tables = layout.table_bytes(network)
-    limits.refuse_if_too_large(
-        3 * tables,
-        "the tilted laws",
-        "use fewer stations, or a random subset of the observed values",
-    )
+    fix = "use fewer stations, or a random subset of the observed values"
+    with limits.memory_for(3 * tables, "the tilted laws", fix):
+        model, laws = layout.build(network, stations)
     # An executor ships the tables with every chunk, so large tables call for longer chunks.
     size = min(max(_VARIATES_PER_CHUNK, tables) / variates, _CELLS_PER_CHUNK / network.stations)
     chunk_size = 2 ** max(0, math.floor(math.log2(size)))
-    return Plan(*layout.build(network, stations), path_rows, variates, chunk_size), stations
+    return Plan(model, laws, path_rows, variates, chunk_size), stations
+
+
+def _path_memory(rows: int, stations: int) -> tuple[float, str, str]:
+    fix = "lower the highest load or use fewer stations"
+    return 8.0 * rows * (stations + 1), "the walk's stored path", fix
 
 
 def _require(complete: bool, stop: np.ndarray) -> None:

@@ -1,6 +1,7 @@
 """Compiled draws of gaps and task times, from a network laid out as arrays."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,14 @@ _OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
 }
 inlined = njit(forceinline=True, **_OPTIONS)
+
+
+def compiled(function: Callable[..., Any]) -> Any:
+    """A function that Python calls. It is cached on disk if any folder for that is writable."""
+    try:
+        return njit(function, cache=True, nogil=True, error_model="numpy")
+    except RuntimeError:
+        return njit(function, nogil=True, error_model="numpy")
 
 
 @inlined
@@ -114,7 +123,7 @@ def draw_task(
     return (common + draw(rng, laws, laws.own[int(k == tilt), job_class, k])) / model.rates[k]
 
 
-@njit(cache=True, error_model="numpy")
+@compiled
 def build_alias(cut: Floats, alias: Ints, small: Ints, large: Ints) -> None:
     """Turn ``cut``, weights of mean 1, into an alias table by Vose's method."""
     smalls = larges = 0

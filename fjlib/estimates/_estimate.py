@@ -4,17 +4,21 @@ import math
 from collections.abc import Callable
 from concurrent.futures import Executor
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import stdtrit
 
 from .. import _checks
 from .._checks import Floats
 from .._sampler.chunks import Runner, Seed, child_seed, root_seed
 from .._sampler.limits import refuse_if_endless
 from .._sampler.plan import prepare
-from ..intervals import _QUANTITIES, Interval, _summary
+from .._sampler.rare_events import RareEvents
+from .._sampler.runs import RUN_LENGTH
+from ..intervals import _QUANTITIES, Interval, _described, _summary
 from ..network import Network
 from ._controls import true_means
 from ._regression import SMALLEST_PILOT, SOJOURN, Fit, Regression
@@ -44,6 +48,8 @@ class Estimate:
         The further draws that fitted the controls and sized the run.
     variance_saved
         The variance of the mean sojourn time from n draws of `sample`, over that of this one.
+    cautions
+        Reasons to doubt the result, a sentence each; empty if all is well.
     """
 
     sojourn: Interval
@@ -56,6 +62,8 @@ class Estimate:
     variance_saved: float
     network: Network
     seed: np.random.SeedSequence
+    cautions: tuple[str, ...] = ()
+    _few_events: ArrayLike = field(default=False, repr=False)  # for each row of the summary
 
     @property
     def draws(self) -> int:
@@ -69,14 +77,14 @@ class Estimate:
 
     def summary(self) -> "pd.DataFrame":
         """Every mean with its interval, indexed by quantity and station."""
-        return _summary(self.network, {name: getattr(self, name) for name in _QUANTITIES})
+        return _summary(self, {name: getattr(self, name) for name in _QUANTITIES}, self._few_events)
 
     def __repr__(self) -> str:
         head = (
             f"Estimate(mean sojourn {self.sojourn}, {self.draws:,} draws, "
             f"variance cut {self.variance_saved:.3g}-fold)"
         )
-        return "\n".join([head, *self.approximations])
+        return _described(head, self)
 
 
 def estimate(
@@ -96,9 +104,11 @@ def estimate(
     ----------
     rtol
         The half-width wanted for the mean sojourn time, relative to that mean; 0.001 unless ``n``
-        is given. The run is sized once, with a margin, so on rare occasions it ends a little wider.
+        is given. The run is sized once, with a margin, and a caution says if it still ends wider.
+        Its size and its intervals allow for rare, very long tasks that a pilot would miss.
     n
-        The number of draws to average, instead of ``rtol``. Below 500 no controls are used.
+        The number of draws to average, instead of ``rtol``. Below 500 no controls are used. A
+        caution says if the laws have rare events that call for more.
     seed, workers, executor, progress
         As in `sample`.
     """
@@ -107,30 +117,10 @@ def estimate(
     rtol = _checks.fraction("rtol", 1e-3 if rtol is None else rtol)
     n = None if n is None else _checks.count("n", n)
     level = _checks.fraction("level", level)
-    run = _Stages(network, root_seed(seed), Runner(workers, executor, progress))
-    if n is None:
-        fit, n = run.size_for(rtol, level)
-    else:
-        refuse_if_endless(n, run.plan.variates_per_draw, "lower n")
-        fit = run.fit(min(max(n // _RUN_PER_PILOT, min(n, 2 * _FIRST_PILOT)), _LARGEST_PILOT))
-    pilot = run.draws
-    means, variances, _, saved = run.moments(fit, n)
-    errors = np.sqrt(variances / n)
-    shape = (-1, network.stations)  # after the sojourn time come K values a quantity
-    stations = zip(means[1:].reshape(shape), errors[1:].reshape(shape), strict=True)
-    waiting, in_station, unsynchronized, gradient = (Interval(*pair, n, level) for pair in stations)
-    return Estimate(
-        Interval(float(means[SOJOURN]), float(errors[SOJOURN]), n, level),
-        waiting,
-        in_station,
-        unsynchronized,
-        gradient,
-        n,
-        pilot,
-        saved,
-        network,
-        run.seed,
-    )
+    stages = Stages(network, root_seed(seed), Runner(workers, executor, progress))
+    result = stages.to_precision(rtol, level) if n is None else stages.of_size(n, level)
+    _checks.warn(result.cautions, already_warned=network.cautions)
+    return result
 
 
 class _Moments(NamedTuple):
@@ -138,19 +128,65 @@ class _Moments(NamedTuple):
 
     means: Floats
     variances: Floats
+    events: Floats  # the draws in which an output is not 0
     kurtosis: float
     variance_saved: float
 
 
-class _Stages:
+class Stages:
     """The stages of one estimate, each on draws of its own."""
 
     def __init__(self, network: Network, seed: np.random.SeedSequence, runner: Runner) -> None:
         self.plan, stations = prepare(network, runs=True)
         self.means = true_means(network, stations)
         self.pilots_needed = pilots_needed(stations, network.arrivals._pieces, self.means)
-        self.seed, self.runner = seed, runner
+        self.rare = RareEvents(network, stations, RUN_LENGTH)
+        self.network, self.seed, self.runner = network, seed, runner
         self.stages = self.draws = 0
+
+    def of_size(self, n: int, level: float = 0.95) -> Estimate:
+        refuse_if_endless(n, self.plan.variates_per_draw, "lower n")
+        fit = self.fit(min(max(n // _RUN_PER_PILOT, min(n, 2 * _FIRST_PILOT)), _LARGEST_PILOT))
+        result = self.main_run(fit, n, level, allowance=0.0)
+        return _with_cautions(result, *self.rare.cautions(n, result.sojourn.standard_error))
+
+    def to_precision(self, rtol: float, level: float = 0.95) -> Estimate:
+        fit, n = self.size_for(rtol, level)
+        result = self.main_run(fit, n, level, allowance=self.rare.allowance(n))
+        half_width, mean = result.sojourn.half_width, abs(result.sojourn.mean)
+        if half_width <= rtol * mean:
+            return result
+        return _with_cautions(
+            result,
+            f"The half-width of the mean sojourn time is {half_width / mean:.3g} of it, above "
+            f"rtol={rtol:g}, because the run varied more than its pilot. For that precision, pass "
+            f"about n={math.ceil(1.5 * n * (half_width / mean / rtol) ** 2)}.",
+        )
+
+    def main_run(self, fit: Fit, n: int, level: float, allowance: Floats | float) -> Estimate:
+        """``allowance`` widens each output's standard error, for what the run may have missed."""
+        pilot, moments = self.draws, self.moments(fit, n)
+        noise = np.sqrt(moments.variances / n)
+        means, errors = moments.means, np.hypot(noise, allowance)
+        shape = (-1, self.network.stations)  # after the sojourn time come K values a quantity
+        stations = zip(means[1:].reshape(shape), errors[1:].reshape(shape), strict=True)
+        waiting, in_station, unsynchronized, gradient = (
+            Interval(*one, n, level) for one in stations
+        )
+        return Estimate(
+            Interval(float(means[SOJOURN]), float(errors[SOJOURN]), n, level),
+            waiting,
+            in_station,
+            unsynchronized,
+            gradient,
+            n,
+            pilot,
+            moments.variance_saved,
+            self.network,
+            self.seed,
+            self.network.cautions,
+            self.rare.few_events(n, moments.events, noise),
+        )
 
     def total(self, work: Callable[..., list[Floats]], n: int) -> list[Floats]:
         size = min(self.plan.chunk_size, max(n // 8, 500))  # a pilot too should use several cores
@@ -170,13 +206,14 @@ class _Stages:
 
     def moments(self, fit: Fit, n: int) -> _Moments:
         sums, sojourn_sums = self.total(fit.power_sums, n)
-        (first, second), (fourth, plain, plain_square) = sums / n, sojourn_sums / n
+        (first, second, occurs), (fourth, plain, plain_square) = sums / n, sojourn_sums / n
         variances = np.maximum(second - first**2, 0) * (n / (n - 1) if n > 1 else np.nan)
         # A variance this small beside the mean is rounding: the sojourn time is a constant.
         varies = variances[SOJOURN] > 1e-20 * plain_square
         return _Moments(
             fit.centre + first,
             variances,
+            n * occurs,
             fourth / second[SOJOURN] ** 2 if varies else 1.0,
             float((plain_square - plain**2) / variances[SOJOURN]) if varies else 1.0,
         )
@@ -192,12 +229,19 @@ class _Stages:
     def try_pilot(self, pilot: int, rtol: float, level: float) -> tuple[Fit, int]:
         """Fit on some draws, then see on as many fresh ones what size the run needs."""
         fit = self.fit(pilot)
-        means, variances, kurtosis, _ = self.moments(fit, pilot)
+        moments = self.moments(fit, pilot)
         # Three standard errors of the variance, and two of the mean, on the safe side.
-        variance = variances[SOJOURN] * (1 + 3 * math.sqrt(max(kurtosis, _LEAST_KURTOSIS) / pilot))
-        mean = max(means[SOJOURN] - 2 * math.sqrt(variance / pilot), abs(means[SOJOURN]) / 2)
-        half_width = Interval(mean, math.sqrt(variance), pilot, level).half_width
+        margin = 1 + 3 * math.sqrt(max(moments.kurtosis, _LEAST_KURTOSIS) / pilot)
+        mean, variance = moments.means[SOJOURN], moments.variances[SOJOURN] * margin
+        mean = max(mean - 2 * math.sqrt(variance / pilot), abs(mean) / 2)
+        # If all of the mean lies in rare tasks, the pilot may have seen none of it.
+        error = rtol * max(mean, self.rare.least_sojourn) / stdtrit(pilot - 1, (1 + level) / 2)
         with np.errstate(over="ignore"):
-            needed = (half_width / mean / rtol) ** 2 if half_width else 0.0
+            ordinary = (math.sqrt(variance) / error) ** 2 if variance else 0.0
+        needed = self.rare.draws_for(error, pilot, variance, max(ordinary, _SMALLEST_SIZED_RUN))
         refuse_if_endless(needed, self.plan.variates_per_draw, f"raise rtol from {rtol:g}")
-        return fit, max(math.ceil(needed), _SMALLEST_SIZED_RUN)
+        return fit, math.ceil(needed)
+
+
+def _with_cautions(result: Estimate, *cautions: str) -> Estimate:
+    return replace(result, cautions=result.cautions + cautions)

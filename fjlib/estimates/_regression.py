@@ -107,18 +107,20 @@ class Fit:
     def power_sums(
         self, seed: np.random.SeedSequence, rows: range, stop: np.ndarray
     ) -> list[Floats]:
-        """Sums of the first two powers of the corrected outputs, shape (2, outputs).
+        """For each output, the sums of two powers of its corrected values, and how many runs had
+        it at all: shape (3, outputs).
 
         Then three sums of the sojourn time: its corrected fourth power, and its two plain powers.
         """
         job, outputs, own = self.regression.runs(seed, rows, stop)
+        events = np.append(np.count_nonzero(job.sojourn), np.count_nonzero(outputs, axis=-1).T)
         outputs -= np.einsum("kqc,kcn->kqn", self.own_slopes, own)
         outputs -= np.einsum("kqc,cn->kqn", self.total_slopes, own.sum(axis=0))
         sojourn = job.sojourn - np.einsum("kc,kcn->n", self.sojourn_slopes, own)
         values = np.vstack([sojourn, *outputs.swapaxes(0, 1)]) - self.centre[:, None]
         squares = np.square(values)
         powers = np.array([np.square(squares[SOJOURN]), job.sojourn, job.sojourn_square])
-        return [np.array([values.sum(axis=1), squares.sum(axis=1)]), powers.sum(axis=1)]
+        return [np.array([values.sum(axis=1), squares.sum(axis=1), events]), powers.sum(axis=1)]
 
 
 def _least_squares(products: Floats, usable: np.ndarray, output: int) -> tuple[Floats, Floats]:

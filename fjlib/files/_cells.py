@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -27,9 +27,13 @@ class Sheet:
     names: list[str]
     origin: str
     delimiter: str | None = None
+    cautions: list[str] = field(default_factory=list)  # they stay on the law that is read
 
     def find(self, name: Any, argument: str) -> int:
         return find(name, self.names, f"{self.origin}: {argument}={name!r}", "columns")
+
+    def doubt(self, caution: str) -> None:
+        self.cautions.append(f"{self.origin}: {caution}")
 
     def error(self, row: Any, column: int, problem: str) -> ValueError:
         return ValueError(f"{self.origin}, row {row}, column {self.names[column]!r}: {problem}")

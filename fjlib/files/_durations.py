@@ -3,7 +3,6 @@
 import datetime
 import numbers
 import re
-import warnings
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
@@ -14,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from .._checks import Floats
-from ._cells import MISSING, Sheet
+from ._cells import MISSING, Sheet, label
 
 
 def _number_pattern(decimal: str, thousands: str) -> re.Pattern[str]:
@@ -69,6 +68,11 @@ def read_durations(
             )
     _check_units(sheet, read)
     return np.column_stack([np.append(column.values, np.nan)[column.codes] for column in read])
+
+
+def holds_clock_times(sheet: Sheet, column: int) -> bool:
+    cells = sheet.cells[column].head(20)
+    return any(":" in label(cell) or isinstance(cell, datetime.timedelta) for cell in cells)
 
 
 def _read_numbers(sheet: Sheet, column: _Column, mark: str) -> list[float]:
@@ -194,8 +198,7 @@ def _check_units(sheet: Sheet, columns: list[_Column]) -> None:
                 "h:mm:ss durations, so its unit is unknown; write them all one way",
             )
     if any(column.spans.any() for column in columns) and any(cells.any() for cells in plain):
-        warnings.warn(
-            f"{sheet.origin} has columns of h:mm:ss and columns of plain numbers; "
-            "the plain numbers are taken as seconds",
-            stacklevel=5,
+        sheet.doubt(
+            "it has columns of h:mm:ss and columns of plain numbers; "
+            "the plain numbers are taken as seconds"
         )

@@ -64,9 +64,11 @@ def _detect_header(top: pd.DataFrame, origin: str, wanted: Sequence[Any]) -> int
         number: [cell for cell in row if label(cell)]
         for number, row in zip(top.index, top.to_numpy(), strict=True)
     }
-    for number, row in rows.items():
-        if has_all(row, wanted):
-            return number
+    # A number among the wanted names proves nothing, since a row of data can hold it too.
+    if not all(map(is_value, wanted)):
+        for number, row in rows.items():
+            if has_all(row, wanted):
+                return number
     widths = Counter(len(row) for row in rows.values() if any(map(is_value, row)))
     width = max(widths, key=lambda w: (widths[w], w), default=1)
     # The column of an index has no name, so a header may be one cell short.
@@ -86,14 +88,38 @@ def _detect_header(top: pd.DataFrame, origin: str, wanted: Sequence[Any]) -> int
         if len(row) > 1 or number > header + 1 or label(rows[header][0]).count(" ") > 2:
             header = number
     first = [label(cell) for cell in rows[header]]
-    if not all(map(is_value, first)):
+    if wanted and any(map(is_value, first)) and all(map(is_value, wanted)):
+        return _numbered_header(rows, header, origin, wanted, top.shape[1])
+    if not (any(map(is_value, first)) and all(is_value(c) or folded(c) in MISSING for c in first)):
         return header
     above = top.index[top.index < header]
     if len(above) and len(rows[above[-1]]) > 1:
         return above[-1]  # the data are wider than their header, which is reported later
     if not len(above) and not all(cell.isdecimal() for cell in first):
         return 0
-    raise ValueError(
-        f"{origin}, row {header}, has numbers where the names should be; pass "
-        f"header={header} if they are names, or header=False if they are data"
+    raise _names_or_data(origin, header)
+
+
+def _numbered_header(
+    rows: dict[int, list[Any]], first: int, origin: str, wanted: Sequence[Any], width: int
+) -> int:
+    """As `_detect_header`, where both the wanted names and the first full row hold numbers."""
+    could_be_places = set(map(label, wanted)) <= {str(place) for place in range(1, width + 1)}
+    if not has_all(rows[first], wanted):
+        if could_be_places and first == min(rows):
+            return 0
+        raise _names_or_data(origin, first)
+    numbers = [int(text) for text in map(label, rows[first]) if text.isdecimal()]
+    below = [label(cell) for number, row in rows.items() if number > first for cell in row]
+    fractions_below = any(is_value(text) and not text.isdecimal() for text in below)
+    counts_up = len(numbers) >= (2 if fractions_below else 3) and (np.diff(numbers) == 1).all()
+    if could_be_places and not counts_up:
+        raise _names_or_data(origin, first)
+    return first
+
+
+def _names_or_data(origin: str, row: int) -> ValueError:
+    return ValueError(
+        f"{origin}, row {row}, has numbers where the names should be; pass "
+        f"header={row} if they are names, or header=False if they are data"
     )

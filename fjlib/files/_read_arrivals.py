@@ -1,27 +1,34 @@
 """Measured arrivals, from gaps or timestamps to the law of the gaps."""
 
 import re
-import warnings
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
 from .. import _checks
 from .._checks import Floats
 from ..laws import Empirical
-from ._cells import Sheet, label, labels
-from ._durations import read_durations
+from ._cells import Sheet, labels
+from ._durations import holds_clock_times, read_durations
+from ._instants import (
+    DAY,
+    are_unix_times,
+    refuse_strays,
+    runs_one_way,
+    unix_unit,
+    with_days,
+    within,
+)
+from ._order import doubts_about_gaps
 from ._sheets import open_sheet
 from ._timestamps import holds_dates, read_timestamps
 
 _GAP_NAME = re.compile(r"(?i)gap|inter.?arrival|interval|delta|between|\biat")
 _INSTANT_NAME = re.compile(r"(?i)stamp|created|submitted|arrived|arrival.?time|epoch|unix|[ _]at$")
 _TIME_NAME = re.compile(r"(?i)time|arriv|date|start|^ts?$")
-_UNIX_SECONDS = (9e8, 4.2e9)  # 1998 to 2103
 _SPREADSHEET_DAYS = (36_000, 60_000)  # 1998 to 2064
-_CLEAR = 1e-4  # the p-value below which a departure from renewal arrivals counts as clear
+_SPREADSHEET_1970 = 25_569
 
 
 def read_arrivals(
@@ -33,6 +40,7 @@ def read_arrivals(
     unit: float | None = None,
     dayfirst: bool | None = None,
     timezone: str | None = None,
+    days: str | None = None,
     decimal: str | None = None,
     clock: str | None = None,
     delimiter: str | None = None,
@@ -44,7 +52,7 @@ def read_arrivals(
 
     Timestamps may be unsorted, tied (a gap of 0) and in several time zones. Dates, Unix times and
     h:mm:ss give seconds; other numbers keep their unit. The model takes gaps to be independent and
-    alike, so a warning is given if they are clearly autocorrelated or drifting.
+    alike, so a caution says if they are clearly autocorrelated or drifting.
 
     Parameters
     ----------
@@ -60,11 +68,16 @@ def read_arrivals(
     timezone
         The zone of timestamps that name none, such as "Europe/Paris". Without it they are read as
         a clock with no summer time.
+    days : "one" or "consecutive"
+        For times of day without dates: whether all are from one day, or the rows are in order and
+        the next day begins wherever the clock runs back.
     source, decimal, clock, delimiter, encoding, header, sheet
         As in `read_tasks`.
     """
     if kind not in (None, "gaps", "timestamps"):
         raise ValueError(f"kind must be 'gaps' or 'timestamps', not {kind!r}")
+    if days not in (None, "one", "consecutive"):
+        raise ValueError(f"days must be 'one' or 'consecutive', not {days!r}")
     unit = None if unit is None else _checks.number("unit", unit)
     wanted = [name for name in (column, job) if name is not None]
     table = open_sheet(source, wanted, encoding, delimiter, header, sheet)
@@ -87,9 +100,11 @@ def read_arrivals(
                 "the cell is empty or negative; correct it or remove the row",
             )
         if kind == "timestamps":
-            unit = unit or _detect_unit(table, position, values)
-            values = values - values.min()
-        values = values * (unit or 1.0)
+            values = _as_instants(table, position, values, unit, days)
+        else:
+            values = values * (unit or 1.0)
+    if kind == "timestamps":
+        _doubt_a_long_pause(table, values)
     if ids is not None:
         values = _once_a_job(table, position, ids, values, kind)
     gaps = np.diff(np.sort(values)) if kind == "timestamps" else values
@@ -98,31 +113,32 @@ def read_arrivals(
             f"{table.origin}: column {table.names[position]!r} needs at least two "
             "arrivals at different times"
         )
-    for doubt in _doubts(gaps, ask_for_job=ids is None):
-        warnings.warn(f"{table.origin}: {doubt}", stacklevel=2)
-    return Empirical(gaps)
-
-
-def _within(values: Floats, bounds: tuple[float, float]) -> bool:
-    low, high = bounds
-    return bool(((values > low) & (values < high) | np.isnan(values)).all())
-
-
-def _unix_unit(values: Floats) -> float | None:
-    return next((u for u in (1.0, 1e-3, 1e-6, 1e-9) if _within(values * u, _UNIX_SECONDS)), None)
+    if ids is None and np.mean(gaps == 0) > 0.45:
+        table.doubt(
+            f"{np.mean(gaps == 0):.0%} of the gaps are 0; if a job has several rows, "
+            "name its id column with job="
+        )
+    for doubt in doubts_about_gaps(gaps):
+        table.doubt(doubt)
+    law = Empirical(gaps)
+    law._cautions = tuple(table.cautions)
+    _checks.warn(law.cautions)
+    return law
 
 
 def _detect_kind(sheet: Sheet, column: int, values: Floats) -> str:
+    """The values decide where they can. The column's name only tips the balance."""
     name, steps = sheet.names[column], np.diff(values[~np.isnan(values)])
-    if _GAP_NAME.search(name):
-        return "gaps"
     in_order = steps.any() and ((steps >= 0).all() or (steps <= 0).all())
     about_time = bool(_TIME_NAME.search(name))
-    if _INSTANT_NAME.search(name) or _unix_unit(values) or (about_time and in_order):
+    if _GAP_NAME.search(name):
+        if are_unix_times(values) and (in_order or runs_one_way(values)):
+            return "timestamps"
+        if not (are_unix_times(values) or runs_one_way(values)):
+            return "gaps"
+    elif unix_unit(values) or (about_time and in_order) or _INSTANT_NAME.search(name):
         return "timestamps"
-    # Gaps go up as often as down; timestamps that are nearly in order do not.
-    climbing = len(steps) >= 20 and np.mean(steps >= 0) > 0.8 and steps.any()
-    if not (about_time or in_order or climbing):
+    elif not (about_time or in_order or runs_one_way(values)):
         return "gaps"
     raise ValueError(
         f"{sheet.origin}: column {name!r} may hold gaps or timestamps; "
@@ -130,13 +146,34 @@ def _detect_kind(sheet: Sheet, column: int, values: Floats) -> str:
     )
 
 
-def _detect_unit(sheet: Sheet, column: int, values: Floats) -> float | None:
-    if _within(values, _SPREADSHEET_DAYS) and ":" not in label(sheet.cells[column].iloc[0]):
+def _as_instants(
+    sheet: Sheet, column: int, values: Floats, unit: float | None, days: str | None
+) -> Floats:
+    """Timestamps that are plain numbers or clock times, from the earliest on."""
+    if holds_clock_times(sheet, column):
+        values = with_days(sheet, column, values, days)
+    elif seconds := unix_unit(values):
+        refuse_strays(sheet, column, values * seconds)
+        unit = unit or seconds
+    elif unit == DAY and np.median(values) > _SPREADSHEET_1970:
+        refuse_strays(sheet, column, (values - _SPREADSHEET_1970) * DAY)
+    elif unit is None and len(dated := values[values > 0]) > 1 and within(dated, _SPREADSHEET_DAYS):
         raise ValueError(
             f"{sheet.origin}: column {sheet.names[column]!r} looks like a spreadsheet's "
             "dates, in days; pass unit=86400 to get seconds, or unit=1 to keep the unit"
         )
-    return _unix_unit(values)
+    return (values - values.min()) * (unit or 1.0)
+
+
+def _doubt_a_long_pause(sheet: Sheet, instants: Floats) -> None:
+    order = np.argsort(instants, kind="stable")
+    gaps = np.diff(instants[order])
+    if np.count_nonzero(gaps) >= 20 and gaps.max() > gaps.sum() / 2:
+        before, after = sheet.cells.index[order[np.argmax(gaps) + np.arange(2)]]
+        sheet.doubt(
+            f"the one gap from row {before} to row {after} is {gaps.max() / gaps.sum():.0%} of the "
+            "whole log, and so sets the arrival rate; check those rows, or use one side of it"
+        )
 
 
 def _once_a_job(sheet: Sheet, column: int, ids: int, values: Floats, kind: str) -> Floats:
@@ -150,37 +187,5 @@ def _once_a_job(sheet: Sheet, column: int, ids: int, values: Floats, kind: str) 
         )
         if kind == "gaps":
             raise ValueError(f"{problem}; give each job one gap")
-        warnings.warn(f"{problem}; each job's earliest time is taken as its arrival", stacklevel=3)
+        sheet.cautions.append(f"{problem}; each job's earliest time is taken as its arrival")
     return earliest
-
-
-def _doubts(gaps: Floats, ask_for_job: bool) -> list[str]:
-    """Signs that the gaps are not independent and alike. The tests use ranks, so fit any law."""
-    doubts, n = [], len(gaps)
-    if ask_for_job and np.mean(gaps == 0) > 0.45:
-        doubts.append(
-            f"{np.mean(gaps == 0):.0%} of the gaps are 0; if a job has several rows, "
-            "name its id column with job="
-        )
-    if n < 30 or np.ptp(gaps) <= 1e-6 * gaps.max():
-        return doubts
-    ranks = stats.rankdata(gaps) - (n + 1) / 2
-    lags = np.arange(1, min(10, n // 5) + 1)
-    correlations = np.array([ranks[lag:] @ ranks[:-lag] for lag in lags]) / (ranks @ ranks)
-    ljung_box = n * (n + 2) * (correlations**2 / (n - lags)).sum()
-    strongest = int(np.argmax(np.abs(correlations)))
-    if stats.chi2.sf(ljung_box, len(lags)) < _CLEAR and abs(correlations[strongest]) > 0.1:
-        doubts.append(
-            f"the gaps are autocorrelated (rank correlation {correlations[strongest]:.2f} "
-            f"at lag {lags[strongest]}), but the model assumes renewal arrivals; if jobs "
-            "come in bursts or daily waves, real waits are longer than computed"
-        )
-    quarters = np.array_split(gaps, 4)
-    means = [quarter.mean() for quarter in quarters]
-    if stats.kruskal(*quarters).pvalue < _CLEAR and max(means) > 1.15 * min(means):
-        doubts.append(
-            f"the gaps drift (their mean by quarter of the log is "
-            f"{', '.join(f'{mean:.4g}' for mean in means)}), but the model assumes renewal "
-            "arrivals at a steady rate; use a period in which the rate is steady"
-        )
-    return doubts

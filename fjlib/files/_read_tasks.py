@@ -1,7 +1,6 @@
 """Measured task times, from a wide or a long table to a joint law."""
 
 import re
-import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -9,16 +8,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .. import _checks
 from .._checks import Floats
 from ..joint import JointEmpirical
 from ._cells import DATE, Sheet, find, label, labels
 from ._durations import read_durations
+from ._instants import are_unix_times, runs_one_way, unix_unit
+from ._order import doubts_about_tasks
 from ._sheets import open_sheet
 
 _ID_NAME = re.compile(
     r"(?i:|#|unnamed:.*|index|idx|rows?|jobs?|runs?|seq|id|no\.?|nr\.?|"
     r".*[ _.-](?:id|no|nr|number|#)|(?:job|run|task)id|time ?stamp)|.*[a-z]I[dD]"
 )
+_FINE_UNIT = re.compile(r"(?i)nano|micro|(?<![a-z])[nuµ]s(?![a-z])")
 _TOTAL = re.compile(r"(?i)(?:grand )?(?:totals?|sum|mean|average):?")
 
 
@@ -42,7 +45,8 @@ def read_tasks(
 
     A wide table has a row a job and a column a station. A long one has a row a task; name its
     ``job``, ``station`` and ``duration`` columns. Plain numbers keep their unit; h:mm:ss becomes
-    seconds.
+    seconds. The model takes jobs to be independent and alike, so a caution says if, in the file's
+    order, a station's times are clearly autocorrelated or drifting.
 
     Parameters
     ----------
@@ -53,7 +57,7 @@ def read_tasks(
     stations
         The stations to keep, in this order; all by default.
     incomplete : "error" or "drop"
-        For jobs that lack a task. The law's ``dropped`` and a warning give the number dropped.
+        For jobs that lack a task. The law's ``dropped`` and a caution give the number dropped.
     repeated : "error", "first", "last" or "sum"
         For a task given twice in a long table.
     decimal : "." or ","
@@ -93,9 +97,12 @@ def read_tasks(
                 f"{problem}; pass incomplete='drop' to leave them out, or choose "
                 "fewer stations with stations="
             )
-        warnings.warn(f"{problem} and were dropped", stacklevel=2)
+        table.cautions.append(f"{problem} and were dropped")
+    for doubt in doubts_about_tasks(times, names):
+        table.doubt(doubt)
     law = JointEmpirical(times, names=names)
-    law._dropped = dropped
+    law._dropped, law._cautions = dropped, tuple(table.cautions)
+    _checks.warn(law.cautions)
     return law
 
 
@@ -105,6 +112,20 @@ _Read = tuple[Floats, list[str], int, str]
 
 def _lacking(station: str, lacks: np.ndarray, first: str) -> str:
     return f"{station!r} is missing from {lacks.sum():,}, first from {first}"
+
+
+def _read_times(sheet: Sheet, columns: list[int], decimal: str | None, clock: str | None) -> Floats:
+    times = read_durations(sheet, columns, decimal, clock)
+    for column, values in zip(columns, times.T, strict=True):
+        # Unix seconds are the size of a second or two in nanoseconds.
+        fine_unit = unix_unit(values) == 1 and _FINE_UNIT.search(sheet.names[column])
+        if are_unix_times(values) and (runs_one_way(values) or not fine_unit):
+            raise ValueError(
+                f"{sheet.origin}: column {sheet.names[column]!r} holds Unix times, not task times; "
+                "choose other columns with stations= or duration=, or subtract the start from the "
+                "end. If they really are task times, pass the table to JointEmpirical"
+            )
+    return times
 
 
 def _read_wide(
@@ -129,7 +150,7 @@ def _read_wide(
                 f"job {values[codes[twice]]!r} is given "
                 "twice; for a table with a row a task pass station= and duration=",
             )
-    times = read_durations(sheet, columns, decimal, clock)
+    times = _read_times(sheet, columns, decimal, clock)
     _refuse_totals(sheet, times)
     for column, values in zip(columns, times.T, strict=True):
         if not picked and _counts_rows(sheet.names[column], values[~np.isnan(values)]):
@@ -214,7 +235,7 @@ def _read_long(
         {
             "job": jobs,
             "place": places,
-            "time": read_durations(sheet, [duration_column], decimal, clock)[:, 0],
+            "time": _read_times(sheet, [duration_column], decimal, clock)[:, 0],
         }
     )
     again = tasks.duplicated(["job", "place"])

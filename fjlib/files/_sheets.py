@@ -4,6 +4,7 @@ import io
 import os
 import zipfile
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -32,8 +33,9 @@ def open_sheet(
     origin, data = _read_bytes(source)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         return under_header(_workbook_cells(data, origin, sheet, wanted), origin, wanted, header)
-    cells, delimiter = split(decode(data, origin, encoding), origin, delimiter, wanted)
-    return under_header(cells, origin, wanted, header, delimiter)
+    cautions: list[str] = []
+    cells, delimiter = split(decode(data, origin, encoding, cautions), origin, delimiter, wanted)
+    return replace(under_header(cells, origin, wanted, header, delimiter), cautions=cautions)
 
 
 def _from_frame(frame: pd.DataFrame, wanted: Sequence[Any]) -> Sheet:

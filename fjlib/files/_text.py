@@ -5,7 +5,6 @@ import csv
 import io
 import itertools
 import re
-import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -18,7 +17,8 @@ _DELIMITERS = "\t;|,"  # the comma is last, as it also serves within numbers
 _CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1258), 874, 932, 949)] + ["gb18030", "big5"]
 
 
-def decode(data: bytes, origin: str, encoding: str | None) -> str:
+def decode(data: bytes, origin: str, encoding: str | None, cautions: list[str]) -> str:
+    """The text. A guess at its code page is added to ``cautions``."""
     marked = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE))
     if encoding is None and (marked or b"\0" in data[:4096]):
         encoding = chardet.detect(data[:4096])["encoding"]
@@ -34,7 +34,7 @@ def decode(data: bytes, origin: str, encoding: str | None) -> str:
         readable = data.decode("utf-8", "ignore")
         good, bad = len(re.findall(r"[^\0-\x7f]", readable)), len(data) - len(readable.encode())
         if encoding is None and good < bad:  # otherwise it is UTF-8 with a damaged spot
-            return decode(data, origin, _guess_code_page(data, origin))
+            return decode(data, origin, _guess_code_page(data, origin, cautions), cautions)
         line = data[: error.start].count(b"\n") + 1
         raise ValueError(
             f"{origin}, row {line}, is not {encoding or 'UTF-8'} text; pass the right "
@@ -49,7 +49,7 @@ def decode(data: bytes, origin: str, encoding: str | None) -> str:
     return text
 
 
-def _guess_code_page(data: bytes, origin: str) -> str:
+def _guess_code_page(data: bytes, origin: str, cautions: list[str]) -> str:
     # Digits only dilute the evidence.
     cells = (cell for cell in re.finditer(rb"[^\d\r\n]+", data) if not cell[0].isascii())
     words = b" ".join(dict.fromkeys(cell[0] for cell in itertools.islice(cells, 10_000)))
@@ -61,10 +61,9 @@ def _guess_code_page(data: bytes, origin: str) -> str:
         if guess["confidence"] >= 0.4 * guesses[0]["confidence"]
     ]
     page = "Windows-1252" if "Windows-1252" in likely else likely[0]
-    warnings.warn(
+    cautions.append(
         f"{origin} is not UTF-8 and was read as {page}, which gives "
-        f"{words.decode(page, 'replace')[:60]!r}; pass encoding= to confirm or correct it",
-        stacklevel=5,
+        f"{words.decode(page, 'replace')[:60]!r}; pass encoding= to confirm or correct it"
     )
     return page
 

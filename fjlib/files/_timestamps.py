@@ -9,10 +9,13 @@ from pandas.tseries.api import guess_datetime_format
 
 from .._checks import Floats
 from ._cells import DATE, Sheet, label
+from ._instants import refuse_strays
+from ._zones import with_numeric_offsets
 
 _DIGITS_ONLY = re.compile(r"^((?:19|20)\d\d(?:0[1-9]|1[0-2])[0-3]\d)(\d{4}|\d{6})?$")  # 20250331
 _DAY_AND_MONTH = r"^(?:[A-Za-z]+,? )?(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{4}|\d\d)(?!\d)[.,]?"
 _TIME_FIRST = r"^(\d\d?:\d\d.*?),? (\d+[-/.]\d\d?[-/.]\d+)$"
+_COMMA_FRACTION = r"(\d:\d\d:\d\d),(\d+)(?![\d/.]|-\d\d?-)"
 _ZONE = r"\d:\d\d.*(?:Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)$|T\d+(?:Z|[-+]\d+)$"
 
 
@@ -34,11 +37,11 @@ def read_timestamps(
         zoned = pd.Series(cells.tz is not None, rows)
     else:
         texts = pd.Series([label(cell) for cell in cells], rows, dtype=object)
-        # dateutil reads UTC+2 as two hours behind UTC.
-        iso = texts.str.replace(r" ?(?:UTC|GMT) ?([-+])(\d\d?)(?::?(\d\d))?$", _offset, regex=True)
+        iso = texts.str.replace(_COMMA_FRACTION, r"\1.\2", regex=True)  # older pandas drops it
+        iso = iso.str.replace(_TIME_FIRST, r"\2 \1", regex=True)
+        iso = with_numeric_offsets(sheet, column, iso)
         iso = iso.str.replace(_DIGITS_ONLY, lambda m: f"{m[1]}T{m[2] or '0000'}", regex=True)
         iso = iso.str.replace(r"(/\d{4}):", r"\1 ", regex=True)  # as in web servers' logs
-        iso = iso.str.replace(_TIME_FIRST, r"\2 \1", regex=True)
         iso = _year_first(sheet, column, iso, dayfirst)
         times, zoned = _parse(iso), iso.str.contains(_ZONE)
     if times.isna().any():
@@ -59,12 +62,9 @@ def read_timestamps(
             column,
             f"{texts[row]!r} has no time zone, but other rows do; name its zone with timezone=",
         )
-    return ((times - times.min()) / pd.Timedelta(seconds=1)).to_numpy()[codes]
-
-
-def _offset(match: re.Match[str]) -> str:
-    sign, hours, minutes = match.groups("00")
-    return f" {sign}{int(hours):02}:{minutes}"
+    seconds = ((times - times.min()) / pd.Timedelta(seconds=1)).to_numpy()[codes]
+    refuse_strays(sheet, column, times.min().timestamp() + seconds)
+    return seconds
 
 
 def _year_first(sheet: Sheet, column: int, texts: pd.Series, dayfirst: bool | None) -> pd.Series:

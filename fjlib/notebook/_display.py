@@ -2,6 +2,7 @@
 
 import os
 import re
+import warnings
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -19,6 +20,7 @@ _ANSWER = DisplayHandle("fjlib-answer")
 def start() -> None:
     """Make output compact and the same on every run."""
     os.environ["FJLIB_PROGRESS"] = "0"
+    warnings.showwarning = _show_warning
     plt.rcParams.update(
         {
             "figure.figsize": (7, 3.2),
@@ -37,6 +39,11 @@ def start() -> None:
             "font.size": 9,
         }
     )
+
+
+def _show_warning(message: Any, *where: Any, **options: Any) -> None:
+    """Python's own form would put a path of this computer into the notebook."""
+    say(f"**Caution:** {literal(message)}")
 
 
 def reserve_answer() -> None:

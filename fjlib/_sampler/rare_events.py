@@ -1,0 +1,179 @@
+"""Rare events, which can leave a run with a narrow interval around a wrong mean.
+
+What a run is likely to miss of rare, very long tasks follows from the laws alone. A task T that is
+longer than usual by e delays about e / slack later jobs, where the slack is the mean gap less the
+mean task. In all it adds e + (T^2 - E[T]^2) / (2 slack) to their times, which is its term in the
+Pollaczek-Khinchine formula. A draw that averages several jobs meets it if it is among those jobs or
+still delays them. So a run is a sum of rare jumps of known size and frequency, on top of ordinary
+noise. A run that has met too few of them is too low, and its interval too short.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._checks import Floats
+from ..network import Network
+from .tilts import Station
+
+_OUTSIZED = 15  # standard deviations above the mean; an exponential law has next to nothing there
+_LARGEST_FEW = 1.5  # an interval keeps its level if it allows for this many of the largest jumps
+_ALLOWANCE = 1.5  # times what may be missed, added in quadrature to a standard error
+_NEGLIGIBLE = 0.4  # standard errors; a bias of this size costs a 95% interval two points
+_ENOUGH_EVENTS = 100  # draws in which an output is not 0, for its interval to be trusted
+_SURELY_MET = 5  # a pilot can be relied on for jumps that it meets this often on average
+_UNLIKELY = 0.05  # a run sized by rtol may be too wide for a jump that comes with this chance
+
+
+@dataclass(frozen=True, eq=False)
+class Jumps:
+    """The rare jumps in a draw's mean time at some stations, the largest first."""
+
+    size: Floats
+    chance: Floats  # in one draw
+
+    @classmethod
+    def of(cls, station: Station, mean_gap: float, jobs: int) -> "Jumps":
+        mean, variance, _ = station.moments
+        tails = [part.excess_beyond(_OUTSIZED * math.sqrt(variance)) for part in station.parts]
+        excess, probability = map(np.concatenate, zip(*tails, strict=True))
+        slack = mean_gap - mean
+        delay, reach = excess + excess * (excess + 2 * mean) / (2 * slack), jobs + excess / slack
+        return cls.sorted(delay / reach, probability * reach)
+
+    @classmethod
+    def pooled(cls, several: Sequence["Jumps"]) -> "Jumps":
+        sizes, chances = [one.size for one in several], [one.chance for one in several]
+        return cls.sorted(np.concatenate(sizes), np.concatenate(chances))
+
+    @classmethod
+    def sorted(cls, size: Floats, chance: Floats) -> "Jumps":
+        order = np.argsort(-size, kind="stable")
+        return cls(size[order], chance[order])
+
+    @property
+    def mean(self) -> float:
+        return float((self.chance * self.size).sum())
+
+    def met(self, n: float) -> Floats:
+        """For each size, how many jumps at least as large n draws meet on average."""
+        return n * np.cumsum(self.chance)
+
+    def missed(self, n: float) -> float:
+        """How far short the mean of n draws may fall without its interval showing it.
+
+        That is what the largest few jumps add to it on average, since a run may meet none of them.
+        """
+        among_largest = np.diff(np.minimum(self.met(n), _LARGEST_FEW), prepend=0)
+        return float((among_largest * self.size).sum() / n)
+
+    def variance(self, n: float) -> float:
+        """Of one draw, from the jumps that n draws usually meet."""
+        # A draw meets a backlog at a uniform point of its decline, which adds a third.
+        return float(4 / 3 * (self.chance * self.size**2)[self.met(n) >= 1].sum())
+
+    def largest(self, n: float) -> float:
+        """The largest jump that n draws could well meet, near the top of its backlog."""
+        return float(1.5 * self.size[self.met(n) >= _UNLIKELY].max(initial=0))
+
+
+class RareEvents:
+    """The jumps at a network's stations, for draws that each average ``jobs`` jobs."""
+
+    def __init__(self, network: Network, stations: list[Station], jobs: int) -> None:
+        solved = {one: Jumps.of(one, network.arrivals.mean, jobs) for one in set(stations)}
+        self._network, self._stations = network, [solved[one] for one in stations]
+        self._queues = np.array([one.theta > 0 for one in stations])
+        self._all = Jumps.pooled(self._stations)
+        # A job that waits for only some of its tasks can leave the worst stations behind.
+        mildest = sorted(self._stations, key=lambda jumps: jumps.mean)[: network.join]
+        self._sojourn = self._all if len(mildest) == len(stations) else Jumps.pooled(mildest)
+        self._ordinary_variance = max(
+            _ordinary_variance(station, network, jumps, jobs) for station, jumps in solved.items()
+        )
+
+    @property
+    def least_sojourn(self) -> float:
+        """On the low side, the part of the mean sojourn time that the jumps carry."""
+        return min(self._sojourn.mean, max(jumps.mean for jumps in self._stations)) / 2
+
+    def missed(self, n: int) -> Floats:
+        """`Jumps.missed` for each output, in the order of a summary."""
+        gap, loads = self._network.arrivals.mean, self._network.loads
+        sojourn, waiting = self._sojourn.missed(n), self._missed_waits(n)
+        in_station, unsynchronized = waiting / gap, np.maximum(sojourn - waiting, 0) / gap
+        # The derivative of the Pollaczek-Khinchine wait is this many times that wait.
+        gradient = np.minimum(waiting, sojourn) * (2 + loads / (1 - loads)) / self._network.rates
+        return np.hstack([sojourn, waiting, in_station, unsynchronized, gradient])
+
+    def allowance(self, n: int) -> Floats:
+        """What to add in quadrature to each standard error, so that it covers what is missed."""
+        return _ALLOWANCE * self.missed(n)
+
+    def few_events(self, n: int, events: Floats, standard_errors: Floats) -> np.ndarray:
+        """For each output, whether n draws, ``events`` of them not 0, say too little about it."""
+        varies = np.ones(self._network.stations, bool)
+        can_occur = np.hstack(
+            [True, self._queues, varies, varies & (self._network.join > 1), varies]
+        )
+        seldom = can_occur & (events < min(_ENOUGH_EVENTS, n / 2))
+        return seldom | _matters(self.missed(n), standard_errors)
+
+    def draws_for(self, error: float, pilot: int, variance: float, at_least: float) -> float:
+        """The draws that bring the mean sojourn time's standard error to ``error``.
+
+        That error includes the `allowance`. ``variance`` is that of one draw in the pilot.
+        """
+        jumps = self._sojourn
+        in_the_pilot = jumps.variance(pilot / _SURELY_MET)
+
+        def enough(n: float) -> bool:
+            unseen = max(jumps.variance(n) - in_the_pilot, 0)
+            noise = (variance + unseen) / n + (jumps.largest(n) / n) ** 2
+            return noise + (_ALLOWANCE * jumps.missed(n)) ** 2 <= 1.001 * error**2
+
+        return _first(enough, at_least)
+
+    def cautions(self, n: int, standard_error: float) -> tuple[str, ...]:
+        """For n draws whose mean sojourn time has this standard error, if they are too few."""
+        measured, missed = standard_error**2 * n, self._all.missed(n)
+
+        def usual_error(draws: float) -> float:
+            ordinary = min(measured, self._ordinary_variance)
+            return math.sqrt((ordinary + self._all.variance(draws)) / draws)
+
+        # A run that met more jumps than usual is wide but too high, so its width is no excuse.
+        if not _matters(missed, min(standard_error, usual_error(n))):
+            return ()
+        enough = _first(lambda draws: not _matters(self._all.missed(draws), usual_error(draws)), n)
+        worst = self._network.names[int(np.argmax(self._missed_waits(n)))]
+        return (
+            f"{n:,} draws meet too few of the rare, very long tasks at station {worst!r}, so its "
+            f"mean times may be off by about {missed:.2g} more than the intervals show. About "
+            f"{float(f'{2 * enough:.2g}'):,.0f} draws are needed; estimate(rtol=...) allows for "
+            "such tasks itself.",
+        )
+
+    def _missed_waits(self, n: int) -> Floats:
+        return np.array([jumps.missed(n) for jumps in self._stations])
+
+
+def _ordinary_variance(station: Station, network: Network, jumps: Jumps, jobs: int) -> float:
+    """Roughly, of a draw's mean time at a station without its jumps, and without controls."""
+    task, gap = station.moments, network.arrivals
+    slack, load = gap.mean - task.mean, task.mean / gap.mean
+    wait = (task.variance + load**2 * gap.variance) / (2 * slack)  # exact for Poisson arrivals
+    time = max(task.mean + wait - jumps.mean, 0)
+    return time**2 * min((1 + 2 * time / slack) / jobs, 1)
+
+
+def _matters(missed: Floats | float, standard_error: Floats | float) -> np.ndarray:
+    return np.greater(missed, _NEGLIGIBLE * standard_error)
+
+
+def _first(enough: Callable[[float], bool], n: float) -> float:
+    while n < 1e30 and not enough(n):
+        n *= 1.05
+    return n

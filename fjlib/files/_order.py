@@ -1,0 +1,82 @@
+"""Signs that a log's values depend on their order, which the model takes them not to.
+
+The tests use ranks, so they fit any law.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import stats
+
+from .._checks import Floats
+
+_CLEAR = 1e-4  # the p-value below which a departure counts as clear
+
+
+def doubts_about_gaps(gaps: Floats) -> list[str]:
+    autocorrelation, drift = _signs(gaps, _CLEAR)
+    doubts = []
+    if autocorrelation:
+        doubts.append(
+            f"the gaps are autocorrelated ({autocorrelation}), but the model assumes renewal "
+            "arrivals; if jobs come in bursts or daily waves, real waits are longer than computed"
+        )
+    if drift:
+        doubts.append(
+            f"the gaps drift ({drift}), but the model assumes renewal arrivals at a steady rate; "
+            "use a period in which the rate is steady"
+        )
+    return doubts
+
+
+def doubts_about_tasks(times: Floats, names: Sequence[str]) -> list[str]:
+    autocorrelations, drifts = zip(
+        *(_signs(one, _CLEAR / len(names)) for one in times.T), strict=True
+    )
+    doubts = []
+    if any(autocorrelations):
+        doubts.append(
+            "in the file's order, the task times are autocorrelated at "
+            f"{_listed(names, autocorrelations)}, but the model assumes independent jobs; if long "
+            "tasks come in runs, real waits are longer than computed"
+        )
+    if any(drifts):
+        doubts.append(
+            f"in the file's order, the task times drift at {_listed(names, drifts)}, but the model "
+            "assumes that all jobs are alike; use a period in which they are steady"
+        )
+    return doubts
+
+
+def _listed(names: Sequence[str], signs: Sequence[str]) -> str:
+    first, *others = [f"{name!r} ({sign})" for name, sign in zip(names, signs, strict=True) if sign]
+    return first + (f" and {len(others)} more" if others else "")
+
+
+def _signs(values: Floats, clear: float) -> tuple[str, str]:
+    """The evidence of autocorrelation and of drift; empty where there is none."""
+    if len(values) < 30 or np.ptp(values) <= 1e-6 * values.max():
+        return "", ""
+    ranks = stats.rankdata(values) - (len(values) + 1) / 2
+    return _autocorrelation(ranks, clear), _drift(values, ranks, clear)
+
+
+def _autocorrelation(ranks: Floats, clear: float) -> str:
+    """By the Ljung-Box test."""
+    n, lags = len(ranks), np.arange(1, min(10, len(ranks) // 5) + 1)
+    correlations = np.array([ranks[lag:] @ ranks[:-lag] for lag in lags]) / (ranks @ ranks)
+    statistic = n * (n + 2) * (correlations**2 / (n - lags)).sum()
+    strongest = int(np.argmax(np.abs(correlations)))
+    if stats.chi2.sf(statistic, len(lags)) < clear and abs(correlations[strongest]) > 0.1:
+        return f"rank correlation {correlations[strongest]:.2f} at lag {lags[strongest]}"
+    return ""
+
+
+def _drift(values: Floats, ranks: Floats, clear: float) -> str:
+    """By the Kruskal-Wallis test over the log's quarters."""
+    means = [quarter.mean() for quarter in np.array_split(values, 4)]
+    between = sum(quarter.sum() ** 2 / len(quarter) for quarter in np.array_split(ranks, 4))
+    statistic = (len(ranks) - 1) * between / (ranks @ ranks)
+    if stats.chi2.sf(statistic, 3) < clear and max(means) > 1.15 * min(means):
+        return f"their mean by quarter of the log is {', '.join(f'{mean:.4g}' for mean in means)}"
+    return ""
