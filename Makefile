@@ -4,7 +4,7 @@ BIN := $(CURDIR)/.venv/bin
 export PATH := $(BIN):$(PATH)
 READY := .venv/ready
 
-.PHONY: env repro lint check test site lab bench planted-bugs lock
+.PHONY: env repro lint check test test-lowest site lab bench planted-bugs lock
 
 env: $(READY)
 
@@ -24,6 +24,15 @@ test: lint site
 	"$(BIN)/pytest" -q
 	"$(BIN)/pytest" -q --nbval --nbval-current-env notebooks/*.ipynb
 	@"$(BIN)/dvc" status --quiet || { "$(BIN)/dvc" status; echo "dvc.lock is out of date: run dvc repro"; exit 1; }
+
+# The library's tests, on the oldest versions that pyproject.toml allows.
+test-lowest: $(READY)
+	"$(BIN)/uv" venv --quiet --clear --python "$(BIN)/python" .venv-lowest
+	"$(BIN)/uv" pip compile pyproject.toml --quiet --python .venv-lowest --resolution lowest-direct \
+		--only-binary :all: -o .venv-lowest/lowest.txt
+	"$(BIN)/uv" pip install --quiet --python .venv-lowest -r .venv-lowest/lowest.txt \
+		--editable ".[dask]" hatchling hypothesis ipython nbformat openpyxl pytest ruamel.yaml simpy
+	.venv-lowest/bin/pytest -q --ignore tests/test_pipeline.py
 
 # The copies keep the repository's layout, so that one set of links serves both.
 site: $(READY)

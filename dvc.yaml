@@ -148,7 +148,7 @@ stages:
       scripts/executed_copy.py,
       fjlib/__init__.py, fjlib/_checks.py, fjlib/_pieces.py, fjlib/_sampler, fjlib/analytic,
       fjlib/estimates, fjlib/intervals.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
-      fjlib/notebook, fjlib/plots.py, fjlib/sampling.py, fjlib/tabulation.py,
+      fjlib/notebook, fjlib/plots.py, fjlib/sampling.py, fjlib/tabulation,
     ]
     params: [marginals]
     outs:
@@ -216,12 +216,13 @@ stages:
       scripts/executed_copy.py,
       fjlib/__init__.py, fjlib/_checks.py, fjlib/_pieces.py, fjlib/_sampler, fjlib/analytic,
       fjlib/estimates, fjlib/intervals.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
-      fjlib/notebook,
+      fjlib/notebook, fjlib/tabulation,
     ]
     params: [estimate_coverage]
     outs:
       - notebooks/13_estimate_coverage.ipynb: *in_git
       - results/estimate_coverage.csv: *in_git
+      - results/estimate_coverage_rare.csv: *in_git
       - figures/estimate_coverage.png: *in_git
     metrics:
       - results/estimate_coverage.json: *in_git
@@ -273,7 +274,7 @@ stages:
       fjlib/__init__.py, fjlib/_checks.py, fjlib/_pieces.py, fjlib/_sampler, fjlib/allocation.py,
       fjlib/estimates, fjlib/files, fjlib/intervals.py, fjlib/joint.py, fjlib/laws.py,
       fjlib/network.py, fjlib/notebook, fjlib/plots.py, fjlib/sampling.py, fjlib/settings.py,
-      fjlib/tabulation.py,
+      fjlib/tabulation,
       "${your_network.tasks.file}", "${your_network.arrivals.file}",
     ]
     params: [your_network]

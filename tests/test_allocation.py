@@ -40,10 +40,31 @@ def test_an_optimum_at_a_kink():
 
 @pytest.mark.slow
 def test_a_partial_join_is_said_not_to_be_convex():
-    with pytest.warns(UserWarning, match="not convex"):
+    with pytest.warns(UserWarning) as warned:
         found = fj.allocate(markov([2, 2], join=1), 4, [1, 1.2], seed=4, rtol=0.01)
+    assert found.cautions == found.notes == tuple(str(warning.message) for warning in warned)
+    assert "not convex" in found.summary().caution.iloc[0]
     assert not found.convex and found.sojourn.high < found.equal_load_sojourn.low
     assert "held at a tenth" in repr(found) and (found.network.loads < 1).all()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("join", "best"), [(1, [1.1, 1.1, 3.8]), (2, [1.1, 2.45, 2.45])])
+def test_a_symmetric_start_is_no_trap(join, best):
+    """The job leaves with the join-th fastest of stations that are each M/D/1."""
+    with pytest.warns(UserWarning):
+        found = fj.allocate(fj.Network(EXP, [fixed(1)] * 3, [2] * 3, join=join), seed=5, rtol=0.01)
+    assert np.sort(found.rates) == pytest.approx(best, rel=0.01)
+    time = 1 / max(best)
+    assert found.sojourn.mean == pytest.approx(time + time**2 / (2 * (1 - time)), rel=0.02)
+
+
+@pytest.mark.slow
+def test_a_nearly_free_station_does_not_make_the_search_endless():
+    with pytest.warns(UserWarning, match="limit of 4,000 draws a step.*'2'"):
+        found = fj.allocate(markov([2, 2]), costs=[1, 1e-8], seed=6, rtol=0.005)
+    assert found.rates[0] == pytest.approx(2, rel=0.005)
+    assert found.sojourn.mean == pytest.approx(1, rel=0.01)  # the first station alone
 
 
 @pytest.mark.parametrize(

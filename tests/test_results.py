@@ -89,3 +89,12 @@ def test_names_stay_text_in_a_notebooks_outputs(drawn, tmp_path, monkeypatch):
 def test_a_notebooks_check_can_fail(z):
     with pytest.raises(AssertionError, match="standard errors"):
         notebook.check(z)
+
+
+def test_a_name_that_no_font_can_draw_is_numbered():
+    names = ["Prüfung", "ビルド", "\U0010fffd"]  # the second depends on the fonts installed
+    ax = fj.plot_counts(fj.sample(markov([2, 2, 2], names=names), 100, seed=1))
+    ax.figure.canvas.draw()  # a missing glyph would warn
+    first, second, third = (label.get_text() for label in ax.get_yticklabels())
+    assert (first, third) == ("Prüfung", "no. 3") and second in ("ビルド", "no. 2")
+    plt.close(ax.figure)

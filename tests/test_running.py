@@ -1,5 +1,6 @@
 """Seeds, threads, executors, progress and Ctrl-C."""
 
+import contextlib
 import multiprocessing
 import os
 import pickle
@@ -14,6 +15,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 import fjlib as fj
+from fjlib._sampler import progress
 
 from support import EXP, QUANTITIES, markov
 
@@ -110,34 +112,72 @@ def test_seeds():
     assert draws(generator) == draws(np.random.default_rng(1)) != draws(generator)
 
 
-@pytest.mark.parametrize(("progress", "shows"), [(True, True), (False, False), (None, False)])
-def test_progress_shows_when_asked_and_not_for_a_short_run(progress, shows, capsys):
+@pytest.mark.parametrize(("wanted", "shows"), [(True, True), (False, False), (None, False)])
+def test_progress_shows_when_asked_and_not_for_a_short_run(wanted, shows, capsys):
     fj.sample(markov([2]), 1, seed=1, progress=False)
-    fj.sample(markov([2]), 10, seed=1, progress=progress)
+    fj.sample(markov([2]), 10, seed=1, progress=wanted)
     assert ("draws" in capsys.readouterr().err) == shows
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs SIGINT")
+def watched(code):
+    """A Python whose standard error is a terminal, and the lines that it writes there."""
+    import pty
+    import termios
+
+    environment = {key: value for key, value in os.environ.items() if key != "FJLIB_PROGRESS"}
+    ours, theirs = pty.openpty()
+    termios.tcsetwinsize(theirs, (24, 80))
+    process = subprocess.Popen([sys.executable, "-c", code], stderr=theirs, env=environment)
+    os.close(theirs)
+
+    def lines():
+        with open(ours) as terminal, contextlib.suppress(OSError):  # as the process ends
+            yield from terminal
+
+    return process, lines()
+
+
+ENDLESS = (
+    "import signal, fjlib as fj; signal.signal(signal.SIGINT, signal.default_int_handler);"
+    "law = fj.Exponential(rate=1); net = fj.Network(law, [law], [1.00001]);"
+)
+posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs SIGINT and a terminal")
+
+
+@posix_only
 @pytest.mark.parametrize("call", ["sample(net, 100, 1, workers=1)", "estimate(net, n=100, seed=1)"])
 @pytest.mark.slow
 def test_a_long_run_shows_progress_and_ctrl_c_stops_it_within_a_draw(call):
     """One draw here takes minutes, so the process can end only if the walk itself stops."""
-    code = (
-        "import signal, fjlib as fj; signal.signal(signal.SIGINT, signal.default_int_handler);"
-        f"law = fj.Exponential(rate=1); net = fj.Network(law, [law], [1.00001]); fj.{call}"
+    process, lines = watched(f"{ENDLESS} fj.{call}")
+    watchdog = threading.Timer(90, process.kill)
+    watchdog.start()
+    assert any("draws" in line and "compiling" not in line for line in lines)
+    process.send_signal(signal.SIGINT)
+    assert "KeyboardInterrupt" in "".join(lines)
+    assert process.wait() == -signal.SIGINT
+    watchdog.cancel()
+
+
+@posix_only
+@pytest.mark.slow
+def test_without_a_cache_folder_it_compiles_and_says_so():
+    process, lines = watched(
+        "from numba.core import caching; caching.CacheImpl._locator_classes = [];"
+        "import fjlib as fj; law = fj.Exponential(rate=1);"
+        "fj.sample(fj.Network(law, [law], [2]), 10, progress=True)"
     )
-    environment = {key: value for key, value in os.environ.items() if key != "FJLIB_PROGRESS"}
-    with subprocess.Popen(
-        [sys.executable, "-c", code], stderr=subprocess.PIPE, text=True, env=environment
-    ) as process:
-        watchdog = threading.Timer(60, process.kill)
-        watchdog.start()
-        assert any("draws" in line for line in process.stderr)
-        process.send_signal(signal.SIGINT)
-        assert "KeyboardInterrupt" in process.stderr.read()
-        process.wait()
-        watchdog.cancel()
-    assert process.returncode == -signal.SIGINT
+    assert "compiling" in "".join(lines) and process.wait() == 0
+
+
+def test_no_bar_goes_to_a_file_or_to_nowhere(monkeypatch, capsys):
+    monkeypatch.delenv("FJLIB_PROGRESS", raising=False)
+    assert progress.bar(10, "draws", wanted=None).disable
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    assert not progress.bar(10, "draws", wanted=None).disable
+    monkeypatch.setattr(sys, "stderr", None)
+    for wanted in (None, True):
+        assert len(fj.sample(markov([2]), 10, seed=1, progress=wanted)) == 10
 
 
 def test_a_failing_executor_raises():

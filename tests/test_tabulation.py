@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from scipy import stats
+from scipy.stats._distr_params import distcont, distdiscrete
 
 import fjlib as fj
 from fjlib import analytic
@@ -80,7 +81,89 @@ def test_results_say_that_they_are_approximate():
 
 def test_a_cut_that_matters_warns():
     with pytest.warns(UserWarning, match="second moment is lost"):
-        assert fj.from_scipy(stats.pareto(2.2)).second_moment_lost > 0.01
+        law = fj.from_scipy(stats.pareto(2.2))
+    assert law.second_moment_lost > 0.01 and fj.Network(EXP, [law], [4]).cautions
+
+
+def assert_moments(law, mean, variance):
+    assert law.mean == pytest.approx(mean, rel=1e-7)
+    lost = getattr(law, "second_moment_lost", 0) * (variance + mean**2)
+    assert law.variance + lost == pytest.approx(variance, rel=1e-4)
+    assert lost <= 1e-3 * (variance + mean**2)
+
+
+@pytest.mark.parametrize(
+    ("frozen", "mean", "variance"),
+    [
+        (stats.bernoulli(0.5, loc=0.4), 0.9, 0.25),
+        (stats.poisson(3, loc=0.1), 3.1, 3),
+        (stats.binom(10**7, 0.5, loc=0.3), 5e6 + 0.3, 2.5e6),
+        (stats.rv_discrete(values=([0.5, 2], [0.2, 0.8]))(loc=0.1), 1.8, 0.36),
+        (stats.truncnorm(-0.7 / 0.3, np.inf, loc=0.7, scale=0.3), 0.70794455, 0.08437567),
+        (stats.uniform(0.3 - 0.1 - 0.2, 2), 1, 1 / 3),
+        (stats.recipinvgauss(0.6), 1 + 1 / 0.6, 2 + 1 / 0.6),
+        (stats.rv_histogram(([5, 0, 1], [0, 1, 30, 31]), density=False), 5.5, 125 + 1 / 12),
+    ],
+)
+def test_shifts_roundings_and_gaps(frozen, mean, variance):
+    assert_moments(fj.from_scipy(frozen), mean, variance)
+
+
+# SciPy itself takes seconds to minutes over these.
+SLOW_IN_SCIPY = {"ksone", "kstwo", "studentized_range", "gausshyper"}
+CATALOGUE = [
+    getattr(stats, name)(*shapes)
+    for name, shapes in distcont + distdiscrete
+    if isinstance(name, str) and name not in SLOW_IN_SCIPY
+]
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::RuntimeWarning", "ignore::scipy.integrate.IntegrationWarning")
+@pytest.mark.parametrize(
+    "standard", [one for one in CATALOGUE if one.support()[0] > -np.inf], ids=lambda f: f.dist.name
+)
+def test_scipys_catalogue_shifted_and_scaled(standard):
+    mean, variance = standard.stats("mv")
+    for low, scale in ((0, 1), (0.1, 0.3), (1e3 + 0.4, 7)):
+        options = {"scale": scale} if hasattr(standard.dist, "pdf") else {}
+        scale = options.get("scale", 1)
+        loc = low - scale * standard.support()[0]
+        frozen = getattr(stats, standard.dist.name)(*standard.args, loc=loc, **options)
+        if np.isfinite(variance):
+            assert_moments(fj.from_scipy(frozen), loc + scale * mean, scale**2 * variance)
+        else:
+            with pytest.raises(ValueError, match="infinite variance"):
+                fj.from_scipy(frozen)
+
+
+@pytest.mark.skipif(not hasattr(stats, "Binomial"), reason="needs SciPy's newer classes")
+def test_scipys_newer_classes():
+    gamma, uniform = stats.make_distribution(stats.gamma)(a=2), stats.Uniform(a=0, b=1)
+    assert_moments(fj.from_scipy(2 * gamma + 1), 5, 8)
+    assert_moments(
+        fj.from_scipy(stats.truncate(stats.Normal(), 0)), (2 / np.pi) ** 0.5, 1 - 2 / np.pi
+    )
+    mixed = fj.from_scipy(stats.Mixture([gamma, uniform], weights=[0.25, 0.75]))
+    assert_moments(mixed, 0.875, 0.25 * 6 + 0.75 / 3 - 0.875**2)
+    for exact in (uniform, stats.Binomial(n=5, p=0.3)):
+        assert not fj.from_scipy(exact).approximations
+        assert_moments(fj.from_scipy(exact), exact.mean(), exact.variance())
+
+
+@pytest.mark.parametrize(
+    ("mass", "mean", "variance"), [(0.9, 0.5, 0.25), (1, 0.6, 0.25), (1, 0.5, 0.3)]
+)
+def test_a_law_that_contradicts_its_own_moments_is_refused(mass, mean, variance):
+    class Coin(stats.rv_discrete):
+        def _pmf(self, k):
+            return np.full(np.shape(k), mass / 2)
+
+        def _stats(self):
+            return mean, variance, None, None
+
+    with pytest.raises(ValueError, match="cannot be converted"):
+        fj.from_scipy(Coin(a=0, b=1))
 
 
 @pytest.mark.parametrize(

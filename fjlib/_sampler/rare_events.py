@@ -18,7 +18,8 @@ from .._checks import Floats
 from ..network import Network
 from .tilts import Station
 
-_OUTSIZED = 15  # standard deviations above the mean; an exponential law has next to nothing there
+_OUTSIZED = 15  # standard deviations above the mean
+_LEAST_SHARE = 1e-4  # of the spread of a station's times, that outsized tasks must carry to count
 _LARGEST_FEW = 1.5  # an interval keeps its level if it allows for this many of the largest jumps
 _ALLOWANCE = 1.5  # times what may be missed, added in quadrature to a standard error
 _NEGLIGIBLE = 0.4  # standard errors; a bias of this size costs a 95% interval two points
@@ -41,7 +42,10 @@ class Jumps:
         excess, probability = map(np.concatenate, zip(*tails, strict=True))
         slack = mean_gap - mean
         delay, reach = excess + excess * (excess + 2 * mean) / (2 * slack), jobs + excess / slack
-        return cls.sorted(delay / reach, probability * reach)
+        # Controls can cut the noise below even an exponential tail, but they cancel that tail too.
+        spread = math.sqrt(variance) + variance / (2 * slack)
+        counts = (probability * delay).sum() > _LEAST_SHARE * spread
+        return cls.sorted(delay / reach, probability * reach) if counts else _NO_JUMPS
 
     @classmethod
     def pooled(cls, several: Sequence["Jumps"]) -> "Jumps":
@@ -77,6 +81,9 @@ class Jumps:
     def largest(self, n: float) -> float:
         """The largest jump that n draws could well meet, near the top of its backlog."""
         return float(1.5 * self.size[self.met(n) >= _UNLIKELY].max(initial=0))
+
+
+_NO_JUMPS = Jumps(np.empty(0), np.empty(0))
 
 
 class RareEvents:
@@ -144,15 +151,19 @@ class RareEvents:
             ordinary = min(measured, self._ordinary_variance)
             return math.sqrt((ordinary + self._all.variance(draws)) / draws)
 
-        # A run that met more jumps than usual is wide but too high, so its width is no excuse.
-        if not _matters(missed, min(standard_error, usual_error(n))):
+        def too_few(draws: float, error: float) -> bool:
+            # A run that met more jumps than usual is wide but too high, so its width is no excuse.
+            usual = usual_error(draws)
+            return bool(_matters(self._all.missed(draws), np.clip(error, 0.75 * usual, usual)))
+
+        if not too_few(n, standard_error):
             return ()
-        enough = _first(lambda draws: not _matters(self._all.missed(draws), usual_error(draws)), n)
+        enough = _first(lambda draws: not too_few(draws, 0.0), n)
         worst = self._network.names[int(np.argmax(self._missed_waits(n)))]
         return (
             f"{n:,} draws meet too few of the rare, very long tasks at station {worst!r}, so its "
             f"mean times may be off by about {missed:.2g} more than the intervals show. About "
-            f"{float(f'{2 * enough:.2g}'):,.0f} draws are needed; estimate(rtol=...) allows for "
+            f"{float(f'{1.2 * enough:.2g}'):,.0f} draws are needed; estimate(rtol=...) allows for "
             "such tasks itself.",
         )
 

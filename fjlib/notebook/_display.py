@@ -2,6 +2,7 @@
 
 import os
 import re
+import textwrap
 import warnings
 from typing import Any
 
@@ -21,6 +22,7 @@ def start() -> None:
     """Make output compact and the same on every run."""
     os.environ["FJLIB_PROGRESS"] = "0"
     warnings.showwarning = _show_warning
+    warnings.simplefilter("always", UserWarning)  # on a rerun too
     plt.rcParams.update(
         {
             "figure.figsize": (7, 3.2),
@@ -54,7 +56,7 @@ def reserve_answer() -> None:
 def answer(markdown: str) -> None:
     """Display a notebook's answer, here and in the place that `reserve_answer` kept."""
     say(markdown)
-    _ANSWER.update(_markdown(f"> {markdown}"), raw=True)
+    _ANSWER.update(_markdown(textwrap.indent(markdown, "> ", lambda line: True)), raw=True)
 
 
 def show(table: pd.DataFrame, digits: int | None = 4) -> None:

@@ -1,0 +1,123 @@
+"""Doubts travel with a result, and rare events leave no narrow interval around a wrong mean."""
+
+import re
+import warnings
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import fjlib as fj
+from fjlib import analytic, paper
+
+from support import ALPHA, EXP, assert_mean, fixed, markov
+
+
+def alone(law, load):
+    """One station with Poisson arrivals, and its mean sojourn time."""
+    rate, second_moment = load / law.mean, law.variance + law.mean**2
+    truth = law.mean + analytic.pollaczek_khinchine(law.mean, second_moment, rate)
+    return fj.Network(fj.Exponential(rate=rate), [law]), truth
+
+
+def rarely(chance, long, usual=EXP):
+    return fj.Mixture(probs=[1 - chance, chance], laws=[usual, fixed(long)])
+
+
+@pytest.mark.slow
+def test_rtol_runs_long_enough_to_meet_a_one_in_a_million_task():
+    network, truth = alone(rarely(1e-6, 1000), 0.3)
+    result = fj.estimate(network, rtol=0.05, seed=2)
+    assert truth == pytest.approx(1.643, abs=1e-3) and not result.cautions
+    assert result.sojourn.half_width <= 0.05 * result.sojourn.mean
+    assert_mean(result.sojourn, truth)
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:The half-width")
+@pytest.mark.parametrize(
+    ("law", "load"),
+    [
+        (rarely(1e-5, 150), 0.3),
+        (rarely(2e-5, 5, fixed(1)), 1e-3),  # the runs that meet none have next to no variance
+        (rarely(1e-4, 100, fixed(0)), 1e-3),  # and here no mean either
+        (fj.from_scipy(stats.pareto(3)), 0.5),
+    ],
+    ids=["mixture", "nearly constant", "nearly nothing", "Pareto"],
+)
+def test_runs_sized_by_rtol_cover_and_meet_it(law, load):
+    network, truth = alone(law, load)
+    results = [fj.estimate(network, rtol=0.2, seed=seed) for seed in range(100)]
+    assert sum(one.sojourn.covers(truth) for one in results) >= stats.binom.ppf(ALPHA, 100, 0.95)
+    missed = [one.sojourn.half_width > 0.2 * one.sojourn.mean for one in results]
+    assert missed == [bool(one.cautions) for one in results] and sum(missed) <= 15
+
+
+@pytest.mark.parametrize("draw", [fj.sample, fj.estimate])
+def test_too_few_draws_are_told_how_many_are_needed(draw):
+    network, truth = alone(rarely(1e-5, 150), 0.3)
+    with pytest.warns(UserWarning, match="rare, very long tasks at station '1'") as warned:
+        result = draw(network, n=1000, seed=1)
+    (caution,) = result.cautions
+    assert [(str(one.message), one.filename) for one in warned] == [(caution, __file__)]
+    assert caution in repr(result) and (result.summary().caution == caution).all()
+
+    needed = int(re.search(r"About ([\d,]+) draws", caution)[1].replace(",", ""))
+    enough = draw(network, n=needed, seed=1)
+    assert not enough.cautions
+    assert_mean(enough.sojourn, truth)
+
+
+def test_a_missed_rtol_is_said(monkeypatch):
+    monkeypatch.setattr("fjlib._sampler.rare_events.RareEvents.draws_for", lambda *_: 2000)
+    with pytest.warns(UserWarning, match=r"above rtol=0\.0001"):
+        assert fj.estimate(markov([1.4, 1.4]), rtol=1e-4, seed=1).cautions
+
+
+def test_a_station_that_the_job_does_not_wait_for_keeps_an_honest_row():
+    network = fj.Network(EXP, [EXP, rarely(1e-10, 1e5)], [2, 2], join=1)
+    result = fj.estimate(network, rtol=0.01, seed=1)
+    assert result.n < 10_000 and result.waiting.covers([0.5, 0.5 + 0.25])[1]
+    assert result.summary().note["waiting"].tolist() == ["", "rests on few events"]
+
+
+@pytest.mark.parametrize("draw", [fj.sample, fj.estimate])
+def test_a_station_that_hardly_queues_is_marked_without_a_warning(draw):
+    result = draw(fj.Network(fixed(1), [EXP, EXP, fixed(0.1)], [1.5, 14, 1]), n=3000, seed=1)
+    marked = result.summary().note == "rests on few events"
+    assert marked["waiting"].tolist() == [False, True, False]  # the third never queues at all
+    assert not marked["sojourn"].any() and not result.cautions
+
+
+@pytest.mark.parametrize("rates", [*([mu, mu] for mu in paper.MUS), paper.TABLE_RATES])
+def test_the_papers_networks_raise_no_doubt(rates):
+    network = markov(rates)
+    for result in (
+        fj.sample(network, paper.DRAWS, seed=1),
+        fj.estimate(network, n=paper.DRAWS, seed=1),
+        fj.estimate(network, rtol=0.01, seed=1),
+    ):
+        assert not result.cautions and not {"note", "caution"} & set(result.summary())
+    assert not any(fj.sample(network, n, seed=1).cautions for n in (1, 2, 50))
+
+
+def test_a_readers_doubt_reaches_every_result_and_is_warned_once():
+    log = pd.DataFrame({"gap": np.tile(np.repeat([1.0, 5.0], 20), 5)})
+    with warnings.catch_warnings(record=True, action="always") as warned:
+        gaps, tasks = fj.read_arrivals(log), fj.read_tasks(log / 10)
+        network = fj.Network(fj.Mixture(probs=[1], laws=[gaps]), tasks)
+        drawn = fj.sample(network, 2000, seed=1)
+        results = [drawn, fj.estimate(network, n=100, seed=1)]
+        results.append(fj.allocate(network.with_rates([2]), seed=1, rtol=0.1))
+    doubts = tuple(str(warning.message) for warning in warned)
+    assert len(doubts) == 2 and all("autocorrelated" in doubt for doubt in doubts)
+    for result in results:
+        assert result.cautions == doubts == result.summary().attrs["cautions"]
+        assert all(doubt in repr(result) for doubt in doubts)
+    assert "caution" in drawn.quantile(0.9) and drawn.to_frame().attrs["cautions"] == doubts
+    assert "cautions" in fj.plot_tail(drawn).texts[0].get_text()
+    plt.close("all")
+    assert fj.CommonShock(common=gaps, own=[EXP]).cautions == gaps.cautions
+    assert fj.JobMix(probs=[1], tasks=[[EXP, gaps]]).cautions == gaps.cautions
