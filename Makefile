@@ -32,7 +32,7 @@ test-lowest: $(READY)
 		--only-binary :all: -o .venv-lowest/lowest.txt
 	"$(BIN)/uv" pip install --quiet --python .venv-lowest -r .venv-lowest/lowest.txt \
 		--editable ".[dask]" hatchling hypothesis ipython nbformat openpyxl pytest ruamel.yaml simpy
-	.venv-lowest/bin/pytest -q --ignore tests/test_pipeline.py
+	.venv-lowest/bin/pytest -q --ignore tests/test_pipeline.py -W ignore::DeprecationWarning
 
 # The copies keep the repository's layout, so that one set of links serves both.
 site: $(READY)
