@@ -232,7 +232,7 @@ stages:
     deps: [
       notebooks/src/14_allocation.ipynb, requirements.lock, scripts/run_notebook.py,
       scripts/executed_copy.py,
-      fjlib/__init__.py, fjlib/_checks.py, fjlib/_pieces.py, fjlib/_sampler, fjlib/allocation.py,
+      fjlib/__init__.py, fjlib/_checks.py, fjlib/_pieces.py, fjlib/_sampler, fjlib/allocation,
       fjlib/analytic, fjlib/estimates, fjlib/forward.py, fjlib/intervals.py, fjlib/joint.py,
       fjlib/laws.py, fjlib/network.py, fjlib/notebook, fjlib/paper.py,
     ]
@@ -271,7 +271,7 @@ stages:
     deps: [
       notebooks/src/15_your_network.ipynb, requirements.lock, scripts/run_notebook.py,
       scripts/executed_copy.py,
-      fjlib/__init__.py, fjlib/_checks.py, fjlib/_pieces.py, fjlib/_sampler, fjlib/allocation.py,
+      fjlib/__init__.py, fjlib/_checks.py, fjlib/_pieces.py, fjlib/_sampler, fjlib/allocation,
       fjlib/estimates, fjlib/files, fjlib/intervals.py, fjlib/joint.py, fjlib/laws.py,
       fjlib/network.py, fjlib/notebook, fjlib/plots.py, fjlib/sampling.py, fjlib/settings.py,
       fjlib/tabulation,

@@ -101,7 +101,9 @@ def test_a_rare_huge_task_that_the_job_does_not_wait_for():
     rare = fj.Mixture(probs=[1 - 1e-8, 1e-8], laws=[EXP, fixed(1e5)])
     network = fj.Network(EXP, [EXP, rare], [2, 2], join=1)
     # Without that task, the smaller and the larger time add up to the two M/M/1 times.
-    assert_mean(fj.estimate(network, n=500, seed=7).sojourn, 2 - analytic.two_station_sojourn(2))
+    with pytest.warns(UserWarning, match="station '2', so its mean times may be off by about 25"):
+        result = fj.estimate(network, n=500, seed=7)
+    assert_mean(result.sojourn, 2 - analytic.two_station_sojourn(2))
 
 
 @pytest.mark.slow

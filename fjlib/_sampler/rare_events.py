@@ -38,11 +38,9 @@ class Jumps:
     @classmethod
     def of(cls, station: Station, mean_gap: float, jobs: int) -> "Jumps":
         mean, variance, _ = station.moments
-        tails = [part.excess_beyond(_OUTSIZED * math.sqrt(variance)) for part in station.parts]
-        excess, probability = map(np.concatenate, zip(*tails, strict=True))
+        excess, probability = _outsized(station)
         slack = mean_gap - mean
         delay, reach = excess + excess * (excess + 2 * mean) / (2 * slack), jobs + excess / slack
-        # Controls can cut the noise below even an exponential tail, but they cancel that tail too.
         spread = math.sqrt(variance) + variance / (2 * slack)
         counts = (probability * delay).sum() > _LEAST_SHARE * spread
         return cls.sorted(delay / reach, probability * reach) if counts else _NO_JUMPS
@@ -97,9 +95,11 @@ class RareEvents:
         # A job that waits for only some of its tasks can leave the worst stations behind.
         mildest = sorted(self._stations, key=lambda jumps: jumps.mean)[: network.join]
         self._sojourn = self._all if len(mildest) == len(stations) else Jumps.pooled(mildest)
-        self._ordinary_variance = max(
-            _ordinary_variance(station, network, jumps, jobs) for station, jumps in solved.items()
-        )
+        noise = {one: _ordinary_variance(one, network, jobs) for one in solved}
+        worst = max(solved, key=lambda one: solved[one].mean)
+        # Controls that cut a station's ordinary noise cut its jumps alike, so the jumps are weighed
+        # against no less than their own station's noise.
+        self._ordinary_range = noise[worst], max(noise.values())
 
     @property
     def least_sojourn(self) -> float:
@@ -145,39 +145,52 @@ class RareEvents:
 
     def cautions(self, n: int, standard_error: float) -> tuple[str, ...]:
         """For n draws whose mean sojourn time has this standard error, if they are too few."""
-        measured, missed = standard_error**2 * n, self._all.missed(n)
-
-        def usual_error(draws: float) -> float:
-            ordinary = min(measured, self._ordinary_variance)
-            return math.sqrt((ordinary + self._all.variance(draws)) / draws)
-
-        def too_few(draws: float, error: float) -> bool:
-            # A run that met more jumps than usual is wide but too high, so its width is no excuse.
-            usual = usual_error(draws)
-            return bool(_matters(self._all.missed(draws), np.clip(error, 0.75 * usual, usual)))
-
-        if not too_few(n, standard_error):
+        # The stations that a job leaves behind are judged by their own noise, not by the job's.
+        enough = max(
+            self._enough(self._sojourn, n, standard_error), self._enough(self._all, n, np.inf)
+        )
+        if enough == n:
             return ()
-        enough = _first(lambda draws: not too_few(draws, 0.0), n)
+        missed, needed = self._all.missed(n), float(f"{1.2 * enough:.2g}")
         worst = self._network.names[int(np.argmax(self._missed_waits(n)))]
         return (
             f"{n:,} draws meet too few of the rare, very long tasks at station {worst!r}, so its "
             f"mean times may be off by about {missed:.2g} more than the intervals show. About "
-            f"{float(f'{1.2 * enough:.2g}'):,.0f} draws are needed; estimate(rtol=...) allows for "
-            "such tasks itself.",
+            f"{needed:,.0f} draws are needed; estimate(rtol=...) allows for such tasks itself.",
         )
+
+    def _enough(self, jumps: Jumps, n: int, standard_error: float) -> float:
+        """n if that many draws, with this standard error, meet enough jumps; else what would."""
+        ordinary = np.clip(standard_error**2 * n, *self._ordinary_range)
+
+        def suffice(draws: float, error: float) -> bool:
+            usual = math.sqrt((ordinary + jumps.variance(draws)) / draws)
+            # A run that met more jumps than usual is wide but too high, so its width is no excuse.
+            return not _matters(jumps.missed(draws), np.clip(error, 0.75 * usual, usual))
+
+        return n if suffice(n, standard_error) else _first(lambda draws: suffice(draws, 0.0), n)
 
     def _missed_waits(self, n: int) -> Floats:
         return np.array([jumps.missed(n) for jumps in self._stations])
 
 
-def _ordinary_variance(station: Station, network: Network, jumps: Jumps, jobs: int) -> float:
-    """Roughly, of a draw's mean time at a station without its jumps, and without controls."""
-    task, gap = station.moments, network.arrivals
-    slack, load = gap.mean - task.mean, task.mean / gap.mean
-    wait = (task.variance + load**2 * gap.variance) / (2 * slack)  # exact for Poisson arrivals
-    time = max(task.mean + wait - jumps.mean, 0)
-    return time**2 * min((1 + 2 * time / slack) / jobs, 1)
+def _outsized(station: Station) -> tuple[Floats, Floats]:
+    """By how much the outsized tasks exceed the mean, and their probabilities."""
+    margin = _OUTSIZED * math.sqrt(station.moments.variance)
+    excess, probability = zip(*(part.excess_beyond(margin) for part in station.parts), strict=True)
+    return np.concatenate(excess), np.concatenate(probability)
+
+
+def _ordinary_variance(station: Station, network: Network, jobs: int) -> float:
+    """Roughly, of a draw's mean time at a station, without its outsized tasks or any control."""
+    (excess, probability), gap = _outsized(station), network.arrivals
+    mean = max(station.moments.mean - (probability * excess).sum(), 0)
+    variance = max(station.moments.variance - (probability * excess**2).sum(), 0)
+    slack = gap.mean - mean
+    # The wait is exact for Poisson arrivals, and the variance for exponential tasks as well.
+    wait = (variance + (mean / gap.mean) ** 2 * gap.variance) / (2 * slack)
+    correlated_jobs = 1 + 2 * (mean + wait) / slack
+    return (variance + wait * (wait + 2 * mean)) * min(correlated_jobs / jobs, 1)
 
 
 def _matters(missed: Floats | float, standard_error: Floats | float) -> np.ndarray:
