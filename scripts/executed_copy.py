@@ -50,7 +50,7 @@ def finish(notebook: Any, stage: str, name: str) -> None:
     for cell in notebook.cells:
         tags = cell.metadata.get("tags", [])
         cell.metadata = {"tags": tags} if tags else {}
-        if {"remove-input", "hide-input"} & set(tags):
+        if {"remove-cell", "remove-input", "hide-input"} & set(tags):
             cell.metadata["jupyter"] = {"source_hidden": True}
     notebook.metadata.pop("papermill", None)
     notebook.metadata.language_info = {"name": "python", "pygments_lexer": "ipython3"}
