@@ -72,6 +72,12 @@ def test_times_of_day_need_their_days(first, stretch, order):
     assert gaps.values.tolist() == (stretch * GAPS).tolist()
 
 
+def test_a_next_day_that_starts_only_a_little_earlier():
+    times = ["08:00:00", "12:00:00", "17:00:00", "16:00:00", "18:00:00"]
+    gaps = fj.read_arrivals(column("timestamp", times), days="consecutive")
+    assert (gaps.values / 3600).tolist() == [4, 5, 23, 2]
+
+
 def test_times_of_one_day_may_be_shuffled_or_a_little_out_of_order():
     times = dates(3600 + INSTANTS, "%H:%M:%S")
     shuffled = np.random.default_rng(1).permutation(times)
@@ -139,6 +145,7 @@ def test_a_second_or_two_in_nanoseconds_is_no_unix_time():
         ("Sun Mar 30 {} CET 2025", "Sun Mar 30 {} CEST 2025"),
         ("2025-03-30 {} +0100 CET", "2025-03-30 {} +0200 CEST m=+0.5"),
         ("2025-03-30T{}+01:00[Europe/Paris]", "2025-03-30T{}+02:00[Europe/Paris]"),
+        ("2025-03-30T{}CET", "2025-03-30T{}CEST"),
         ("2025-03-30 {} CET", "2025-03-30 {} CEST"),
         ("2025-03-30 {} (PST)", "2025-03-30 {} (PDT)"),
         ("30/03/2025 {} AM GMT", "30/03/2025 {} AM BST"),
@@ -154,6 +161,12 @@ def test_the_night_when_the_clocks_go_forward(winter, summer):
 def test_a_named_zone_among_others_is_refused(other):
     with pytest.raises(ValueError, match=r"row 2.*offset"):
         fj.read_arrivals(column("t", ["2025-03-30 01:00 CET", f"2025-03-30 02:00 {other}"]))
+
+
+def test_a_zone_in_an_odd_place_is_not_dropped():
+    times = ["Mar 30 01:59:00 2025 CET", "Mar 30 03:01:00 2025 CEST"]
+    with pytest.raises(ValueError, match=r"row 2.*with a zone as"):
+        fj.read_arrivals(column("t", times))
 
 
 @pytest.mark.parametrize("day", ["2025-03-31 {}", "31.03.2025 {}", "31 Mar 2025 {} +0200"])

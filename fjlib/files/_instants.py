@@ -7,6 +7,7 @@ from ._cells import Sheet, label
 
 DAY = 86_400
 _YEAR = 365 * DAY
+_MOST_DISORDER = 900  # seconds by which a row may simply be out of order
 _UNIX_SECONDS = (9e8, 4.2e9)  # 1998 to 2103
 
 
@@ -64,7 +65,7 @@ def with_days(sheet: Sheet, column: int, times: Floats, days: str | None) -> Flo
     steps = np.diff(times)
     steps = -steps if np.count_nonzero(steps < 0) > np.count_nonzero(steps > 0) else steps
     # A small step back is a row out of order; a large one may be a new day.
-    back = steps < -0.25 * np.ptp(times)
+    back = steps < -min(0.25 * np.ptp(times), _MOST_DISORDER)
     if days == "one" or times.max() >= DAY or not back.any():
         return times
     if days is None:

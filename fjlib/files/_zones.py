@@ -10,10 +10,11 @@ import pandas as pd
 from ._cells import Sheet
 
 _NOT_ZONES = "AM|PM|JAN|FEB|MAR|APR|MAY|JUNE?|JULY?|AUG|SEPT?|OCT|NOV|DEC|MARCH|APRIL|AT|OF"
+_NOT_ZONES += "|MON|TUE|WED|THU|FRI|SAT|SUN"
 _CLOCK = r"\d:\d\d(?:[.,]\d+)?(?: ?[AaPp][Mm])?"
 _OFFSET = r"[-+]\d\d?(?::?\d\d)?(?![-/.\d])"
 _REMARKS = r"(?: [A-Z]{2,5}\b| [-+]\d+\b)?(?: m=\S+| ?[(\[].*[)\]])?"  # as Go and Java add
-_NAME = rf"\b(?!(?:{_NOT_ZONES})\b)[A-Z]{{2,5}}\b"
+_NAME = rf"(?<![A-Za-z])(?!(?:{_NOT_ZONES})\b)[A-Z]{{2,5}}\b"
 _ZONE = re.compile(
     rf"(?P<clock>{_CLOCK}) ?"
     rf"(?:(?:UTC|GMT)? ?(?P<offset>{_OFFSET}|Z\b){_REMARKS}|\(?(?P<name>{_NAME})\)?)"
@@ -46,7 +47,8 @@ def with_numeric_offsets(sheet: Sheet, column: int, texts: pd.Series) -> pd.Seri
 def _respelled(text: str) -> str:
     zone = _ZONE.search(text)
     if zone is None:
-        return text
+        # A name elsewhere than after the clock makes the cell unreadable, lest it be dropped.
+        return "" if set(re.findall(_NAME, text)) - {"UTC", "GMT"} else text
     written = zone["offset"] or ("+1" if zone["name"] in _WINTER else "Z")
     sign, digits = ("+", "0") if written == "Z" else (written[0], written[1:].replace(":", ""))
     hours, minutes = (digits[:-2], digits[-2:]) if len(digits) > 2 else (digits, "00")
