@@ -291,6 +291,6 @@ plots:
   - results/table1.csv:
       {template: scatter, x: mu, y: large, title: "Table 1", y_label: "E[S] above, E[D] below"}
   - results/table2.csv: {template: linear, x: mu, y: large, title: "Table 2", y_label: "dE[S]/dmu"}
-  - results/table3.csv: {template: scatter, x: mu, y: large, title: "Table 3", y_label: "E[D_k]"}
+  - results/table3.csv: {template: scatter, x: mu, y: large, title: "Table 3", y_label: "E[D_k]; E[S] at 0"}
   - results/table4.csv: {template: linear, x: mu, y: large, title: "Table 4", y_label: "dE[S]/dmu_k"}
   - figures
