@@ -12,6 +12,7 @@ myst_heading_anchors = 3
 
 default_role = "code"
 autodoc_member_order = "bysource"
+autodoc_typehints = "none"  # NumPy's array types are unreadable when written out
 autodoc_default_options = {"members": True, "undoc-members": True}
 napoleon_use_ivar = True
 napoleon_use_param = False
@@ -22,3 +23,10 @@ html_title = "fjlib"
 html_static_path = ["_static"]
 html_css_files = ["site.css"]
 html_copy_source = False
+
+
+def setup(app):
+    def skip_tuple_fields(app, what, name, member, skip, options):
+        return True if str(member.__doc__).startswith("Alias for field number") else None
+
+    app.connect("autodoc-skip-member", skip_tuple_fields)
