@@ -157,7 +157,9 @@ def test_a_short_run_is_inconclusive_and_nothing_is_lost_afterwards(tmp_path):
 
 @pytest.mark.slow
 def test_the_pipeline_pages_papermill_command(tmp_path):
-    (command,) = re.findall(r"^papermill .*", (ROOT / "docs/pipeline.md").read_text("utf-8"), re.M)
+    (command,) = re.findall(
+        r"^papermill notebooks.*", (ROOT / "docs/pipeline.md").read_text("utf-8"), re.M
+    )
     shutil.copytree(ROOT / "notebooks/src", tmp_path / "notebooks/src")
     subprocess.run(
         [sys.executable, "-m", *shlex.split(command)], cwd=tmp_path, check=True, capture_output=True
