@@ -29,9 +29,10 @@ def rarely(chance, long, usual=EXP):
 @pytest.mark.slow
 def test_rtol_runs_long_enough_to_meet_a_one_in_a_million_task():
     network, truth = alone(rarely(1e-6, 1000), 0.3)
-    result = fj.estimate(network, rtol=0.05, seed=2)
+    result = fj.estimate(network, rtol=0.02, seed=2)
     assert truth == pytest.approx(1.643, abs=1e-3) and not result.cautions
-    assert result.sojourn.half_width <= 0.05 * result.sojourn.mean
+    assert result.sojourn.half_width <= 0.02 * result.sojourn.mean
+    assert result.variance_saved > 0.8  # this pilot's controls would quadruple the variance
     assert_mean(result.sojourn, truth)
 
 

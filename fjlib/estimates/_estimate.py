@@ -230,6 +230,9 @@ class Stages:
         """Fit on some draws, then see on as many fresh ones what size the run needs."""
         fit = self.fit(pilot)
         moments = self.moments(fit, pilot)
+        if moments.variance_saved < 1:  # coefficients that rest on a few rare events can do harm
+            fit = fit.regression.no_fit()
+            moments = self.moments(fit, pilot)
         # Three standard errors of the variance, and two of the mean, on the safe side.
         margin = 1 + 3 * math.sqrt(max(moments.kurtosis, _LEAST_KURTOSIS) / pilot)
         margin += _FIRST_PILOT / pilot  # one long busy period can widen a short run
