@@ -117,9 +117,11 @@ def _lacking(station: str, lacks: np.ndarray, first: str) -> str:
 def _read_times(sheet: Sheet, columns: list[int], decimal: str | None, clock: str | None) -> Floats:
     times = read_durations(sheet, columns, decimal, clock)
     for column, values in zip(columns, times.T, strict=True):
+        if not are_unix_times(values):
+            continue
         # Unix seconds are the size of a second or two in nanoseconds.
         fine_unit = unix_unit(values) == 1 and _FINE_UNIT.search(sheet.names[column])
-        if are_unix_times(values) and (runs_one_way(values) or not fine_unit):
+        if runs_one_way(values) or not fine_unit:
             raise ValueError(
                 f"{sheet.origin}: column {sheet.names[column]!r} holds Unix times, not task times; "
                 "choose other columns with stations= or duration=, or subtract the start from the "
