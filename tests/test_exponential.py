@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import fjlib as fj
-from fjlib import analytic, forward, paper
+from fjlib import analytic, forward, paper, tables
 
 from support import ALPHA, assert_continuous_law, assert_discrete_law, assert_mean, markov
 
@@ -65,6 +65,14 @@ def test_the_papers_three_formulas(mu):
     assert_mean(drawn.sojourn, analytic.two_station_sojourn(mu))
     assert_mean(drawn.unsynchronized.sum(axis=1), analytic.two_station_unsynchronized(mu))
     assert_mean(drawn.gradient.sum(axis=1), analytic.two_station_derivative(mu))
+
+
+def test_repeated_intervals_cover_the_formulas():
+    figures = tables.repeated_intervals(1.8, intervals=200, draws=2000, seed=1)
+    assert list(figures) == ["E[S]", "E[D]", "dE[S]/dmu"]
+    for intervals, truth in figures.values():
+        assert_mean(intervals.mean, truth)
+        assert stats.binomtest(int(intervals.covers(truth).sum()), 200, 0.95).pvalue > ALPHA
 
 
 def test_one_station_is_mm1():
