@@ -6,6 +6,7 @@ Read `fjlib.reference` first: it is the whole algorithm in plain NumPy. Then:
 
 - the model is in `laws`, `joint`, `tabulation` and `network`;
 - the algorithm is in `sampling`, `estimates` and `allocation`, over the compiled `_sampler`;
+- `replays` serves a recorded log in its order, and `planning` asks "what if" of either;
 - `files` reads measured data, and `plots` draws results;
 - `analytic`, `forward` and `events` are independent truths, which import no sampler;
 - `paper`, `tables`, `settings` and `notebook` serve the replication.
@@ -30,10 +31,11 @@ from .laws import (
 from .network import Network
 
 if TYPE_CHECKING:
-    from .allocation import Allocation, allocate
+    from .allocation import Allocation, LogAllocation, allocate
     from .estimates import Estimate, estimate
-    from .files import read_arrivals, read_tasks
-    from .plots import plot_counts, plot_gradient, plot_tail
+    from .files import read_arrivals, read_log, read_tasks
+    from .plots import plot_counts, plot_gradient, plot_replay, plot_tail
+    from .replays import Log, OrderCheck, Replay, replay
     from .sampling import Sample, Sandwich, backward_walk, sample, sandwich
     from .tabulation import Tabulated, from_scipy
 
@@ -52,8 +54,12 @@ __all__ = [
     "JointEmpirical",
     "JointLaw",
     "Law",
+    "Log",
+    "LogAllocation",
     "Mixture",
     "Network",
+    "OrderCheck",
+    "Replay",
     "Sample",
     "Sandwich",
     "Tabulated",
@@ -64,9 +70,12 @@ __all__ = [
     "from_scipy",
     "plot_counts",
     "plot_gradient",
+    "plot_replay",
     "plot_tail",
     "read_arrivals",
+    "read_log",
     "read_tasks",
+    "replay",
     "sample",
     "sandwich",
 ]
@@ -74,15 +83,17 @@ __all__ = [
 # These modules load on first use. So a program, or a stage of the pipeline, depends only on what it
 # uses, and does not wait for numba, pandas or matplotlib unless it needs them.
 _LAZY = {
-    "allocation": ("Allocation", "allocate"),
+    "allocation": ("Allocation", "LogAllocation", "allocate"),
     "analytic": (),
     "estimates": ("Estimate", "estimate"),
     "events": (),
-    "files": ("read_arrivals", "read_tasks"),
+    "files": ("read_arrivals", "read_log", "read_tasks"),
     "forward": (),
     "paper": (),
-    "plots": ("plot_counts", "plot_gradient", "plot_tail"),
+    "planning": (),
+    "plots": ("plot_counts", "plot_gradient", "plot_replay", "plot_tail"),
     "reference": (),
+    "replays": ("Log", "OrderCheck", "Replay", "replay"),
     "sampling": ("Sample", "Sandwich", "backward_walk", "sample", "sandwich"),
     "settings": (),
     "tables": (),

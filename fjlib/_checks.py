@@ -26,6 +26,12 @@ def number(name: str, value: Any, *, zero_ok: bool = False) -> float:
     return result
 
 
+def choice(name: str, value: Any, *choices: Any) -> None:
+    if value not in choices:
+        listed = ", ".join(repr(one) for one in choices if one is not None)
+        raise ValueError(f"{name} must be one of {listed}, not {value!r}")
+
+
 def count(name: str, value: Any, *, least: int = 1) -> int:
     """A whole number; a float such as 1e6 passes."""
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
@@ -44,10 +50,18 @@ def fraction(name: str, value: Any) -> float:
 
 
 def array(
-    name: str, values: Any, *, ndim: int = 1, zero_ok: bool = False, nan_ok: bool = False
+    name: str,
+    values: Any,
+    *,
+    ndim: int = 1,
+    zero_ok: bool = False,
+    nan_ok: bool = False,
+    signed: bool = False,
 ) -> Floats:
     """A read-only copy, so that a later edit of the input cannot change a law."""
     shape = "a list of numbers" if ndim == 1 else "a table of numbers with rows of equal length"
+    if hasattr(values, "isna") and np.any(values.isna()):  # pandas has other blanks too
+        values = values.astype(object).where(values.notna(), np.nan)
     try:
         given = np.asarray(values)
         result = np.array(given, dtype=float, order="C")
@@ -57,13 +71,12 @@ def array(
         raise ValueError(f"{name} holds dates or time spans; convert them to seconds first")
     if result.ndim != ndim or result.size == 0:
         raise ValueError(f"{name} must be {shape}, and not empty; its shape is {result.shape}")
-    bad = np.isinf(result) | (result < 0 if zero_ok else result <= 0)
+    bad = np.isinf(result) | ((result < 0 if zero_ok else result <= 0) & (not signed))
     bad |= np.isnan(result) & (not nan_ok)
     if bad.any():
         first = np.argwhere(bad)[0]
-        raise ValueError(
-            f"{name}{first.tolist()} is {result[tuple(first)]}; it must be {_allowed(zero_ok)}"
-        )
+        allowed = "finite" if signed else _allowed(zero_ok)
+        raise ValueError(f"{name}{first.tolist()} is {result[tuple(first)]}; it must be {allowed}")
     result.flags.writeable = False
     return result
 
@@ -104,6 +117,20 @@ def servers(values: Any, stations: int) -> Ints:
     result = per_station("servers", counts, stations).astype(np.int64)
     result.flags.writeable = False
     return result
+
+
+def join(value: Any, stations: int) -> int:
+    """The tasks that a job waits for; all if none is given."""
+    result = stations if value is None else count("join", value)
+    if result > stations:
+        raise ValueError(f"join is {value} but a job has only {stations} tasks; lower it")
+    return result
+
+
+def column_names(table: Any) -> list[Any] | None:
+    """A DataFrame's column labels, unless they only count the columns."""
+    labels = list(getattr(table, "columns", []))
+    return None if labels == [*range(len(labels))] else labels
 
 
 def station_names(names: Any, stations: int) -> tuple[str, ...]:

@@ -140,12 +140,9 @@ class JointEmpirical(JointLaw):
     ) -> None:
         if missing not in ("error", "skip"):
             raise ValueError(f"missing must be 'error' or 'skip', not {missing!r}")
-        if hasattr(table, "isna") and table.isna().any(axis=None):  # pandas has other blanks too
-            table = table.astype(object).where(table.notna(), np.nan)
         self._table = _checks.array("table", table, ndim=2, zero_ok=True, nan_ok=True)
         rows, stations = self._table.shape
-        if names is None and list(getattr(table, "columns", [])) not in ([], [*range(stations)]):
-            names = table.columns
+        names = _checks.column_names(table) if names is None else names
         self._names = None if names is None else _checks.station_names(names, stations)
         self._dropped = 0
         self._probs, self._own, self._common = np.full(rows, 1 / rows), [], None

@@ -127,10 +127,16 @@ class Empirical(Law):
         self._values = _checks.array("values", values, zero_ok=True)
         atoms, repeats = np.unique(self._values, return_counts=True)
         super().__init__(Pieces.of(repeats, ATOM, offset=atoms))
+        self._dropped = 0
 
     @property
     def values(self) -> _checks.Floats:
         return self._values
+
+    @property
+    def dropped(self) -> int:
+        """The number of jobs without a time that `read_arrivals` left out."""
+        return self._dropped
 
     def __repr__(self) -> str:
         return f"Empirical({len(self.values):,} values, mean {self.mean:.6g})"

@@ -13,6 +13,14 @@ from .laws import Law, _cautions_of, _law_list, _one_law
 
 # Rounding can put a load of exactly 1 just below it, as in 0.3 / (0.1 + 0.2).
 _FULL_LOAD = 1 - 1e-12
+# Common ratios of two units: how to write each for unit=, and the least load that makes it likely.
+_UNITS = {
+    60: ("1/60", 0.1),
+    1000: ("0.001", 0.01),
+    3600: ("1/3600", 0.1),
+    10**6: ("1e-6", 0.01),
+    10**9: ("1e-9", 0.01),
+}
 
 
 class Network:
@@ -55,9 +63,7 @@ class Network:
             self._joint = JobMix(probs=[1], tasks=[self._tasks])
         stations = len(self._joint)
         self._rates = _checks.per_station("rates", rates, stations)
-        self._join = stations if join is None else _checks.count("join", join)
-        if self._join > stations:
-            raise ValueError(f"join is {join} but a job has only {stations} tasks; lower it")
+        self._join = _checks.join(join, stations)
         if names is None:
             names = self._joint.names or [str(k + 1) for k in range(stations)]
         self._names = _checks.station_names(names, stations)
@@ -144,7 +150,7 @@ class Network:
                 f"{others}, and a steady state needs every load below 1; raise its rate above "
                 f"{loads[k] * self.rates[k]:.6g}, give it at least "
                 f"{int(loads[k] * self.servers[k] / _FULL_LOAD) + 1:,} servers, or slow the "
-                "arrivals"
+                f"arrivals.{_unit_hint(loads[k])}"
             )
 
     def __repr__(self) -> str:
@@ -155,6 +161,24 @@ class Network:
         )
 
 
+def _unit_hint(load: float) -> str:
+    """A sentence, after a space, if the load would be usual with the tasks in a finer unit."""
+    fits = [
+        f"unit={unit} gives a load of {load / ratio:.3g}"
+        for ratio, (unit, least) in _UNITS.items()
+        if least <= load / ratio < 1
+    ]
+    start = (
+        " If the tasks are in a finer unit than the arrivals, such as milliseconds, then reading"
+    )
+    return f"{start} them with {', and '.join(fits)}." if fits else ""
+
+
 def _require_network(network: Any) -> None:
     if not isinstance(network, Network):
-        raise TypeError(f"network must be a fjlib.Network, not {network!r}")
+        fix = (
+            "; for a log, pass log.network() or call replay"
+            if hasattr(network, "check_order")
+            else ""
+        )
+        raise TypeError(f"network must be a fjlib.Network, not {network!r}{fix}")

@@ -1,28 +1,38 @@
-"""Plots of a result. Each draws on ``ax``, or on a new figure, and returns the axes."""
+"""Plots of a result. Each draws on ``ax``, or on a new figure, and returns its axes."""
 
 import textwrap
+from collections.abc import Sequence
 from functools import cache
+from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib import font_manager
 from matplotlib.axes import Axes
+from matplotlib.dates import ConciseDateFormatter
 
+from ._checks import Floats
 from .estimates import Estimate
-from .intervals import Interval
+from .replays import Replay
 from .sampling import Sample
 
 _MOST_LABELS = 30
+_TIME_BINS = 700  # about one a pixel
+
+_Result = Sample | Estimate | Replay
 
 
-def plot_tail(result: Sample, ax: Axes | None = None) -> Axes:
+def plot_tail(result: Sample | Replay, ax: Axes | None = None) -> Axes:
     """P(sojourn > t) on a log scale, with pointwise 95% intervals for the quantiles."""
-    if not isinstance(result, Sample):
-        raise TypeError("plot_tail needs the draws from sample(); an estimate holds only means")
+    if not isinstance(result, Sample | Replay):
+        raise TypeError(
+            "plot_tail needs draws from sample() or a replay; an estimate has only means"
+        )
     ax = _axes(result, ax)
     beyond = np.geomspace(0.999, min(10 / len(result), 0.5), 300)
     quantiles = result.quantile(1 - beyond)
-    (line,) = ax.plot(quantiles["value"], beyond, label="draws")
+    label = "draws" if isinstance(result, Sample) else "replay"
+    (line,) = ax.plot(quantiles["value"], beyond, label=label)
     ax.fill_betweenx(
         beyond,
         quantiles["low"],
@@ -35,7 +45,7 @@ def plot_tail(result: Sample, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def plot_counts(result: Sample | Estimate, ax: Axes | None = None) -> Axes:
+def plot_counts(result: _Result, ax: Axes | None = None) -> Axes:
     """The mean tasks at each station and waiting for the join, with intervals."""
     ax = _axes(result, ax)
     _bars(ax, result, "in_station", -0.2, 0.4, "in the station")
@@ -45,7 +55,7 @@ def plot_counts(result: Sample | Estimate, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def plot_gradient(result: Sample | Estimate, ax: Axes | None = None) -> Axes:
+def plot_gradient(result: _Result, ax: Axes | None = None) -> Axes:
     """The derivative of the mean sojourn time in each station's rate, with intervals."""
     ax = _axes(result, ax)
     _bars(ax, result, "gradient", 0, 0.7, None)
@@ -53,16 +63,69 @@ def plot_gradient(result: Sample | Estimate, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def _axes(result: Sample | Estimate, ax: Axes | None) -> Axes:
-    if not isinstance(result, Sample | Estimate):
-        raise TypeError(f"give the result of sample() or estimate(), not {result!r}")
+def plot_replay(result: Replay, axes: Sequence[Axes] | None = None) -> Sequence[Axes]:
+    """Each job's sojourn time, and below it each station's backlog, against the log's clock.
+
+    The backlog is the number of tasks in the queue, and all stations share one scale for it.
+    """
+    if not isinstance(result, Replay):
+        raise TypeError(f"plot_replay needs the result of replay(), not {result!r}")
+    if axes is None:
+        heights = [2, min(0.5 + 0.4 * len(result.names), 10)]
+        options: dict[str, Any] = {"figsize": (7, sum(heights) + 0.6), "layout": "constrained"}
+        axes = plt.subplots(2, sharex=True, height_ratios=heights, **options)[1]
+    top, bottom = axes
+    size = float(np.clip(100 / np.sqrt(len(result)), 1, 6))
+    top.plot(_on_clock(result, result.arrivals), result.sojourn, ".", ms=size, rasterized=True)
+    _axes(result, top, height=0.93).set(ylabel="sojourn time", ylim=(0, None))
+    edges, backlogs = _backlogs(result)
+    for k, backlog in enumerate(backlogs):
+        floor, height = k + 0.4, 0.9 * backlog / max(backlogs.max(), 1)
+        bottom.fill_between(
+            _on_clock(result, edges), floor, floor - height, step="post", color="C1", linewidth=0.5
+        )
+    shown = _label_stations(bottom, result.names)
+    peaks = bottom.secondary_yaxis("right")
+    peaks.set_ticks(shown, [f"{backlogs[k].max():,}" for k in shown])
+    peaks.set_ylabel("most tasks queued")
+    bottom.set_xlabel("the log's clock")
+    if result.log.start is not None:
+        bottom.xaxis.set_major_formatter(ConciseDateFormatter(bottom.xaxis.get_major_locator()))
+    return axes
+
+
+def _backlogs(result: Replay) -> tuple[Floats, np.ndarray]:
+    """Equally spaced instants, and for each station its longest queue from each to the next."""
+    starts = result.arrivals[:, None] + result.waiting
+    edges = np.linspace(0, np.nanmax(starts), _TIME_BINS)
+    backlogs = np.zeros((len(result.names), _TIME_BINS), np.int64)
+    for backlog, start, queues in zip(backlogs, starts.T, result.waiting.T > 0, strict=True):
+        came, left = result.arrivals[queues], np.sort(start[queues])
+        instants = np.append(edges, came)  # a queue grows only when a task comes
+        lengths = came.searchsorted(instants, "right") - left.searchsorted(instants, "right")
+        np.maximum.at(backlog, edges.searchsorted(instants, "right") - 1, lengths)
+    return edges, backlogs
+
+
+def _on_clock(result: Replay, times: Floats) -> np.ndarray:
+    """Instants of the replay as instants of the log, which are dates if it had any."""
+    instants, start = result.log.arrivals[0] + times * result.demand, result.log.start
+    if start is None:
+        return instants
+    return np.datetime64(start.replace(tzinfo=None), "us") + (1e6 * instants).astype("m8[us]")
+
+
+def _axes(result: _Result, ax: Axes | None, height: float = 0.01) -> Axes:
+    """The axes, with a line at this height if the result has doubts."""
+    if not isinstance(result, _Result):
+        raise TypeError(f"give the result of sample(), estimate() or replay(), not {result!r}")
     ax = plt.subplots(layout="constrained")[1] if ax is None else ax
     doubts = ["approximate: a law is tabulated"] if result.approximations else []
     doubts += ["see the result's cautions"] if result.cautions else []
     if doubts:
         ax.text(
             0.99,
-            0.01,
+            height,
             "; ".join(doubts),
             transform=ax.transAxes,
             ha="right",
@@ -75,18 +138,19 @@ def _axes(result: Sample | Estimate, ax: Axes | None) -> Axes:
 
 def _bars(
     ax: Axes,
-    result: Sample | Estimate,
+    result: _Result,
     quantity: str,
     shift: float,
     height: float,
     label: str | None,
 ) -> None:
-    values = getattr(result, quantity)
-    interval = values if isinstance(values, Interval) else Interval.of(values)
-    names = result.network.names
-    ax.barh(
-        np.arange(len(names)) + shift, interval.mean, height, xerr=interval.half_width, label=label
-    )
+    rows = result.summary().loc[quantity]
+    ax.barh(np.arange(len(rows)) + shift, rows["mean"], height, xerr=rows.half_width, label=label)
+    _label_stations(ax, list(rows.index))
+
+
+def _label_stations(ax: Axes, names: Sequence[str]) -> range:
+    """Give each station a row, from the top. Return those that there is room to name."""
     shown = range(0, len(names), -(-len(names) // _MOST_LABELS))
     fonts = {k: _fonts_for(names[k]) for k in shown}
     labels = [textwrap.fill(names[k], 28) if fonts[k] else f"no. {k + 1}" for k in shown]
@@ -97,6 +161,7 @@ def _bars(
             text.set_fontfamily(families)
     ax.set(ylabel="station", ylim=(len(names) - 0.4, -0.6))
     ax.grid(False, axis="y")
+    return shown
 
 
 def _fonts_for(name: str) -> list[str]:

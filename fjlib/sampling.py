@@ -18,7 +18,7 @@ from ._sampler.limits import memory_for, refuse_if_endless
 from ._sampler.plan import prepare
 from ._sampler.rare_events import RareEvents
 from ._sampler.tilts import analyse
-from .intervals import _QUANTITIES, Interval, _described, _marked, _summary
+from .intervals import _QUANTITIES, Interval, _described, _frame, _quantile_table, _summary
 from .network import Network
 
 if TYPE_CHECKING:
@@ -79,7 +79,8 @@ class Sample:
         events = np.hstack([(np.abs(getattr(self, name)) > 0).sum(axis=0) for name in _QUANTITIES])
         errors = np.hstack([interval.standard_error for interval in intervals.values()])
         rare = RareEvents(self.network, analyse(self.network), jobs=1)
-        return _summary(self, intervals, rare.few_events(len(self), events, errors))
+        few_events = rare.few_events(len(self), events, errors)
+        return _summary(self, self.network.names, intervals, few_events)
 
     def quantile(self, q: ArrayLike, level: float = 0.95) -> Any:
         """Quantiles of the sojourn time: a Series for one q, a DataFrame for several.
@@ -87,35 +88,23 @@ class Sample:
         ``low`` and ``high`` are order statistics that hold the true ``value`` with probability at
         least ``level``, whatever the law. They are 0 and infinity where the draws are too few.
         """
-        import pandas as pd
         from scipy.stats import binom
 
-        probs = np.array([_checks.fraction("q", p) for p in np.ravel(q).tolist()])
         miss = (1 - _checks.fraction("level", level)) / 2
         ordered = np.concatenate([[0.0], np.sort(self.sojourn), [np.inf]])
-        table = pd.DataFrame(
-            {
+
+        def columns(probs: Floats) -> dict[str, Floats]:
+            return {
                 "value": np.quantile(ordered[1:-1], probs, method="inverted_cdf"),
                 "low": ordered[binom.ppf(miss, len(self), probs).astype(int)],
                 "high": ordered[binom.ppf(1 - miss, len(self), probs).astype(int) + 1],
-            },
-            index=pd.Index(probs, name="q"),
-        )
-        table = _marked(table, self)
-        return table if np.ndim(q) else table.iloc[0]
+            }
+
+        return _quantile_table(self, q, columns)
 
     def to_frame(self) -> "pd.DataFrame":
         """A row a draw, with columns ``sojourn`` and ``<quantity>_<station>``."""
-        import pandas as pd
-
-        columns = {
-            f"{quantity}_{name}": getattr(self, quantity)[:, k]
-            for quantity in _QUANTITIES[1:]
-            for k, name in enumerate(self.network.names)
-        }
-        frame = pd.DataFrame({"sojourn": self.sojourn, **columns})
-        frame.attrs.update(approximations=self.approximations, cautions=self.cautions)
-        return frame
+        return _frame(self, self.network.names, _QUANTITIES[1:])
 
     def __repr__(self) -> str:
         kind = "approximate" if self.approximations else "exact"

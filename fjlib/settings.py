@@ -1,4 +1,4 @@
-"""A network from plain data, as written under ``your_network`` in params.yaml.
+"""A network or a log from plain data, as written under ``your_network`` in params.yaml.
 
 A law is a mapping of its class and its arguments, such as ``{law: Gamma, shape: 2, rate: 3}``;
 ``{law: scipy.lognorm, s: 1}`` goes through `from_scipy`. Nothing is evaluated as code.
@@ -12,8 +12,9 @@ from typing import Any
 from scipy import stats
 
 from . import joint, laws
-from .files import read_arrivals, read_tasks
+from .files import read_arrivals, read_log, read_tasks
 from .network import Network
+from .replays import Log
 from .tabulation import from_scipy
 
 _LAWS = {
@@ -32,6 +33,7 @@ _LAWS = {
         joint.JointEmpirical,
     )
 }
+_EXAMPLES = ("data/synthetic-example.csv", "data/synthetic-uploads.csv")
 
 
 def build_law(spec: Any) -> Any:
@@ -94,6 +96,33 @@ def build_network(
         names,
         servers,
     )
+
+
+def build_log(log: Mapping[str, Any], names: Any = None, folder: str | Path = ".") -> Log:
+    """``log`` holds a ``file``, and under ``read`` the arguments of `read_log`."""
+    if not isinstance(log, Mapping) or not log.get("file") or set(log) - {"file", "read"}:
+        raise ValueError(f"log takes the keys file and read, not {log!r}")
+    read = _call(read_log, Path(folder) / log["file"], **(log.get("read") or {}))
+    return read if names is None else read.with_names(names)
+
+
+def uses_log(log: Any, arrivals: Any, tasks: Any) -> bool:
+    """Whether ``log`` describes the jobs, in place of ``arrivals`` and ``tasks``.
+
+    All three come filled in with an example, so what the user has changed decides.
+    """
+    if not all(isinstance(spec, Mapping) for spec in (log, arrivals, tasks)):
+        return log is not None
+    changed = any(
+        spec.get("use") is not None or spec.get("file") not in (*_EXAMPLES, log.get("file"), None)
+        for spec in (arrivals, tasks)
+    )
+    if changed and log.get("file") not in _EXAMPLES:
+        raise ValueError(
+            "the jobs are described both under log and under tasks or arrivals; set log to null, "
+            "or give those two the log's file and use: null"
+        )
+    return not changed
 
 
 def _call(function: Callable[..., Any], *arguments: Any, **options: Any) -> Any:

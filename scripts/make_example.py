@@ -1,21 +1,49 @@
-"""Write data/synthetic-example.csv: a made-up log of video uploads, each split into four tasks."""
+"""Write the two made-up logs of video uploads in data/, from a fixed seed."""
 
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-JOBS, MEAN_GAP = 500, 60
-MEAN_SECONDS = {"transcode": 45, "captions": 36, "thumbnails": 14, "virus scan": 25}
+DATA = Path(__file__).parents[1] / "data"
+MONDAY = pd.Timestamp("2025-01-06")
+HOUR, DAY = 3600, 86_400
 
 rng = np.random.default_rng(1)
-size = rng.gamma(4, 1 / 4, JOBS)  # a long video makes all its tasks long
-seconds = pd.to_timedelta(rng.exponential(MEAN_GAP, JOBS).cumsum().round(), "s")
-jobs = pd.DataFrame(
-    {"job": np.arange(1, JOBS + 1), "created": pd.Timestamp("2025-01-06 08:00") + seconds}
-)
-for station, mean in MEAN_SECONDS.items():
-    jobs[station] = (mean * size * rng.gamma(5, 1 / 5, JOBS)).round(1)
-log = jobs.melt(["job", "created"], var_name="task", value_name="seconds")
-path = Path(__file__).parents[1] / "data/synthetic-example.csv"
-log.sort_values("job", kind="stable").to_csv(path, index=False, lineterminator="\n")
+
+
+def with_tasks(created: pd.Index, size: np.ndarray, means: dict[str, float]) -> pd.DataFrame:
+    """A row a job. A long video, which has a large size, makes all its tasks long."""
+    jobs = pd.DataFrame({"job": np.arange(1, len(size) + 1), "created": created})
+    for station, mean in means.items():
+        jobs[station] = (mean * size * rng.gamma(5, 1 / 5, len(size))).round(1)
+    return jobs
+
+
+def write(jobs: pd.DataFrame, name: str) -> None:
+    log = jobs.melt(["job", "created"], var_name="task", value_name="seconds").dropna()
+    log.sort_values("job", kind="stable").to_csv(DATA / name, index=False, lineterminator="\n")
+
+
+def steady(count: int = 500, mean_gap: float = 60) -> pd.DataFrame:
+    """Independent gaps, and jobs that visit every station."""
+    size = rng.gamma(4, 1 / 4, count)
+    seconds = 8 * HOUR + rng.exponential(mean_gap, count).cumsum().round()
+    means = {"transcode": 45, "captions": 36, "thumbnails": 14, "virus scan": 25}
+    return with_tasks(MONDAY + pd.to_timedelta(seconds, "s"), size, means)
+
+
+def with_rushes(days: int = 14, steady_jobs: int = 140, rush_jobs: int = 60) -> pd.DataFrame:
+    """A rush each evening, work for three transcoders, and captions for only some videos."""
+    calm = rng.uniform(0, days * DAY, rng.poisson(days * steady_jobs))
+    day = np.repeat(np.arange(days), rng.poisson(rush_jobs, days))
+    rush = day * DAY + rng.normal(19 * HOUR, HOUR, len(day))
+    seconds = np.sort(np.append(calm, rush)).round()
+    size = rng.gamma(4, 1 / 4, len(seconds))
+    means = {"transcode": 450, "captions": 480, "thumbnails": 40, "virus scan": 110}
+    jobs = with_tasks(MONDAY + pd.to_timedelta(seconds, "s"), size, means)
+    return jobs.assign(captions=jobs.captions.where(rng.random(len(jobs)) < 0.4))
+
+
+write(steady(), "synthetic-example.csv")
+write(with_rushes(), "synthetic-uploads.csv")

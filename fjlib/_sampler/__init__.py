@@ -10,6 +10,7 @@ Compiled, in reading order:
   walk, and `coupled_draws` makes the sample.
 - `runs` follows either exact state with many jobs for an estimate, side by side in `lanes`.
 - `kernels` holds the entry points and their cache.
+- `replaying` serves the jobs of a recorded log by the same steps.
 
 Around it, `tilts` solves for each station's tilt, `costs` chooses lengths, `layout` fills the
 arrays from a network, `limits` refuses what could not finish on this `machine`, `plan` draws one

@@ -62,6 +62,13 @@ class Model(NamedTuple):
     task_means: Floats  # (3, K); read only where there are no Laws
 
 
+class Service(NamedTuple):
+    """The part of a `Model` that serving given jobs needs."""
+
+    stations: np.ndarray
+    join: int
+
+
 class Laws(NamedTuple):
     """General laws as arrays; a law is an index into ``spans``.
 
@@ -121,6 +128,14 @@ class RunPair(NamedTuple):
         lower, upper = np.zeros((2, servers + 16), SERVER)[:, 8:-8]  # margins, as in State
         by_station = np.zeros((3, stations + 16))[:, 8:-8]
         return cls(lower, upper, np.empty((path_rows + 1, stations)), *by_station)
+
+
+class Times(NamedTuple):
+    """The arrays of a `Replay`."""
+
+    sojourn: Floats
+    waiting: Floats
+    gradient: Floats
 
 
 class Draws(NamedTuple):

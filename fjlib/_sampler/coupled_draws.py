@@ -1,11 +1,9 @@
 """From the coupling's exact state to one draw of every output."""
 
-import math
-
 from .arrays import UNTILTED, Draws, Laws, Model, RunPair, State
 from .draws import draw_age, write_times
 from .jit import inlined
-from .pools import pool_of, serve_at_pool
+from .serving import serve_from
 from .stream import Stream
 from .variates import draw_job, draw_task
 
@@ -28,12 +26,7 @@ def observe_coupled(
     job = draw_job(rng, model, laws, UNTILTED)
     for k in range(stations):
         task = draw_task(rng, model, laws, UNTILTED, job, k)
-        station = model.stations[k]
-        wait, earlier_work = serve_at_pool(
-            pool_of(station, pair.lower), gap, task, station.tolerance
-        )
-        state.wait[k] = math.nan if math.isnan(task) else wait
-        state.time[k], state.busy_work[k] = wait + task, earlier_work + task
+        serve_from(pair.lower, model.stations[k], state, k, gap, task)
     write_times(model, state, out, i)
 
 

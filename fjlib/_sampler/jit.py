@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from importlib.resources import files
 from typing import Any
 
@@ -25,6 +25,7 @@ called = njit(forceinline=False, **_OPTIONS)
 pasted = njit(inline="always", **_OPTIONS)
 
 
+@cache
 def source_digest() -> int:
     """Of every module here, and of the one from which they take the kinds of piece.
 

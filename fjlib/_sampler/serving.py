@@ -1,10 +1,14 @@
 """Serve one job: its times at the stations, the join, the gradient and the next job's waits."""
 
+import math
+from typing import Any
+
 import numpy as np
 
 from .._checks import Floats
-from .arrays import Model, State
+from .arrays import Model, Service, State
 from .jit import called, inlined
+from .pools import pool_of, serve_at_pool
 
 
 @inlined
@@ -23,6 +27,16 @@ def serve(state: State, k: int, task: float) -> float:
 
 
 @inlined
+def serve_from(
+    servers: np.ndarray, station: Any, state: State, k: int, now: float, task: float
+) -> None:
+    """As `serve`, where the wait comes from an array of all servers, and the task may be NaN."""
+    wait, earlier_work = serve_at_pool(pool_of(station, servers), now, task, station.tolerance)
+    state.wait[k] = math.nan if math.isnan(task) else wait
+    state.time[k], state.busy_work[k] = wait + task, earlier_work + task
+
+
+@inlined
 def pass_gap(model: Model, state: State, k: int, gap: float) -> None:
     """Lindley's recursion: the next job's wait. If it has none, a new busy period begins."""
     backlog = state.time[k] - gap
@@ -31,7 +45,7 @@ def pass_gap(model: Model, state: State, k: int, gap: float) -> None:
 
 
 @inlined
-def joined(model: Model, values: np.ndarray, scratch: Floats) -> float:
+def joined(model: Model | Service, values: np.ndarray, scratch: Floats) -> float:
     """The join-th smallest of the values that are not NaN, or their largest if they are fewer."""
     count, largest = 0, 0.0
     for value in values:
@@ -41,7 +55,7 @@ def joined(model: Model, values: np.ndarray, scratch: Floats) -> float:
 
 
 @inlined
-def add_gradient(model: Model, state: State, sojourn: float, gradient: Floats) -> None:
+def add_gradient(model: Model | Service, state: State, sojourn: float, gradient: Floats) -> None:
     """Theorem 3.1 of the paper, less the division by the rate. Stations that tie share it."""
     tied = sum_of_tied = 0
     for k in range(state.time.size):

@@ -4,10 +4,13 @@ Part of the budget only keeps the stations stable. The search shares out the res
 never leaves the stable region. It is stochastic mirror descent from equal loads: a station's share
 grows when a unit of budget saves more there than on average, and the late iterates are averaged.
 Where the problem is not convex, short searches from several unequal points first pick the start.
+
+A log's replay has an exact mean and gradient, so there SciPy's SLSQP does the search.
 """
 
-# Inside: _search moves the shares, and _allocate checks the request and reports. They import the
-# model, the sampler and `estimates`.
-from ._allocate import Allocation, allocate
+# Inside: _allocate checks the request, _search moves a network's shares, _for_log fits a log, and
+# _doubts and _results report. They import the model, the sampler, `estimates` and `replays`.
+from ._allocate import allocate
+from ._results import Allocation, LogAllocation
 
-__all__ = ["Allocation", "allocate"]
+__all__ = ["Allocation", "LogAllocation", "allocate"]

@@ -80,7 +80,8 @@ class Estimate:
 
     def summary(self) -> "pd.DataFrame":
         """Every mean with its interval, indexed by quantity and station."""
-        return _summary(self, {name: getattr(self, name) for name in _QUANTITIES}, self._few_events)
+        intervals = {name: getattr(self, name) for name in _QUANTITIES}
+        return _summary(self, self.network.names, intervals, self._few_events)
 
     def __repr__(self) -> str:
         head = (

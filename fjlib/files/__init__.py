@@ -1,11 +1,11 @@
-"""Laws from measured data: CSV, TSV, xlsx or a DataFrame.
+"""Logs and laws from measured data: text tables, workbooks, JSON, Parquet or a DataFrame.
 
-A file is opened as a sheet of raw cells, whose columns are then read as durations or timestamps.
-Where a file is ambiguous, the error names the argument that settles it. This package imports only
-the laws, and no part of the algorithm imports it.
+All three readers take one path. A file is opened as a sheet of raw cells (`_sheets`), its rows are
+chosen and grouped into jobs (`_jobs`), and their `_tasks` and `_arrivals` are read from its
+columns. Where a file is ambiguous, the error names the argument that settles it. This package
+imports the laws and `replays`, and no part of the algorithm imports it.
 """
 
-from ._read_arrivals import read_arrivals
-from ._read_tasks import read_tasks
+from ._readers import read_arrivals, read_log, read_tasks
 
-__all__ = ["read_arrivals", "read_tasks"]
+__all__ = ["read_arrivals", "read_log", "read_tasks"]

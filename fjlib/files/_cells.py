@@ -3,11 +3,13 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
+
+from ._spans import has_units
 
 ROWS_SEARCHED = 200  # for the delimiter and the header
 _VALUE = re.compile(r"[-+]?[.,]?\d[\d\s.,:'’/TZeE+-]*")
@@ -32,6 +34,10 @@ class Sheet:
     def find(self, name: Any, argument: str) -> int:
         return find(name, self.names, f"{self.origin}: {argument}={name!r}", "columns")
 
+    def rows(self, chosen: np.ndarray) -> "Sheet":
+        """Some of its rows. Their cautions are this sheet's."""
+        return self if chosen.all() else replace(self, cells=self.cells[chosen])
+
     def doubt(self, caution: str) -> None:
         self.cautions.append(f"{self.origin}: {caution}")
 
@@ -49,18 +55,31 @@ def label(cell: Any) -> str:
     )
 
 
-def labels(sheet: Sheet, column: int) -> tuple[np.ndarray, list[str]]:
-    """For each row a code, and the names that the codes stand for, in order of appearance."""
+def distinct(sheet: Sheet, column: int) -> tuple[np.ndarray, list[str]]:
+    """For each row a code, and the labels that the codes stand for, in order of appearance."""
     codes, cells = pd.factorize(sheet.cells[column], use_na_sentinel=False)
     merged, names = pd.factorize(np.array([label(cell) for cell in cells.tolist()], dtype=object))
-    codes, names = merged[codes], names.tolist()
+    return merged[codes], names.tolist()
+
+
+def labels(sheet: Sheet, column: int) -> tuple[np.ndarray, list[str]]:
+    """As `distinct`, for a column in which every row needs a name."""
+    codes, names = distinct(sheet, column)
     if "" in names:
         raise sheet.error(
             sheet.cells.index[np.argmax(codes == names.index(""))],
             column,
-            "the cell is empty; fill it in or remove the row",
+            "the cell is empty; fill it in, or leave such rows out with "
+            f"without={{{sheet.names[column]!r}: ''}}",
         )
     return codes, names
+
+
+def listed(names: Any) -> list[Any]:
+    """One name or several as a list; an empty one for None."""
+    if names is None:
+        return []
+    return [names] if isinstance(names, str) or not np.iterable(names) else [*names]
 
 
 def find(name: Any, names: Sequence[str], asked: str, noun: str) -> int:
@@ -83,4 +102,6 @@ def has_all(row: Iterable[Any], wanted: Sequence[Any]) -> bool:
 
 def is_value(cell: Any) -> bool:
     text = label(cell)
-    return bool(_VALUE.fullmatch(text) or DATE.search(text) if isinstance(cell, str) else text)
+    if not isinstance(cell, str):
+        return bool(text)
+    return bool(_VALUE.fullmatch(text) or DATE.search(text) or has_units(text))

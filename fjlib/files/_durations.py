@@ -1,4 +1,4 @@
-"""Read cells as durations: numbers in any common spelling, or h:mm:ss. Never guess in silence."""
+"""Read cells as durations: numbers in any common spelling, or spans. Never guess in silence."""
 
 import datetime
 import numbers
@@ -7,13 +7,15 @@ from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from .. import _checks
 from .._checks import Floats
-from ._cells import MISSING, Sheet, label
+from ._cells import MISSING, Sheet
+from ._spans import clock_seconds, has_units, unit_seconds
 
 
 def _number_pattern(decimal: str, thousands: str) -> re.Pattern[str]:
@@ -26,7 +28,6 @@ def _number_pattern(decimal: str, thousands: str) -> re.Pattern[str]:
 
 _NUMBER = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
 _TO_PLAIN = {".": str.maketrans("", "", ", '’"), ",": str.maketrans(",", ".", ". '’")}
-_CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]?\d)(?::([0-5]?\d))?([.,]\d+)?")
 _EXCEL_DAY_ZERO = datetime.datetime(1899, 12, 31)
 
 
@@ -41,19 +42,25 @@ class _Column:
     spans: np.ndarray  # whether a value is a time span, and so in seconds
 
 
+class Durations(NamedTuple):
+    values: Floats  # (rows, columns), with NaN for missing cells
+    plain: np.ndarray  # for each column, whether it holds numbers without a unit
+
+    def scaled(self, unit: float | None) -> Floats:
+        """The values, with each plain number standing for this many seconds."""
+        return self.values * np.where(self.plain, unit or 1.0, 1.0)
+
+
 def read_durations(
     sheet: Sheet,
     columns: Sequence[int],
     decimal: str | None,
     clock: str | None,
     signed: bool = False,
-) -> Floats:
-    """Shape (rows, columns), with NaN for missing cells."""
-    if decimal not in (None, ".", ","):
-        raise ValueError(f"decimal must be '.' or ',', not {decimal!r}")
-    if clock not in (None, "h:mm", "mm:ss"):
-        raise ValueError(f"clock must be 'h:mm' or 'mm:ss', not {clock!r}")
-    read = [_read_column(sheet, position, clock) for position in columns]
+) -> Durations:
+    _checks.choice("decimal", decimal, None, ".", ",")
+    _checks.choice("clock", clock, None, "h:mm", "mm:ss")
+    read = [_read_column(sheet, position, decimal, clock) for position in columns]
     mark = decimal or _detect_decimal(sheet, read)
     for column in read:
         column.values[list(column.texts)] = _read_numbers(sheet, column, mark)
@@ -66,13 +73,11 @@ def read_durations(
                 f"{column.values[bad][0]:g} is negative "
                 "or infinite; correct it, or empty the cell and pass incomplete='drop'",
             )
-    _check_units(sheet, read)
-    return np.column_stack([np.append(column.values, np.nan)[column.codes] for column in read])
-
-
-def holds_clock_times(sheet: Sheet, column: int) -> bool:
-    cells = sheet.cells[column].head(20)
-    return any(":" in label(cell) or isinstance(cell, datetime.timedelta) for cell in cells)
+        _refuse_mixed_units(sheet, column)
+    return Durations(
+        np.column_stack([np.append(column.values, np.nan)[column.codes] for column in read]),
+        np.array([not column.spans.any() for column in read]),
+    )
 
 
 def _read_numbers(sheet: Sheet, column: _Column, mark: str) -> list[float]:
@@ -86,7 +91,8 @@ def _read_numbers(sheet: Sheet, column: _Column, mark: str) -> list[float]:
                 sheet,
                 column,
                 i,
-                f"{text!r} is not a duration; write a number (decimal={mark!r}) or h:mm:ss",
+                f"{text!r} is not a duration; write a number (decimal={mark!r}) or a span, "
+                "such as 1:02:03, 1h 2m 3s or PT1H2M3S",
             )
     return [float(text.translate(_TO_PLAIN[mark])) for text in column.texts.values()]
 
@@ -95,7 +101,7 @@ def _error(sheet: Sheet, column: _Column, i: int, problem: str) -> ValueError:
     return sheet.error(sheet.cells.index[np.argmax(column.codes == i)], column.position, problem)
 
 
-def _read_column(sheet: Sheet, position: int, clock: str | None) -> _Column:
+def _read_column(sheet: Sheet, position: int, decimal: str | None, clock: str | None) -> _Column:
     codes, cells = pd.factorize(sheet.cells[position])
     column = _Column(position, codes, np.full(len(cells), np.nan), {}, np.zeros(len(cells), bool))
     if cells.dtype.kind in "iuf":
@@ -113,7 +119,9 @@ def _read_column(sheet: Sheet, position: int, clock: str | None) -> _Column:
             text = cell if cell.isascii() else " ".join(cell.replace("−", "-").split())
             text = text.strip()
             if ":" in text:
-                column.values[i], column.spans[i] = _clock_seconds(text, clock), True
+                column.values[i], column.spans[i] = clock_seconds(text, clock), True
+            elif has_units(text):
+                column.values[i], column.spans[i] = unit_seconds(text, decimal), True
             elif text.lower() not in MISSING:
                 column.texts[i] = text
         except ValueError as error:
@@ -132,22 +140,6 @@ def _typed_cell(cell: Any) -> tuple[float, bool]:
     if isinstance(cell, datetime.datetime) and cell.year <= 1900:
         return (cell - _EXCEL_DAY_ZERO).total_seconds(), True
     raise ValueError(f"{cell} is not a duration; correct it or choose another column")
-
-
-def _clock_seconds(text: str, clock: str | None) -> float:
-    match = _CLOCK.fullmatch(text)
-    if not match:
-        raise ValueError(f"{text!r} is not a duration; write h:mm:ss or a number, zero or more")
-    days, first, second, third, decimals = match.groups()
-    if third is None and clock is None and decimals is None:
-        raise ValueError(
-            f"{text!r} may be hours and minutes or minutes and seconds; "
-            "pass clock='h:mm' or clock='mm:ss'"
-        )
-    whole = 60 * int(first) + int(second)
-    whole = whole if third is None else 60 * whole + int(third)
-    unit = 60 if third is None and clock == "h:mm" else 1
-    return 86400 * int(days or 0) + unit * float(f"{whole}.{(decimals or '.0')[1:]}")
 
 
 def _detect_decimal(sheet: Sheet, columns: list[_Column]) -> str:
@@ -186,19 +178,13 @@ def _detect_decimal(sheet: Sheet, columns: list[_Column]) -> str:
     )
 
 
-def _check_units(sheet: Sheet, columns: list[_Column]) -> None:
-    plain = [(np.nan_to_num(column.values) != 0) & ~column.spans for column in columns]
-    for column, numbers_only in zip(columns, plain, strict=True):
-        if column.spans.any() and numbers_only.any():
-            raise _error(
-                sheet,
-                column,
-                int(np.argmax(numbers_only)),
-                "a plain number stands among "
-                "h:mm:ss durations, so its unit is unknown; write them all one way",
-            )
-    if any(column.spans.any() for column in columns) and any(cells.any() for cells in plain):
-        sheet.doubt(
-            "it has columns of h:mm:ss and columns of plain numbers; "
-            "the plain numbers are taken as seconds"
+def _refuse_mixed_units(sheet: Sheet, column: _Column) -> None:
+    plain = (np.nan_to_num(column.values) != 0) & ~column.spans
+    if column.spans.any() and plain.any():
+        raise _error(
+            sheet,
+            column,
+            int(np.argmax(plain)),
+            "a plain number stands among spans such as 1:02:03 or 5s, so its unit is unknown; "
+            "write them all one way",
         )

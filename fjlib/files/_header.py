@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ._cells import MISSING, ROWS_SEARCHED, Sheet, folded, has_all, is_value, label
+from ._spans import has_units
 
 
 def _blank(column: pd.Series) -> np.ndarray:
@@ -88,6 +89,8 @@ def _detect_header(top: pd.DataFrame, origin: str, wanted: Sequence[Any]) -> int
         if len(row) > 1 or number > header + 1 or label(rows[header][0]).count(" ") > 2:
             header = number
     first = [label(cell) for cell in rows[header]]
+    if any(map(has_units, first)) and not any(map(has_units, map(label, rows[max(rows)]))):
+        return header  # names such as 2D and 3D
     if wanted and any(map(is_value, first)) and all(map(is_value, wanted)):
         return _numbered_header(rows, header, origin, wanted, top.shape[1])
     if not (any(map(is_value, first)) and all(is_value(c) or folded(c) in MISSING for c in first)):

@@ -1,20 +1,19 @@
-"""Open a CSV, TSV, workbook or DataFrame as a table of raw cells under its header."""
+"""Open a file or a DataFrame as a table of raw cells under its header."""
 
 import io
-import os
 import zipfile
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from pandas.api.types import infer_dtype, is_scalar
 
+from ._bytes import PASS_A_FRAME, check_size, read_bytes, refuse_other_formats
 from ._cells import ROWS_SEARCHED, Sheet, find, folded, has_all, is_value, label
 from ._header import under_header, without_blank_rows
+from ._records import is_json, json_frame, parquet_frame
 from ._text import decode, split
-
-_LARGEST_FILE = 5 * 10**8  # bytes, unpacked
 
 
 def open_sheet(
@@ -25,51 +24,39 @@ def open_sheet(
     header: int | None,
     sheet: str | int | None,
 ) -> Sheet:
-    """``wanted`` holds names that the header is known to contain."""
+    """``wanted`` holds names that the header is known to contain. Contents decide the format."""
     if header is not None and (header is True or not isinstance(header, int) or header < 0):
         raise ValueError(f"header must be a row number from 1, or False for none, not {header!r}")
     if isinstance(source, pd.DataFrame | pd.Series):
-        return _from_frame(pd.DataFrame(source), wanted)
-    origin, data = _read_bytes(source)
+        return _from_frame(pd.DataFrame(source), "the DataFrame", wanted)
+    origin, data = read_bytes(source)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         return under_header(_workbook_cells(data, origin, sheet, wanted), origin, wanted, header)
+    if data.startswith(b"PAR1") and b"\0" in data:
+        return _from_frame(parquet_frame(data, origin), origin, wanted)
+    refuse_other_formats(data, origin)
     cautions: list[str] = []
-    cells, delimiter = split(decode(data, origin, encoding, cautions), origin, delimiter, wanted)
+    text = decode(data, origin, encoding, cautions)
+    if delimiter is None and is_json(text):
+        return replace(_from_frame(json_frame(text, origin), origin, wanted), cautions=cautions)
+    cells, delimiter = split(text, origin, delimiter, wanted)
     return replace(under_header(cells, origin, wanted, header, delimiter), cautions=cautions)
 
 
-def _from_frame(frame: pd.DataFrame, wanted: Sequence[Any]) -> Sheet:
+def _from_frame(frame: pd.DataFrame, origin: str, wanted: Sequence[Any]) -> Sheet:
     if not has_all(frame.columns, wanted) and set(map(folded, wanted)) & set(
         map(folded, frame.index.names)
     ):
         frame = frame.reset_index()
     if frame.empty:
-        raise ValueError("the DataFrame is empty")
+        raise ValueError(f"{origin} is empty")
     cells = frame.set_axis(range(frame.shape[1]), axis=1)
     if not cells.index.is_unique:
         cells = cells.reset_index(drop=True)
-    return Sheet(without_blank_rows(cells), [*map(label, frame.columns)], "the DataFrame")
-
-
-def _read_bytes(source: Any) -> tuple[str, bytes]:
-    if hasattr(source, "read"):
-        origin, data = "the file", source.read(_LARGEST_FILE + 1)
-        data = data.encode() if isinstance(data, str) else data
-        _check_size(len(data), origin)
-        return origin, data
-    if not isinstance(source, str | os.PathLike):
-        raise TypeError(f"give a file's path or a DataFrame, not {type(source).__name__}")
-    path = Path(source).expanduser()
-    _check_size(path.stat().st_size, path.name)
-    return path.name, path.read_bytes()
-
-
-def _check_size(size: int, origin: str) -> None:
-    if size > _LARGEST_FILE:
-        raise ValueError(
-            f"{origin} holds {size / 1e6:,.0f} MB, and the limit is 500 MB; "
-            "keep a shorter period or a random subset of the jobs"
-        )
+    for column in cells:  # a list or a record within a cell can only be text to us
+        if cells[column].dtype == object and infer_dtype(cells[column]).startswith("mixed"):
+            cells[column] = cells[column].map(lambda cell: cell if is_scalar(cell) else str(cell))
+    return Sheet(without_blank_rows(cells), [*map(label, frame.columns)], origin)
 
 
 def _workbook_cells(
@@ -80,7 +67,7 @@ def _workbook_cells(
     try:
         if data.startswith(b"PK"):
             parts = zipfile.ZipFile(io.BytesIO(data)).infolist()
-            _check_size(sum(part.file_size for part in parts), origin)
+            check_size(sum(part.file_size for part in parts), origin)
         book = pd.ExcelFile(io.BytesIO(data), engine="calamine")
         names = book.sheet_names
         if isinstance(sheet, int) and 0 <= sheet < len(names):
@@ -93,7 +80,8 @@ def _workbook_cells(
         }
     except (CalamineError, zipfile.BadZipFile) as error:
         raise ValueError(
-            f"{origin} cannot be opened as a workbook ({error}); save it again as xlsx or CSV"
+            f"{origin} cannot be opened as a workbook ({error}); save it again as xlsx or CSV, "
+            f"or {PASS_A_FRAME}"
         ) from None
     tops = {name: cells.head(ROWS_SEARCHED).to_numpy() for name, cells in sheets.items()}
     fitting = (

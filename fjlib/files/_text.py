@@ -11,6 +11,7 @@ from typing import Any
 import chardet
 import pandas as pd
 
+from ._bytes import PASS_A_FRAME
 from ._cells import ROWS_SEARCHED, has_all, is_value
 
 _DELIMITERS = "\t;|,"  # the comma is last, as it also serves within numbers
@@ -24,7 +25,8 @@ def decode(data: bytes, origin: str, encoding: str | None, cautions: list[str]) 
         encoding = chardet.detect(data[:4096])["encoding"]
         if not (encoding or "").lower().startswith(("utf-16", "utf-32")):
             raise ValueError(
-                f"{origin} is neither text nor a workbook; unpack it or save it as CSV"
+                f"{origin} is in a binary format that is not read; save it as CSV, "
+                f"or {PASS_A_FRAME}"
             )
     try:
         text = data.decode(encoding or "utf-8")

@@ -9,7 +9,7 @@ from pandas.tseries.api import guess_datetime_format
 
 from .._checks import Floats
 from ._cells import DATE, Sheet, label
-from ._instants import refuse_strays
+from ._clocks import refuse_strays
 from ._zones import with_numeric_offsets
 
 _DIGITS_ONLY = re.compile(r"^((?:19|20)\d\d(?:0[1-9]|1[0-2])[0-3]\d)(\d{4}|\d{6})?$")  # 20250331
@@ -27,8 +27,8 @@ def holds_dates(sheet: Sheet, column: int) -> bool:
 
 def read_timestamps(
     sheet: Sheet, column: int, dayfirst: bool | None, timezone: str | None
-) -> Floats:
-    """Seconds since the earliest timestamp, a value a row."""
+) -> tuple[Floats, pd.Timestamp]:
+    """For each row the seconds since the earliest timestamp, and that timestamp."""
     codes, cells = pd.factorize(sheet.cells[column], use_na_sentinel=False)
     # Index each distinct cell by the first row that holds it, for the messages.
     rows = sheet.cells.index[~pd.Series(codes).duplicated().to_numpy()]
@@ -64,7 +64,7 @@ def read_timestamps(
         )
     seconds = ((times - times.min()) / pd.Timedelta(seconds=1)).to_numpy()[codes]
     refuse_strays(sheet, column, times.min().timestamp() + seconds)
-    return seconds
+    return seconds, times.min().tz_convert(timezone if timezone and not zoned.all() else None)
 
 
 def _year_first(sheet: Sheet, column: int, texts: pd.Series, dayfirst: bool | None) -> pd.Series:

@@ -21,7 +21,7 @@ from ._display import (
 )
 from ._figures import plot_binomial, plot_errors, plot_intervals
 from ._paper_tables import as_latex, show_as_printed, with_runs
-from ._save import project_folder, save_figure, save_metrics, save_table, save_text
+from ._save import project_folder, save_figure, save_metrics, save_table, save_text, show_figure
 from ._verdicts import (
     ENOUGH_DRAWS,
     Agreement,
@@ -67,6 +67,7 @@ __all__ = [
     "say",
     "show",
     "show_as_printed",
+    "show_figure",
     "stack",
     "start",
     "symbol",

@@ -56,6 +56,11 @@ def save_figure(name: str, caption: str | None = None) -> None:
     """Write the current figure to figures/<name>.png, and show it above its Markdown caption."""
     if path := _output("figures", f"{name}.png"):
         plt.savefig(path, dpi=220, metadata={"Software": None})
+    show_figure(caption)
+
+
+def show_figure(caption: str | None = None) -> None:
+    """Show the current figure without a file, for one that only some parameters produce."""
     plt.show()
     if caption:
         say(f"**Figure.** {caption}")

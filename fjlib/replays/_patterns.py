@@ -13,6 +13,12 @@ from .._checks import Floats
 _CLEAR = 1e-4  # the p-value below which a departure counts as clear
 
 
+def has_pattern(gaps: Floats, times: Floats) -> bool:
+    """Whether any of the doubts below applies. Fewer values do, as this is never evidence alone."""
+    columns = [gaps, *(one[~np.isnan(one)] for one in times.T)]
+    return any(any(_signs(values, 10 * _CLEAR / len(columns), fewest=20)) for values in columns)
+
+
 def doubts_about_gaps(gaps: Floats) -> list[str]:
     autocorrelation, drift = _signs(gaps, _CLEAR)
     doubts = []
@@ -53,9 +59,9 @@ def _listed(names: Sequence[str], signs: Sequence[str]) -> str:
     return first + (f" and {len(others)} more" if others else "")
 
 
-def _signs(values: Floats, clear: float) -> tuple[str, str]:
+def _signs(values: Floats, clear: float, fewest: int = 30) -> tuple[str, str]:
     """The evidence of autocorrelation and of drift; empty where there is none."""
-    if len(values) < 30 or np.ptp(values) <= 1e-6 * values.max():
+    if len(values) < fewest or np.ptp(values) <= 1e-6 * values.max():
         return "", ""
     ranks = stats.rankdata(values) - (len(values) + 1) / 2
     return _autocorrelation(ranks, clear), _drift(values, ranks, clear)

@@ -1,0 +1,101 @@
+"""Each job's arrival or gap, from a value a row."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from .._checks import Floats
+from ._cells import Sheet
+from ._clocks import are_unix_times, runs_one_way, unix_unit
+from ._durations import read_durations
+from ._instants import has_time
+from ._jobs import Jobs, Options
+from ._timestamps import holds_dates
+
+_GAP_NAME = re.compile(r"(?i)gap|inter.?arrival|interval|delta|between|\biat")
+_INSTANT_NAME = re.compile(r"(?i)stamp|created|submitted|arrived|arrival.?time|epoch|unix|[ _]at$")
+_TIME_NAME = re.compile(r"(?i)time|arriv|date|start|^ts?$")
+
+
+def detect_kind(sheet: Sheet, column: int, options: Options) -> str:
+    """Gaps or timestamps. The values decide where they can; the name only tips the balance."""
+    sheet = sheet.rows(has_time(sheet, column))
+    if holds_dates(sheet, column):
+        return "timestamps"
+    values = read_durations(sheet, [column], options.decimal, options.clock, True).values[:, 0]
+    name, steps = sheet.names[column], np.diff(values)
+    in_order = steps.any() and ((steps >= 0).all() or (steps <= 0).all())
+    about_time = bool(_TIME_NAME.search(name))
+    if _GAP_NAME.search(name):
+        if are_unix_times(values) and (in_order or runs_one_way(values)):
+            return "timestamps"
+        if not (are_unix_times(values) or runs_one_way(values)):
+            return "gaps"
+    elif unix_unit(values) or (about_time and in_order) or _INSTANT_NAME.search(name):
+        return "timestamps"
+    elif not (about_time or in_order or runs_one_way(values)):
+        return "gaps"
+    raise ValueError(
+        f"{sheet.origin}: column {name!r} may hold gaps or timestamps; "
+        "pass kind='gaps' or kind='timestamps'"
+    )
+
+
+def read_gaps(jobs: Jobs, column: int, options: Options) -> Floats:
+    """A gap a job; NaN where none of its rows has one."""
+    durations = read_durations(jobs.sheet, [column], options.decimal, options.clock)
+    gaps = durations.scaled(options.unit)[:, 0]
+    if problem := _disagreement(jobs, column, gaps):
+        raise ValueError(f"{problem}; give each job one gap")
+    return earliest(jobs, gaps)
+
+
+def arrivals_of(jobs: Jobs, column: int, instants: Floats) -> Floats:
+    """As `earliest`, for a column in which a job's rows should agree."""
+    if problem := _disagreement(jobs, column, instants):
+        jobs.sheet.cautions.append(f"{problem}; each job's earliest time is taken as its arrival")
+    return earliest(jobs, instants)
+
+
+def earliest(jobs: Jobs, values: Floats) -> Floats:
+    """For each job the least value in its rows; NaN where they have none."""
+    return pd.Series(values).groupby(jobs.of_row).min().to_numpy()
+
+
+def with_a_time(jobs: Jobs, column: int, times: Floats, incomplete: str) -> np.ndarray:
+    """Which jobs have a time in the column. A caution counts the others, if they may be dropped."""
+    lacks, sheet = np.isnan(times), jobs.sheet
+    if lacks.any():
+        problem = f"{lacks.sum():,} of {len(times):,} jobs have no time"
+        if incomplete == "error":
+            raise sheet.error(
+                sheet.cells.index[np.argmax(lacks[jobs.of_row])],
+                column,
+                f"the cell is empty, and {problem}; pass incomplete='drop' to leave them out",
+            )
+        sheet.doubt(
+            f"{problem} in {sheet.names[column]!r} (first {jobs.first(lacks)}) and were dropped"
+        )
+    return ~lacks
+
+
+def doubt_a_long_pause(sheet: Sheet, instants: Floats) -> None:
+    order = np.argsort(instants, kind="stable")[: np.count_nonzero(~np.isnan(instants))]
+    gaps = np.diff(instants[order])
+    if np.count_nonzero(gaps) >= 20 and gaps.max() > gaps.sum() / 2:
+        before, after = sheet.cells.index[order[np.argmax(gaps) + np.arange(2)]]
+        sheet.doubt(
+            f"the one gap from row {before} to row {after} is {gaps.max() / gaps.sum():.0%} of the "
+            "whole log, and so sets the arrival rate; check those rows, or use one side of it"
+        )
+
+
+def _disagreement(jobs: Jobs, column: int, values: Floats) -> ValueError | None:
+    differs = values > earliest(jobs, values)[jobs.of_row]
+    if not differs.any():
+        return None
+    i, sheet = int(np.argmax(differs)), jobs.sheet
+    return sheet.error(
+        sheet.cells.index[i], column, f"the rows of {jobs.name(jobs.of_row[i])} differ"
+    )

@@ -1,0 +1,128 @@
+"""A file's bytes, unpacked, and the names of the formats that are not read."""
+
+import bz2
+import gzip
+import io
+import lzma
+import os
+import re
+import tarfile
+import zipfile
+import zlib
+from pathlib import Path
+from typing import Any
+
+PASS_A_FRAME = "load it with another library and pass the DataFrame"
+
+_LARGEST_FILE = 5 * 10**8  # bytes, unpacked
+_MOST_LAYERS = 3  # of packing; a tar.gz has two
+_WORKBOOK_PARTS = {"[Content_Types].xml", "mimetype"}
+_COMPRESSORS: dict[bytes, Any] = {
+    rb"\x1f\x8b": gzip.open,
+    rb"BZh\d(?:1AY&SY|\x17)": bz2.open,
+    rb"\xfd7zXZ\x00": lzma.open,
+}
+# By how a file begins.
+_OTHER_FORMATS = {
+    "ARFF": rb"(?i)(?:%.*\n|\s)*@relation\s",
+    "HTML": rb"(?i)\s*<(?:!doctype html|html|table)\b",
+    "Stata": rb"<stata_dta>",
+    "XML": rb"\s*<(?:\?xml\b|[A-Za-z][^<>,;\t]*>\s*<)",
+    "YAML": rb"%YAML|---\s*\n\s*(?:- )?\w+:\s|- \w+:\s",
+    "PDF": rb"%PDF-",
+    "SQLite": rb"SQLite format 3\x00",
+    "DuckDB": rb"(?s).{8}DUCK.\x00",
+    "HDF5": rb"\x89HDF",
+    "Arrow or Feather": rb"ARROW1\x00|FEA1\x00",
+    "Avro": rb"Obj\x01",
+    "ORC": rb"ORC[\x00-\x08\x11]",
+    "NumPy": rb"\x93NUMPY",
+    "pickle": rb"\x80[\x02-\x05]",
+    "MATLAB": rb"MATLAB \d\.\d MAT-file",
+    "R data": rb"RD[XA]\d\n|X\n\x00",
+    "SPSS": rb"\$FL[23]@",
+    "Zstandard": rb"\x28\xb5\x2f\xfd",
+    "LZ4": rb"\x04\x22\x4d\x18",
+    "7-Zip": rb"7z\xbc\xaf",
+    "RAR": rb"Rar!\x1a",
+}
+
+
+def read_bytes(source: Any) -> tuple[str, bytes]:
+    """What to call the file, and its contents."""
+    if hasattr(source, "read"):
+        origin, data = "the file", _read_within_limit(source, "the file")
+    elif isinstance(source, str | os.PathLike):
+        path = Path(source).expanduser()
+        check_size(path.stat().st_size, path.name)
+        origin, data = path.name, path.read_bytes()
+    else:
+        raise TypeError(f"give a file's path or a DataFrame, not {type(source).__name__}")
+    try:
+        for _ in range(_MOST_LAYERS):
+            if packed := _packed_file(data, origin):
+                data = _read_within_limit(packed, origin)
+    except (
+        *(OSError, EOFError, RuntimeError),  # the last is for a password, or a rare method
+        *(zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError),
+    ) as error:
+        raise ValueError(f"{origin} cannot be unpacked ({error}); unpack it yourself") from None
+    return origin, data
+
+
+def check_size(size: int, origin: str) -> None:
+    if size > _LARGEST_FILE:
+        raise ValueError(
+            f"{origin} holds more than the limit of 500 MB, unpacked; keep a shorter period or "
+            f"fewer columns, or {PASS_A_FRAME}"
+        )
+
+
+def refuse_other_formats(data: bytes, origin: str) -> None:
+    start = data[:65_536].removeprefix(b"\xef\xbb\xbf")
+    for name, pattern in _OTHER_FORMATS.items():
+        if re.match(pattern, start):
+            raise ValueError(f"{origin} is in the {name} format, which is not read; {PASS_A_FRAME}")
+
+
+def _read_within_limit(file: Any, origin: str) -> bytes:
+    """A little at a time, so that a small file cannot unpack to fill the memory."""
+    data = io.BytesIO()
+    while chunk := file.read(2**20):
+        data.write(chunk.encode() if isinstance(chunk, str) else chunk)
+        check_size(data.tell(), origin)
+    return data.getvalue()
+
+
+def _packed_file(data: bytes, origin: str) -> Any:
+    """The one file within, opened; None if the data are not packed. Nothing is written to disk."""
+    file = io.BytesIO(data)
+    for pattern, open_compressed in _COMPRESSORS.items():
+        if re.match(pattern, data):
+            return open_compressed(file)
+    if data[257:262] == b"ustar" and b"\0" in data[:257]:
+        tar = tarfile.TarFile(fileobj=file)
+        return tar.extractfile(_only([one.name for one in tar if one.isfile()], origin))
+    if data.startswith(b"PK\x03\x04") and zipfile.is_zipfile(file):
+        archive = zipfile.ZipFile(file)
+        if not _WORKBOOK_PARTS & set(archive.namelist()):
+            return _zipped(archive, _only(archive.namelist(), origin), origin)
+    return None
+
+
+def _zipped(archive: zipfile.ZipFile, name: str, origin: str) -> Any:
+    member = archive.getinfo(name)
+    check_size(member.file_size, origin)
+    # With any other method, zipfile unpacks a block whole, however large it turns out to be.
+    if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise NotImplementedError("its method of compression is not the usual one")
+    return archive.open(member)
+
+
+def _only(names: list[str], origin: str) -> str:
+    files = [name for name in names if not re.search(r"/$|(?:^|/)(?:\._|\.DS_Store)", name)]
+    if len(files) != 1:
+        raise ValueError(
+            f"{origin} holds {len(files):,} files, {files[:10]}; unpack it and pass one of them"
+        )
+    return files[0]

@@ -1,0 +1,85 @@
+"""Tell instants from lengths of time by their values, and find instants that cannot be right."""
+
+import numpy as np
+
+from .._checks import Floats
+from ._cells import Sheet, label
+
+DAY = 86_400
+_YEAR = 365 * DAY
+_MOST_DISORDER = 900  # seconds by which a row may simply be out of order
+_UNIX_SECONDS = (9e8, 4.2e9)  # 1998 to 2103
+
+
+def within(values: Floats, bounds: tuple[float, float]) -> bool:
+    low, high = bounds
+    return bool(((values > low) & (values < high) | np.isnan(values)).all())
+
+
+def unix_unit(values: Floats) -> float | None:
+    """The seconds in a unit, if all values are Unix times, or most are and lie close together."""
+    most = _middle_half(values[values > 0])
+    close = most.size and np.ptp(most) < 0.1 * most.max() and (len(most) > 2 or not values.all())
+    chosen = most if close else values[~np.isnan(values)]
+    units = (1.0, 1e-3, 1e-6, 1e-9) if chosen.size else ()
+    return next((unit for unit in units if within(chosen * unit, _UNIX_SECONDS)), None)
+
+
+def runs_one_way(values: Floats) -> bool:
+    """Whether values rise, or fall, far too steadily for independent lengths of time."""
+    steps = np.diff(values[~np.isnan(values)])
+    most, moves = max((steps > 0).sum(), (steps < 0).sum()), np.count_nonzero(steps)
+    return bool(most == moves >= 7 or (moves >= 20 and most > 0.8 * moves))
+
+
+def are_unix_times(values: Floats) -> bool:
+    """Whether values of the size of Unix times also behave like them."""
+    if not unix_unit(values):
+        return False
+    most = _middle_half(values[values > 0])
+    close = np.nanmax(values) > np.nanmin(values) and np.ptp(most) < 0.02 * most.max()
+    return bool(close) or runs_one_way(values)
+
+
+def refuse_strays(sheet: Sheet, column: int, since_1970: Floats) -> None:
+    """One placeholder, or one mistyped year, would make one gap as long as all the others."""
+    placeholder = since_1970 < _YEAR
+    if placeholder.all() or since_1970[~placeholder].min() < 20 * _YEAR:
+        placeholder[:] = False  # the log really is that old
+    most = _middle_half(since_1970[~placeholder])
+    reach = max(50 * np.ptp(most), _YEAR / 2 if len(since_1970) >= 20 else 5 * _YEAR)
+    stray = placeholder | (since_1970 < most.min() - reach) | (since_1970 > most.max() + reach)
+    if stray.any():
+        first, others = int(np.argmax(stray)), stray.sum() - 1
+        distance = abs(since_1970[first] - np.median(most)) / _YEAR
+        raise sheet.error(
+            sheet.cells.index[first],
+            column,
+            f"{label(sheet.cells[column].iloc[first])!r} lies {distance:.3g} years from most other "
+            f"times{f', as do {others:,} more' if others else ''}; correct it, or leave the row "
+            "out with without=",
+        )
+
+
+def with_days(sheet: Sheet, column: int, times: Floats, days: str | None) -> Floats:
+    """Times of day as instants. Where the clock runs back, only the user knows the day."""
+    steps = np.diff(times)
+    steps = -steps if np.count_nonzero(steps < 0) > np.count_nonzero(steps > 0) else steps
+    # A small step back is a row out of order; a large one may be a new day.
+    back = steps < -min(0.25 * np.ptp(times), _MOST_DISORDER)
+    if days == "one" or times.max() >= DAY or not back.any():
+        return times
+    if days is None:
+        raise sheet.error(
+            sheet.cells.index[np.argmax(back) + 1],
+            column,
+            "these are times of day without dates, and here the clock runs back; add the dates, "
+            "or pass days='consecutive' if each such step begins the next day, or days='one' if "
+            "all rows are from one day",
+        )
+    return times - DAY * np.append(0, np.cumsum(np.sign(np.diff(times)) * back))
+
+
+def _middle_half(values: Floats) -> Floats:
+    quarter = (len(values) + 1) // 4
+    return np.sort(values)[quarter : len(values) - quarter]

@@ -1,0 +1,82 @@
+"""Formats that name their own columns: JSON, JSON Lines and Parquet."""
+
+import io
+import json
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+from ._bytes import PASS_A_FRAME, check_size
+
+_SPACE = re.compile(r"\s*")
+_PAGE_KEY = re.compile(r"(?i)(?:total_?)?count|total|next\w*|page|limit|offset|meta\w*|schema")
+
+
+def is_json(text: str) -> bool:
+    """A table's first name may well begin with a bracket, as in [s] or {id}."""
+    return bool(re.match(r'\s*(?:\{\s*["}]|\[\s*(?:[\[\]{"]|[-\d.]+\s*,))', text))
+
+
+def json_frame(text: str, origin: str) -> pd.DataFrame:
+    """A row a record, numbered from 1. A record within a record gives columns such as a.b."""
+    try:
+        documents = list(_documents(text))
+        records = [record for one in documents for record in _records_in(one)]
+        if not all(isinstance(record, dict) for record in records):
+            raise ValueError(f"{origin} is JSON, but no list of records; {PASS_A_FRAME}")
+        rows = [dict(_fields(record)) for record in records]
+    except (json.JSONDecodeError, RecursionError) as error:
+        raise ValueError(f"{origin} is damaged JSON ({error}); mend it there") from None
+    if len(rows) == 1 and not any(map(pd.api.types.is_scalar, records[0].values())):
+        raise ValueError(f"{origin} is JSON that is nested, or stored by column; {PASS_A_FRAME}")
+    # As objects, whole numbers keep all their digits, which times in nanoseconds need.
+    return pd.DataFrame(rows, index=range(1, len(rows) + 1), dtype=object)
+
+
+def parquet_frame(data: bytes, origin: str) -> pd.DataFrame:
+    try:
+        import pyarrow as pa
+        from pyarrow import parquet
+    except ImportError:
+        raise ValueError(
+            f"{origin} is in the Parquet format, which needs pyarrow; run pip install pyarrow, "
+            f"or {PASS_A_FRAME}"
+        ) from None
+    try:
+        file, batches, size = parquet.ParquetFile(io.BytesIO(data)), [], 0
+        for batch in file.iter_batches(batch_size=4096):
+            batches.append(batch)
+            check_size(size := size + batch.nbytes, origin)
+        table = pa.Table.from_batches(batches, file.schema_arrow)
+    except (pa.ArrowException, OSError) as error:
+        raise ValueError(f"{origin} is damaged Parquet ({error}); export it again") from None
+    return table.to_pandas(integer_object_nulls=True)
+
+
+def _documents(text: str) -> Iterator[Any]:
+    """One JSON value, or several in turn, as in JSON Lines or the pages of a web service."""
+    decoder, end = json.JSONDecoder(), 0
+    while space := _SPACE.match(text, end):
+        if space.end() == len(text):
+            return
+        document, end = decoder.raw_decode(text, space.end())
+        yield document
+
+
+def _records_in(document: Any) -> list[Any]:
+    """A page such as {"total_count": 2, "jobs": [...]} stands for its one list of records."""
+    if not isinstance(document, dict):
+        return document if isinstance(document, list) else [document]
+    content = [value for key, value in document.items() if not _PAGE_KEY.fullmatch(key)]
+    is_page = len(content) == 1 and isinstance(content[0], list)
+    return content[0] if is_page else [document]
+
+
+def _fields(record: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key, value in record.items():
+        if isinstance(value, dict):
+            yield from _fields(value, f"{prefix}{key}.")
+        else:
+            yield prefix + key, value

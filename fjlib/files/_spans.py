@@ -1,0 +1,67 @@
+"""Lengths of time that carry their unit, such as 1-02:03:04, 1m 3s and PT1M3S, in seconds."""
+
+import re
+
+import pandas as pd
+
+_DAYS = r"(?P<days>\d+)(?: days?,? |-|\.(?=\d\d:\d\d:))"  # as Python, Slurm and .NET write them
+_CLOCK = re.compile(rf"(?:{_DAYS})?(\d+):([0-5]?\d)(?::([0-5]?\d))?([.,]\d+)?")
+# Each unit as pandas names it, and its spellings. A month or a year has no fixed length.
+_UNITS = {
+    "W": "weeks?|wks?|w",
+    "D": "days?|d",
+    "h": "hours?|hrs?|h",
+    "ms": "millis(?:ec(?:ond)?s?)?|ms(?:ecs?)?",
+    "us": "micros(?:ec(?:ond)?s?)?|[uµμ]s(?:ecs?)?",
+    "ns": "nanos(?:ec(?:ond)?s?)?|ns(?:ecs?)?",
+    "min": "minutes?|mins?|(?-i:m)",  # a capital M may be months or megabytes
+    "s": "seconds?|secs?|s",
+}
+_SECOND = pd.Timedelta(seconds=1)
+_AMOUNT = r"(?:\d+(?:[.,]\d+)?|\.\d+)"
+_NAMED_UNIT = "|".join(f"(?P<{unit}>{spellings})" for unit, spellings in _UNITS.items())
+_PART = re.compile(rf"(?i)(?P<amount>{_AMOUNT}) ?(?:{_NAMED_UNIT})")
+_PARTS = re.compile(rf"(?i)(?:{_AMOUNT} ?(?:{'|'.join(_UNITS.values())})(?:,? (?:and )?)?)+")
+_ISO = re.compile(
+    rf"P(?=.*\d)(?:{_AMOUNT}W)?(?:{_AMOUNT}D)?(?:T(?:{_AMOUNT}H)?(?:{_AMOUNT}M)?(?:{_AMOUNT}S)?)?"
+)
+
+
+def has_units(text: str) -> bool:
+    return bool(_PARTS.fullmatch(text) or _ISO.fullmatch(text))
+
+
+def unit_seconds(text: str, decimal: str | None) -> float:
+    """pandas reads each part. Given the whole text, it would take 1,5s for 15 seconds."""
+    parts = _PART.finditer(text.lower() if _ISO.fullmatch(text) else text)
+    try:
+        spans = [pd.Timedelta(_amount(part["amount"], decimal), part.lastgroup) for part in parts]
+        return sum(spans, pd.Timedelta(0)) / _SECOND
+    except (OverflowError, pd.errors.OutOfBoundsTimedelta, pd.errors.OutOfBoundsDatetime):
+        raise ValueError(f"{text!r} is centuries long; correct it") from None
+
+
+def _amount(text: str, decimal: str | None) -> float:
+    if thousands := re.fullmatch(r"[1-9]\d{0,2}([.,])\d{3}", text):
+        if decimal is None and thousands[1] == ",":
+            raise ValueError(f"the comma in {text!r} may mark decimals or thousands; pass decimal=")
+        if thousands[1] != (decimal or "."):
+            return float(text.replace(thousands[1], ""))
+    return float(text.replace(",", "."))
+
+
+def clock_seconds(text: str, clock: str | None) -> float:
+    match = _CLOCK.fullmatch(text)
+    if not match:
+        raise ValueError(f"{text!r} is not a duration; write h:mm:ss or a number, zero or more")
+    days, first, second, third, decimals = match.groups()
+    clock = "h:mm" if days else clock
+    if third is None and clock is None and decimals is None:
+        raise ValueError(
+            f"{text!r} may be hours and minutes or minutes and seconds; "
+            "pass clock='h:mm' or clock='mm:ss'"
+        )
+    whole = 60 * int(first) + int(second)
+    whole = whole if third is None else 60 * whole + int(third)
+    unit = 60 if third is None and clock == "h:mm" else 1
+    return 86400 * int(days or 0) + unit * float(f"{whole}.{(decimals or '.0')[1:]}")

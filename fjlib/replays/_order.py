@@ -1,0 +1,69 @@
+"""Whether a log's order matters, by a permutation test.
+
+If gaps and jobs are independent, as the model assumes, then the recorded order is one more shuffle.
+So its replay ranks among those of the shuffles at random, whatever the laws and the load.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._checks import Floats
+from .._sampler.replaying import Stations
+from ._patterns import has_pattern
+
+_MOST_SHUFFLES, _FEWEST_SHUFFLES = 999, 19
+_MOST_TASKS = 5 * 10**7  # to serve in all, unless that allows fewer than the fewest shuffles
+_CHANCE = 0.004  # of ranking so far out on one side, if the order is random
+_CHANCE_WITH_PATTERN = 0.1  # enough where other tests have shown that it is not
+_SPREADS = 6  # the standard deviations to ask for, where the shuffles are too few for that rank
+_LEAST_RATIO = 1.1  # a smaller difference does not matter, however clear
+
+
+class OrderCheck(NamedTuple):
+    """The result of `Log.check_order`.
+
+    Attributes
+    ----------
+    in_order
+        The mean sojourn time of the replay.
+    shuffled
+        The same, averaged over replays with the gaps shuffled and, apart from them, the jobs.
+    matters
+        Whether one is over 10% above the other, and chance would hardly put it there.
+    """
+
+    in_order: float
+    shuffled: float
+    matters: bool
+
+    def _cautions(self, load: float) -> tuple[str, ...]:
+        caution = (
+            f"The order of the log matters: at a highest load of {load:.3g}, its mean sojourn time "
+            f"is {_short(self.in_order)} as recorded and {_short(self.shuffled)} when shuffled. "
+            "The model ignores the order, so believe replay() instead."
+        )
+        return (caution,) if self.matters else ()
+
+
+def compare_with_shuffles(stations: Stations, gaps: Floats, tasks: Floats) -> OrderCheck:
+    rng = np.random.default_rng(0)  # so that one log always gets one verdict
+    most = int(np.clip(_MOST_TASKS // tasks.size, _FEWEST_SHUFFLES, _MOST_SHUFFLES))
+    chance = _CHANCE_WITH_PATTERN if has_pattern(gaps, tasks) else _CHANCE
+    ranks_out = int(chance * (most + 1))  # on each side; 0 if the shuffles are too few
+    in_order, means = float(stations.serve(gaps, tasks).sojourn.mean()), []
+    for done in range(1, most + 1):
+        jobs = tasks.take(rng.permutation(len(tasks)), axis=0)
+        means.append(stations.serve(rng.permutation(gaps), jobs).sojourn.mean())
+        beyond = min(np.sum(np.array(means) >= in_order), np.sum(np.array(means) <= in_order))
+        ordinary = beyond >= max(ranks_out, 1)
+        if ordinary and done >= _FEWEST_SHUFFLES:  # more shuffles cannot change the verdict
+            break
+    shuffled = float(np.mean(means))
+    far = ranks_out > 0 or abs(in_order - shuffled) > _SPREADS * np.std(means, ddof=1)
+    large = max(in_order, shuffled) > _LEAST_RATIO * min(in_order, shuffled)
+    return OrderCheck(in_order, shuffled, bool(not ordinary and far and large))
+
+
+def _short(value: float) -> str:
+    return np.format_float_positional(value, 4, fractional=False, trim="-")

@@ -1,0 +1,67 @@
+"""Intervals from one log, by cutting it into a few consecutive stretches (batch means).
+
+Neighbouring jobs wait alike, so their spread says little about another log. Long stretches are
+nearly independent, and theirs says more.
+"""
+
+import itertools
+
+import numpy as np
+from scipy.special import stdtrit
+
+from .. import _checks
+from .._checks import Floats
+from ..intervals import Interval
+
+STRETCHES = 8
+
+
+def mean_over_jobs(values: Floats, level: float) -> Interval:
+    """The mean along the first axis, without NaN. A stretch holds an equal share of the jobs."""
+    parts = _cut(values)
+    sums = np.array([np.nansum(part, axis=0) for part in parts])
+    return _ratio(sums, np.array([(~np.isnan(part)).sum(axis=0) for part in parts]), level)
+
+
+def mean_over_time(since: Floats, until: Floats, end: float, level: float) -> Interval:
+    """For each column, the mean number of spells that cover an instant from 0 to the end.
+
+    A stretch holds an equal share of the time. NaN stands for no spell.
+    """
+    edges = np.linspace(0, end, min(STRETCHES, len(until)) + 1)
+    sums = [
+        np.nansum(np.clip(until, first, last) - np.clip(since, first, last), axis=0)
+        for first, last in itertools.pairwise(edges)
+    ]
+    return _ratio(np.array(sums), np.diff(edges)[:, None], level)
+
+
+def quantiles(values: Floats, probs: Floats, level: float) -> dict[str, Floats]:
+    """An interval for the share of the jobs within each quantile, turned into one for its value."""
+    ordered = np.concatenate([[0.0], np.sort(values), [np.inf]])
+    value, parts = np.quantile(ordered[1:-1], probs, method="inverted_cdf"), _cut(values)
+    within = np.array([np.searchsorted(np.sort(part), value, side="right") for part in parts])
+    shares = _ratio(within, np.array([[len(part)] for part in parts]), level)
+    # Even independent jobs would leave this much doubt.
+    error = np.fmax(shares.standard_error, np.sqrt(probs * (1 - probs) / len(values)))
+    reach = stdtrit(max(len(parts) - 1, 1), (1 + level) / 2) * error
+    low, high = (np.clip(len(values) * (probs + by), 0, len(values) + 1) for by in (-reach, reach))
+    return {
+        "value": value,
+        "low": ordered[low.astype(int)],
+        "high": ordered[np.ceil(high).astype(int)],
+    }
+
+
+def _cut(values: Floats) -> list[Floats]:
+    return np.array_split(values, min(STRETCHES, len(values)))
+
+
+def _ratio(sums: Floats, sizes: Floats, level: float) -> Interval:
+    """All sums over all sizes, given a row a stretch."""
+    count = len(sums)
+    with np.errstate(invalid="ignore", divide="ignore"):  # one stretch, or no time at all
+        mean = sums.sum(axis=0) / sizes.sum(axis=0)
+        variance = ((sums - mean * sizes) ** 2).sum(axis=0) / (count - 1)
+        error = np.sqrt(variance / count) / sizes.mean(axis=0)
+    return Interval(mean, error, count, _checks.fraction("level", level))
