@@ -148,7 +148,7 @@ stages:
       scripts/executed_copy.py,
       fjlib/__init__.py, fjlib/_checks.py, fjlib/_pieces.py, fjlib/_sampler, fjlib/analytic,
       fjlib/estimates, fjlib/intervals.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
-      fjlib/notebook, fjlib/plots.py, fjlib/sampling.py, fjlib/tabulation,
+      fjlib/notebook, fjlib/plots.py, fjlib/replays, fjlib/sampling.py, fjlib/tabulation,
     ]
     params: [marginals]
     outs:
@@ -234,7 +234,7 @@ stages:
       scripts/executed_copy.py,
       fjlib/__init__.py, fjlib/_checks.py, fjlib/_pieces.py, fjlib/_sampler, fjlib/allocation,
       fjlib/analytic, fjlib/estimates, fjlib/forward.py, fjlib/intervals.py, fjlib/joint.py,
-      fjlib/laws.py, fjlib/network.py, fjlib/notebook, fjlib/paper.py,
+      fjlib/laws.py, fjlib/network.py, fjlib/notebook, fjlib/paper.py, fjlib/replays,
     ]
     params: [allocation]
     outs:
@@ -287,6 +287,27 @@ stages:
     metrics:
       - results/pools.json: *in_git
 
+  replay:
+    cmd: python scripts/run_notebook.py replay
+    deps: [
+      notebooks/src/17_replay.ipynb, requirements.lock, scripts/run_notebook.py,
+      scripts/executed_copy.py,
+      fjlib/__init__.py, fjlib/_checks.py, fjlib/_pieces.py, fjlib/_sampler, fjlib/estimates,
+      fjlib/events.py, fjlib/forward.py, fjlib/intervals.py, fjlib/joint.py, fjlib/laws.py,
+      fjlib/network.py, fjlib/notebook, fjlib/plots.py, fjlib/replays, fjlib/sampling.py,
+    ]
+    params: [validation.yaml: [replay]]
+    outs:
+      - notebooks/17_replay.ipynb: *in_git
+      - results/replay.csv: *in_git
+      - results/replay_coverage.csv: *in_git
+      - results/replay_rushes.csv: *in_git
+      - figures/replay_rush.png: *in_git
+      - figures/replay_coverage.png: *in_git
+      - figures/replay_rushes.png: *in_git
+    metrics:
+      - results/replay.json: *in_git
+
   your_network:
     cmd: python scripts/run_notebook.py your_network
     deps: [
@@ -294,15 +315,18 @@ stages:
       scripts/executed_copy.py,
       fjlib/__init__.py, fjlib/_checks.py, fjlib/_pieces.py, fjlib/_sampler, fjlib/allocation,
       fjlib/estimates, fjlib/files, fjlib/intervals.py, fjlib/joint.py, fjlib/laws.py,
-      fjlib/network.py, fjlib/notebook, fjlib/plots.py, fjlib/sampling.py, fjlib/settings.py,
-      fjlib/tabulation,
-      "${your_network.tasks.file}", "${your_network.arrivals.file}",
+      fjlib/network.py, fjlib/notebook, fjlib/planning.py, fjlib/plots.py, fjlib/replays,
+      fjlib/sampling.py, fjlib/settings.py, fjlib/tabulation,
+      # A params.yaml need not have a log, so its file cannot be named here.
+      data, "${your_network.tasks.file}", "${your_network.arrivals.file}",
     ]
     params: [your_network]
     outs:
       - notebooks/15_your_network.ipynb: *in_git
       - results/your_network.csv: *in_git
+      - results/your_network_demand.csv: *in_git
       - figures/your_network_tail.png: *in_git
+      - figures/your_network_demand.png: *in_git
       - figures/your_network_counts.png: *in_git
       - figures/your_network_gradient.png: *in_git
     metrics:

@@ -2,9 +2,14 @@
 # In the paper's networks jobs arrive at rate 1, so every rate must be above 1.
 
 your_network:
-  # For the tasks and for the arrivals: a file with the arguments of read_tasks or read_arrivals
-  # under `read`, or else laws under `use`, which replace the file. DVC watches both files even
-  # then, so leave `file` pointing at one that exists. See docs/pipeline.md.
+  # A log of jobs, with the arguments of read_log under `read`. See docs/pipeline.md.
+  log:
+    file: data/synthetic-uploads.csv  # keep yours in data/, where DVC notices changes to it
+    read: {job: job, arrival: created, station: task, duration: seconds, incomplete: skip}
+    servers: {transcode: 3}  # the stations that have more than one
+  # Or set `log: null`, and give the tasks and the arrivals apart: each a file with the arguments of
+  # read_tasks or read_arrivals under `read`, or else laws under `use`, which replace the file.
+  # DVC needs both `file` entries in any case, so leave them pointing at a file that exists.
   tasks:
     file: data/synthetic-example.csv
     read: {job: job, station: task, duration: seconds}  # {} for a row a job, a column a station
@@ -14,12 +19,13 @@ your_network:
     read: {column: created, job: job}
     use: null  # or, say, {law: Exponential, mean: 60}
   rates: null  # the speed of each station's servers; null is 1, as when the tasks were measured
-  servers: null  # how many each station has, as in [1, 4, 2]; null is one each
+  servers: null  # how many each station has, as in [1, 4, 2]; null is as under log, or one each
   join: null  # the tasks a job waits for; null is all
   names: null  # station names; null takes those in the file
   budget: null  # sum of costs x rates to allocate; null is what the present rates cost
   costs: null  # the price of a unit of rate at each station, for all its servers; null is 1
   speed_up: 0.1  # the report tries each station this much faster
+  demands: [0.5, 0.75, 1, 1.1, 1.2, 1.35, 1.5, 2]  # and jobs that come this many times as fast
   quantiles: [0.5, 0.9, 0.99]
   draws: 200000
   rtol: 0.002

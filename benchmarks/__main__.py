@@ -1,8 +1,12 @@
-"""Run the benchmarks, and write their results between the markers in docs/performance.md."""
+"""Run the benchmarks, and write their results between the markers in docs/performance.md.
+
+With the argument ``logs``, run only those for logs.
+"""
 
 import os
 import platform
 import re
+import sys
 from importlib.metadata import version
 from pathlib import Path
 
@@ -10,7 +14,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
-from . import efficiency, targets
+from . import efficiency, logs, targets
 
 PAGE = Path(__file__).parents[1] / "docs/performance.md"
 
@@ -60,6 +64,9 @@ def machine() -> str:
     )
 
 
+publish("logs", f"{markdown(logs.measure())}\n\n{machine()}")
+if sys.argv[1:] == ["logs"]:
+    sys.exit()
 publish("machine", machine())
 publish("targets", markdown(targets.measure()))
 results = efficiency.measure()

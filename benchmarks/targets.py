@@ -205,18 +205,6 @@ def workflows() -> Rows:
     )
     yield "`allocate` on Table 3's network", "< 30 s", f"{seconds:.1f} s"
     with TemporaryDirectory() as scratch:
-        rng, path, rows = np.random.default_rng(1), Path(scratch, "log.csv"), np.arange(10**6)
-        pd.DataFrame(
-            {
-                "job": rows // 8,
-                "task": rows % 8,
-                "seconds": rng.exponential(100, len(rows)).round(4),
-            }
-        ).to_csv(path, index=False)
-        seconds = _seconds(
-            lambda: fj.read_tasks(path, job="job", station="task", duration="seconds")
-        )
-        yield "`read_tasks` on a million-row CSV", "seconds", f"{seconds:.1f} s"
         copy = shutil.copytree(
             Path(__file__).parents[1], Path(scratch, "copy"), ignore=shutil.ignore_patterns(".*")
         )

@@ -1,4 +1,4 @@
-"""A network or a log from plain data, as written under ``your_network`` in params.yaml.
+"""A network or a replay from plain data, as written under ``your_network`` in params.yaml.
 
 A law is a mapping of its class and its arguments, such as ``{law: Gamma, shape: 2, rate: 3}``;
 ``{law: scipy.lognorm, s: 1}`` goes through `from_scipy`. Nothing is evaluated as code.
@@ -11,10 +11,10 @@ from typing import Any
 
 from scipy import stats
 
-from . import joint, laws
+from . import _checks, joint, laws
 from .files import read_arrivals, read_log, read_tasks
 from .network import Network
-from .replays import Log
+from .replays import Replay, replay
 from .tabulation import from_scipy
 
 _LAWS = {
@@ -98,12 +98,43 @@ def build_network(
     )
 
 
-def build_log(log: Mapping[str, Any], names: Any = None, folder: str | Path = ".") -> Log:
-    """``log`` holds a ``file``, and under ``read`` the arguments of `read_log`."""
-    if not isinstance(log, Mapping) or not log.get("file") or set(log) - {"file", "read"}:
-        raise ValueError(f"log takes the keys file and read, not {log!r}")
-    read = _call(read_log, Path(folder) / log["file"], **(log.get("read") or {}))
-    return read if names is None else read.with_names(names)
+def build_replay(
+    log: Mapping[str, Any],
+    rates: Any = None,
+    join: int | None = None,
+    names: Any = None,
+    folder: str | Path = ".",
+    servers: Any = None,
+) -> Replay:
+    """``log`` holds a ``file``, and under ``read`` the arguments of `read_log`.
+
+    It may also hold ``servers``, from a station's name in the file to its number of servers. The
+    argument ``servers`` replaces those.
+    """
+    if (
+        not isinstance(log, Mapping)
+        or not log.get("file")
+        or set(log) - {"file", "read", "servers"}
+    ):
+        raise ValueError(f"log takes the keys file, read and servers, not {log!r}")
+    recorded = _call(read_log, Path(folder) / log["file"], **(log.get("read") or {}))
+    if servers is None:
+        servers = _by_name(log.get("servers"), recorded.names)
+    if names is not None:
+        recorded._names = _checks.station_names(names, len(recorded.names))
+    return replay(recorded, rates, join, servers)
+
+
+def _by_name(servers: Any, names: tuple[str, ...]) -> Any:
+    if not isinstance(servers, Mapping):
+        return servers
+    counts = {str(name): count for name, count in servers.items()}
+    for name in [name for name in counts if name not in names]:
+        raise ValueError(
+            f"servers under log names {name!r}, but the stations are {list(names[:30])}; "
+            "correct it, or set it to null for one server each"
+        )
+    return [counts.get(name, 1) for name in names]
 
 
 def uses_log(log: Any, arrivals: Any, tasks: Any) -> bool:
@@ -123,6 +154,12 @@ def uses_log(log: Any, arrivals: Any, tasks: Any) -> bool:
             "or give those two the log's file and use: null"
         )
     return not changed
+
+
+def is_watched(log: Any, arrivals: Any, tasks: Any, folder: str | Path = ".") -> bool:
+    """Whether the report's stage reruns when the log changes, as dvc.yaml has it."""
+    path, others = Path(folder, log["file"]), [spec.get("file") for spec in (arrivals, tasks)]
+    return log["file"] in others or path.resolve().is_relative_to(Path(folder, "data").resolve())
 
 
 def _call(function: Callable[..., Any], *arguments: Any, **options: Any) -> Any:

@@ -12,7 +12,7 @@ HOUR, DAY = 3600, 86_400
 rng = np.random.default_rng(1)
 
 
-def with_tasks(created: pd.Index, size: np.ndarray, means: dict[str, float]) -> pd.DataFrame:
+def with_tasks(created: pd.Index, size: np.ndarray, means: dict[str, int]) -> pd.DataFrame:
     """A row a job. A long video, which has a large size, makes all its tasks long."""
     jobs = pd.DataFrame({"job": np.arange(1, len(size) + 1), "created": created})
     for station, mean in means.items():
@@ -40,7 +40,7 @@ def with_rushes(days: int = 14, steady_jobs: int = 140, rush_jobs: int = 60) -> 
     rush = day * DAY + rng.normal(19 * HOUR, HOUR, len(day))
     seconds = np.sort(np.append(calm, rush)).round()
     size = rng.gamma(4, 1 / 4, len(seconds))
-    means = {"transcode": 450, "captions": 480, "thumbnails": 40, "virus scan": 110}
+    means = {"transcode": 420, "captions": 520, "thumbnails": 40, "virus scan": 110}
     jobs = with_tasks(MONDAY + pd.to_timedelta(seconds, "s"), size, means)
     return jobs.assign(captions=jobs.captions.where(rng.random(len(jobs)) < 0.4))
 

@@ -9,7 +9,7 @@ from import_graph import PARTS, closure
 from support import ROOT
 
 MODEL = {"_checks", "_pieces", "laws", "joint", "tabulation", "network"}
-ALGORITHM = MODEL | {"_sampler", "intervals", "sampling", "estimates", "allocation"}
+ALGORITHM = MODEL | {"_sampler", "intervals", "sampling", "estimates", "allocation", "replays"}
 TRUTHS = {"analytic", "forward", "events"}
 # Each group of parts, and all that it may import.
 RULES = {
@@ -18,8 +18,9 @@ RULES = {
     "the compiled sampler": ({"_sampler"}, MODEL),
     "the algorithm": (ALGORITHM, set()),
     "the truths": (TRUTHS, set()),
-    "the readers": ({"files"}, MODEL),
-    "the plots": ({"plots"}, ALGORITHM),
+    "the readers": ({"files"}, MODEL | {"replays", "intervals", "_sampler"}),
+    "the replay": ({"replays"}, MODEL | {"intervals", "_sampler"}),
+    "the plots and plans": ({"plots", "planning"}, ALGORITHM),
     "the notebook helpers": ({"notebook"}, MODEL | {"intervals"}),
     "the package itself": ({"__init__"}, MODEL | {"intervals"}),
 }

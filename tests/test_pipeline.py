@@ -8,11 +8,12 @@ import subprocess
 import sys
 
 import nbformat
+import numpy as np
 import pandas as pd
 import pytest
 from ruamel.yaml import YAML
 
-from fjlib import analytic, tables
+from fjlib import analytic, events, tables
 from fjlib import notebook as nb
 
 from import_graph import used_by
@@ -204,3 +205,36 @@ def test_the_report_on_another_network_is_right_and_repeatable(tmp_path):
     slope = -analytic.TwoStationChain([1.5, 2.5]).gradient[0] * 1.5 / 100
     assert abs(row["saved_per_1%"] - slope) < 2 * row["per_1%_half_width"]
     assert row["best_rate"] == pytest.approx(2, rel=0.02)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("rates", "source", "phrase"),
+    [([1, 1], "model", "Other logs of this length"), ([0.4, 1], "replay", "never clears at 'a'")],
+    ids=["independent", "overloaded"],
+)
+def test_the_report_on_a_log_says_which_answer_to_believe(tmp_path, rates, source, phrase):
+    rng = np.random.default_rng(1)
+    jobs = pd.DataFrame(rng.exponential([1, 0.5, 0.2], (1000, 3)), columns=["at", "a", "b"])
+    jobs.assign(at=jobs["at"].cumsum()).to_csv(tmp_path / "log.csv", index=False)
+    log = {"file": "log.csv", "read": {"arrival": "at"}}
+    done = run_stage(tmp_path, "your_network", {"log": log, "rates": rates, "draws": 20_000})
+    assert done.returncode == 0, done.stderr
+    answer = answer_of(tmp_path / "notebooks/15_your_network.ipynb")
+    assert f"Believe the {source}" in answer and phrase in answer
+    metrics = json.loads((tmp_path / "results/your_network.json").read_text())
+    assert metrics["mean_sojourn"] == metrics[f"{source}_mean_sojourn"]
+    simpy = events.sojourn_times(jobs["at"].to_numpy(), jobs[["a", "b"]].to_numpy() / rates)
+    assert metrics["replay_mean_sojourn"] == pytest.approx(simpy.mean(), rel=1e-5)
+
+
+@pytest.mark.slow
+def test_the_report_of_format_1_runs_and_writes_all_outputs(tmp_path):
+    shutil.copytree(ROOT / "data", tmp_path / "data")
+    released = yaml.load(FORMAT_1 / "params.yaml")["your_network"]
+    done = run_stage(tmp_path, "your_network", released)
+    assert done.returncode == 0, done.stderr
+    assert all((tmp_path / path).exists() for out in STAGES["your_network"]["outs"] for path in out)
+    columns = json.loads((FORMAT_1 / "results.json").read_text())["your_network.csv"]
+    assert set(columns) <= set(pd.read_csv(tmp_path / "results/your_network.csv"))
+    assert "Other logs of this length" in answer_of(tmp_path / "notebooks/15_your_network.ipynb")

@@ -38,12 +38,35 @@ def test_the_pipeline_pages_networks_build(tmp_path):
     (tmp_path / "data").mkdir()
     log = pd.read_csv(ROOT / "data/synthetic-example.csv").rename(columns={"job": "run"})
     log.to_csv(tmp_path / "data/my-log.csv", index=False)
-    from_file, from_laws = (
-        settings.build_network(**yaml.load(block), folder=tmp_path)
-        for block in blocks(ROOT / "docs/pipeline.md", "yaml")
-    )
+    with_log, *others = map(yaml.load, blocks(ROOT / "docs/pipeline.md", "yaml"))
+    assert others[0].pop("log") is others[1].pop("log") is None
+    from_file, from_laws = (settings.build_network(**one, folder=tmp_path) for one in others)
+    with pytest.warns(UserWarning, match="too short"):
+        replayed = settings.build_replay(**with_log, names=list("abcd"), folder=tmp_path)
+    assert replayed.servers.tolist() == [1, 2, 1, 1] and replayed.names == tuple("abcd")
     assert from_file.stations == 4
     assert from_laws.names == ("parse", "index") and from_laws.loads[0] == pytest.approx(0.5)
+
+
+def test_what_the_user_changed_decides_between_a_log_and_laws():
+    shipped = {"log": {"file": "data/synthetic-uploads.csv"}}
+    shipped["tasks"] = shipped["arrivals"] = {"file": "data/synthetic-example.csv", "use": None}
+    own, law = {"file": "/logs/mine.csv"}, {"use": {"law": "Exponential", "mean": 1}}
+    for changes in ({}, {"log": own}, {"log": own, "tasks": own}):
+        assert settings.uses_log(**shipped | changes)
+    for changes in ({"log": None}, {"tasks": own}, {"arrivals": law}):
+        assert not settings.uses_log(**shipped | changes)
+    with pytest.raises(ValueError, match="set log to null"):
+        settings.uses_log(**shipped | {"log": own, "arrivals": law})
+    assert settings.is_watched(**shipped) and not settings.is_watched(**shipped | {"log": own})
+    assert settings.is_watched(**shipped | {"log": own, "tasks": own})
+
+
+def test_the_examples_pool_does_not_pass_to_another_log(tmp_path):
+    (tmp_path / "log.csv").write_text("at,a\n0,1.5\n9,2.5\n")
+    log = {"file": "log.csv", "read": {"arrival": "at"}, "servers": {"transcode": 3}}
+    with pytest.raises(ValueError, match=r"names 'transcode', but the stations are \['a'\]"):
+        settings.build_replay(log, folder=tmp_path)
 
 
 def test_settings_take_servers_and_skips():

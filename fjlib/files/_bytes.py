@@ -28,7 +28,7 @@ _OTHER_FORMATS = {
     "HTML": rb"(?i)\s*<(?:!doctype html|html|table)\b",
     "Stata": rb"<stata_dta>",
     "XML": rb"\s*<(?:\?xml\b|[A-Za-z][^<>,;\t]*>\s*<)",
-    "YAML": rb"%YAML|---\s*\n\s*(?:- )?\w+:\s|- \w+:\s",
+    "YAML": rb"%YAML|(?:---\s+)?(?:\w+:\s+)?- \w+: .*\n +\w+: ",
     "PDF": rb"%PDF-",
     "SQLite": rb"SQLite format 3\x00",
     "DuckDB": rb"(?s).{8}DUCK.\x00",

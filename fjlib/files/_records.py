@@ -3,36 +3,44 @@
 import io
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import pandas as pd
+from pandas.api.types import is_scalar
 
 from ._bytes import PASS_A_FRAME, check_size
+from ._cells import has_all
 
-_SPACE = re.compile(r"\s*")
+_SPACE = re.compile(r"(?:\s|(?:#|//|```).*+)*+")  # with any comments between documents
+_OPENING = re.compile(rf'{_SPACE.pattern}(?:\{{\s*["}}]|\[\s*(?:[\[\]{{"]|[-\d.]+\s*,))')
 _PAGE_KEY = re.compile(r"(?i)(?:total_?)?count|total|next\w*|page|limit|offset|meta\w*|schema")
 
 
 def is_json(text: str) -> bool:
     """A table's first name may well begin with a bracket, as in [s] or {id}."""
-    return bool(re.match(r'\s*(?:\{\s*["}]|\[\s*(?:[\[\]{"]|[-\d.]+\s*,))', text))
+    return bool(_OPENING.match(text))
 
 
-def json_frame(text: str, origin: str) -> pd.DataFrame:
+def json_frame(text: str, origin: str, wanted: Sequence[Any]) -> pd.DataFrame:
     """A row a record, numbered from 1. A record within a record gives columns such as a.b."""
     try:
-        documents = list(_documents(text))
-        records = [record for one in documents for record in _records_in(one)]
+        records = [record for document in _documents(text) for record in _records_in(document)]
         if not all(isinstance(record, dict) for record in records):
             raise ValueError(f"{origin} is JSON, but no list of records; {PASS_A_FRAME}")
         rows = [dict(_fields(record)) for record in records]
     except (json.JSONDecodeError, RecursionError) as error:
         raise ValueError(f"{origin} is damaged JSON ({error}); mend it there") from None
-    if len(rows) == 1 and not any(map(pd.api.types.is_scalar, records[0].values())):
-        raise ValueError(f"{origin} is JSON that is nested, or stored by column; {PASS_A_FRAME}")
     # As objects, whole numbers keep all their digits, which times in nanoseconds need.
-    return pd.DataFrame(rows, index=range(1, len(rows) + 1), dtype=object)
+    frame = pd.DataFrame(rows, index=range(1, len(rows) + 1), dtype=object)
+    nested = [name for name, cell in (rows[0] if rows else {}).items() if isinstance(cell, list)]
+    if nested and not has_all(frame.columns, wanted):
+        raise ValueError(
+            f"{origin} has the columns {[*frame.columns][:30]}, and lists within {nested[0]!r} are "
+            "not read; name other columns, or flatten it with pandas.json_normalize and pass the "
+            "DataFrame"
+        )
+    return frame
 
 
 def parquet_frame(data: bytes, origin: str) -> pd.DataFrame:
@@ -69,9 +77,20 @@ def _records_in(document: Any) -> list[Any]:
     """A page such as {"total_count": 2, "jobs": [...]} stands for its one list of records."""
     if not isinstance(document, dict):
         return document if isinstance(document, list) else [document]
+    columns = [[*one.values()] if isinstance(one, dict) else one for one in document.values()]
+    if all(isinstance(one, list) and all(map(is_scalar, one)) for one in columns):
+        return _by_column(document)
     content = [value for key, value in document.items() if not _PAGE_KEY.fullmatch(key)]
     is_page = len(content) == 1 and isinstance(content[0], list)
     return content[0] if is_page else [document]
+
+
+def _by_column(document: dict[str, Any]) -> list[Any]:
+    """The records of a table that is stored a column at a time, as pandas writes it by default."""
+    places = [[*one] if isinstance(one, dict) else range(len(one)) for one in document.values()]
+    if not places or any(other != places[0] for other in places):
+        return [document]
+    return [{name: cells[place] for name, cells in document.items()} for place in places[0]]
 
 
 def _fields(record: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

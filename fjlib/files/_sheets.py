@@ -38,7 +38,9 @@ def open_sheet(
     cautions: list[str] = []
     text = decode(data, origin, encoding, cautions)
     if delimiter is None and is_json(text):
-        return replace(_from_frame(json_frame(text, origin), origin, wanted), cautions=cautions)
+        frame = json_frame(text, origin, wanted)
+        return replace(_from_frame(frame, origin, wanted), cautions=cautions)
+    refuse_other_formats(text[:10_000].encode(), origin)  # which may have been in UTF-16
     cells, delimiter = split(text, origin, delimiter, wanted)
     return replace(under_header(cells, origin, wanted, header, delimiter), cautions=cautions)
 

@@ -1,6 +1,5 @@
 """`Log`, and the model that is made from one."""
 
-import copy
 import datetime
 from collections.abc import Sequence
 from functools import cached_property
@@ -88,12 +87,6 @@ class Log:
     def cautions(self) -> tuple[str, ...]:
         """What `read_log` doubted, a sentence each. Results inherit them."""
         return self._cautions
-
-    def with_names(self, names: Sequence[str]) -> "Log":
-        """The same log with other station names."""
-        renamed = copy.copy(self)
-        renamed._names = _checks.station_names(names, len(self._names))
-        return renamed
 
     def network(
         self,

@@ -52,11 +52,12 @@ def compare_with_shuffles(stations: Stations, gaps: Floats, tasks: Floats) -> Or
     chance = _CHANCE_WITH_PATTERN if has_pattern(gaps, tasks) else _CHANCE
     ranks_out = int(chance * (most + 1))  # on each side; 0 if the shuffles are too few
     in_order, means = float(stations.serve(gaps, tasks).sojourn.mean()), []
+    above = below = 0
     for done in range(1, most + 1):
         jobs = tasks.take(rng.permutation(len(tasks)), axis=0)
         means.append(stations.serve(rng.permutation(gaps), jobs).sojourn.mean())
-        beyond = min(np.sum(np.array(means) >= in_order), np.sum(np.array(means) <= in_order))
-        ordinary = beyond >= max(ranks_out, 1)
+        above, below = above + (means[-1] >= in_order), below + (means[-1] <= in_order)
+        ordinary = min(above, below) >= max(ranks_out, 1)
         if ordinary and done >= _FEWEST_SHUFFLES:  # more shuffles cannot change the verdict
             break
     shuffled = float(np.mean(means))
