@@ -123,11 +123,12 @@ class Uniform(Law):
 class Empirical(Law):
     """One of the observed ``values``, each equally likely."""
 
+    _dropped = 0
+
     def __init__(self, values: ArrayLike) -> None:
         self._values = _checks.array("values", values, zero_ok=True)
         atoms, repeats = np.unique(self._values, return_counts=True)
         super().__init__(Pieces.of(repeats, ATOM, offset=atoms))
-        self._dropped = 0
 
     @property
     def values(self) -> _checks.Floats:

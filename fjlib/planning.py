@@ -24,6 +24,7 @@ from .replays._replay import replayed
 from .replays._stretches import mean_over_jobs
 from .sampling import sample
 
+_LARGE_LOG = 200_000  # values; merely to prepare a larger one for sampling takes seconds
 _HIGHEST_LOAD = 0.95  # to which a network is pushed; a draw's time grows as 1 / (1 - load)^2
 
 
@@ -100,19 +101,22 @@ def growth(
 
 
 def bootstrap(
-    network: Network, q: float = 0.99, logs: int = 100, draws: int = 5000, seed: Seed = None
+    network: Network, q: float = 0.99, logs: int | None = None, draws: int = 5000, seed: Seed = None
 ) -> pd.DataFrame:
     """The model's ``mean`` sojourn time and ``quantile``, from other logs of the same length.
 
     A row is one such log: the network's measured gaps and jobs, each drawn again with replacement.
     Its figures come from this many draws, whose noise widens their spread. They are infinite where
     its load is above 1, or too near it. The table is empty if the network holds no measured data.
+    By default there are 80 logs, or 20 if there are over 200,000 measured values.
     """
     _require_network(network)
     runs, rows = _Runs(network, seed), []
-    measured = isinstance(network.arrivals, Empirical) or isinstance(network.tasks, JointEmpirical)
+    measured = network.arrivals.values.size if isinstance(network.arrivals, Empirical) else 0
+    measured += network.tasks.table.size if isinstance(network.tasks, JointEmpirical) else 0
+    logs = (80 if measured <= _LARGE_LOG else 20) if logs is None else _checks.count("logs", logs)
     highest_load = max(1 - (1 - network.loads.max()) / 4, _HIGHEST_LOAD)
-    for _ in range(_checks.count("logs", logs) if measured else 0):
+    for _ in range(logs if measured else 0):
         other = _resampled(network, np.random.default_rng(runs.next_seed()))
         if other is None or other.loads.max() > highest_load:
             rows.append([np.inf, np.inf])

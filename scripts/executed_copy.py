@@ -15,7 +15,8 @@ _GENERATED = (
     "`notebooks/src/{name}`{parameters}.*"
 )
 _PARAMETERS = (
-    " or the parameters in `{file}`. To experiment, change the parameters below and run all cells"
+    " or the parameters in `{file}`. To experiment in Jupyter, change the parameters cell and run "
+    "all cells"
 )
 
 

@@ -91,6 +91,7 @@ def test_start_and_end_are_read_on_one_clock(start, end, options, seconds):
         ("5,9", {"where": {"to": "7"}}, r"leaves no row; that column holds \['2', '9'\]"),
         ("5,9", {"without": {"state": "x"}}, "without='state' is not there"),
         ("5,9", {"where": "to"}, "must map columns to values"),
+        ("5,9", {"end": "from"}, "must name different columns"),
         ("5,9", {"job": []}, "job is empty"),
         ("5,9", {"unit": 0}, "unit must be"),
     ],
@@ -98,6 +99,17 @@ def test_start_and_end_are_read_on_one_clock(start, end, options, seconds):
 def test_a_wrong_log_names_the_cause(row, options, message):
     with pytest.raises((ValueError, TypeError), match=message):
         fj.read_log(text("from,to", "1,2", row), **{"start": "from", "end": "to"} | options)
+
+
+@pytest.mark.parametrize("spell", [lambda s: START + s, dates], ids=["seconds", "dates"])
+def test_arrivals_may_be_on_another_clock_than_starts_and_ends(spell):
+    events = EVENTS.assign(at=spell(EVENTS["from"] // 3600 * 3600))
+    in_millis = events.assign(**{name: 1000 * (START + EVENTS[name]) for name in ("from", "to")})
+    assert_events(fj.read_log(in_millis, arrival="at", **BY_STEP))
+    plain = events.assign(**{name: 1000 * EVENTS[name] for name in ("from", "to")})
+    assert_events(fj.read_log(plain, arrival="at", unit=0.001, **BY_STEP))
+    with pytest.raises(ValueError, match="Unix times in different units"):
+        fj.read_log(in_millis.assign(**{"from": START + EVENTS["from"]}), **BY_STEP)
 
 
 def test_a_wide_log_keeps_each_job_with_its_arrival():
@@ -132,12 +144,13 @@ def test_a_job_is_named_by_several_columns():
         ({"where": {"code": 200, "ok": True}}, [1]),
         ({"without": {"code": [500], "ok": "false"}}, [1]),
         ({"where": {"code": "2*"}, "without": {"name": None}}, [1, 2]),
+        ({"where": {"code": 500}}, [3]),
         ({"without": {"name": "absent"}}, [1, 2, 3, 4]),
     ],
 )
 def test_filters(options, kept):
     rows = ["name,code,ok,time", "test [linux],200,true,1", "tests,200,false,2"]
-    rows += ["lint,500,true,3", ",200,false,4"]
+    rows += ["lint,500.0,true,3", ",200,false,4"]
     assert fj.read_tasks(text(*rows), stations="time", **options).table.ravel().tolist() == kept
     assert fj.read_arrivals(text(*rows), "time", kind="gaps", **options).values.tolist() == kept
 
@@ -337,6 +350,7 @@ def test_parquet(tmp_path, monkeypatch):
         (b'{"spans": [{"scope": [{"a": 1}]}]}', "json_normalize.*DataFrame"),
         (b'[{"a": 1},\n{"a": ]', "damaged JSON.*line 2"),
         (b"[]", "empty"),
+        (b'[{"a": 1' + b"0" * 400 + b"}]", "row 1, column 'a'"),
         (zipped(CSV, ["a.csv", "b.csv"]), r"holds 2 files, \['a.csv', 'b.csv'\]"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

@@ -304,4 +304,4 @@ def test_the_bootstrap_spreads_as_other_logs_do():
         unsure = planning.bootstrap(
             fj.Network(EXP, fj.JointEmpirical([[0.1], [1.7]])), draws=10, seed=1
         )
-    assert_mean(np.isinf(unsure["mean"]), 0.25)
+    assert_mean(np.isinf(unsure["mean"]), 0.25)  # both jobs are the long one

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from .._checks import Floats
-from ._cells import MISSING, Sheet, distinct, label
+from ._cells import MISSING, Sheet, label
 from ._clocks import DAY, refuse_strays, unix_unit, with_days, within
 from ._durations import Durations, read_durations
 from ._jobs import Options
@@ -45,8 +45,10 @@ def has_time(sheet: Sheet, column: int) -> np.ndarray:
     cells = sheet.cells[column]
     if cells.dtype.kind != "O":
         return cells.notna().to_numpy()
-    codes, texts = distinct(sheet, column)
-    return np.array([text.lower() not in _NO_TIME for text in texts])[codes]
+    codes, values = pd.factorize(cells, use_na_sentinel=False)
+    return np.array([str(value).strip().lower() not in _NO_TIME for value in values.tolist()])[
+        codes
+    ]
 
 
 def read_instants(
@@ -75,6 +77,11 @@ def read_instants(
         )
         return Instants(values, start, in_seconds=True)
     numbers = read_durations(stacked, [0], options.decimal, options.clock, signed=True)
+    if len({unix_unit(numbers.values[positions == i]) for i in range(len(columns))} - {None}) > 1:
+        raise ValueError(
+            f"{sheet.origin}: the columns {[sheet.names[i] for i in columns]} hold Unix times in "
+            "different units; convert one of them, and pass the DataFrame"
+        )
     values[rows, positions], start, in_seconds = _from_numbers(stacked, numbers, unit, argument)
     if _holds_clock_times(stacked):
         values = _on_their_days(sheet, columns[0], values, options.days)

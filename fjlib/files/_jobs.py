@@ -4,6 +4,7 @@ import difflib
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -62,6 +63,9 @@ class Options:
         for name in ("where", "without"):
             if not isinstance(getattr(self, name), Mapping | None):
                 raise TypeError(f"{name} must map columns to values, as in {{'status': 'ok'}}")
+        for one, other in ("start", "end"), ("start", "duration"), ("arrival", "duration"):
+            if getattr(self, one) is not None and getattr(self, one) == getattr(self, other):
+                raise ValueError(f"{one}= and {other}= must name different columns")
         if self.end is not None and (self.start is None or self.duration is not None):
             raise ValueError("give the task times by duration=, or by both start= and end=")
         if self.station is not None and (self.job is None or not self.is_long):
@@ -121,9 +125,12 @@ def _filtered(sheet: Sheet, column: int, values: Any, keep: bool) -> Sheet:
     """The rows whose cell matches one of the values, or else the other rows."""
     codes, cells = distinct(sheet, column)
     matches, asked = np.zeros(len(cells), bool), "where" if keep else "without"
-    for value in map(label, listed("" if values is None else values)):
+    for given in listed("" if values is None else values):
+        value = label(given)
         pattern = re.compile(re.escape(value).replace(r"\*", ".*").replace(r"\?", "."), re.I)
         found = np.array([bool(pattern.fullmatch(cell)) for cell in cells])
+        if isinstance(given, Real) and not isinstance(given, bool):  # 1 also matches 1.0
+            found |= pd.to_numeric(cells, errors="coerce") == given
         matches |= found
         if not found.any() and (near := difflib.get_close_matches(value, cells[:1000], 1, 0.85)):
             sheet.doubt(f"no row has {value!r}, which {asked}= names, but some have {near[0]!r}")

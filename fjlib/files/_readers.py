@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from .. import _checks
-from .._checks import Floats
 from ..joint import JointEmpirical
 from ..laws import Empirical
 from ..replays import Log
@@ -23,7 +22,7 @@ from ._arrivals import (
 from ._cells import Sheet
 from ._instants import Instants, read_instants
 from ._jobs import Options, open_jobs
-from ._tasks import read_task_entries, task_table
+from ._tasks import Tasks, read_task_entries, task_table
 
 _NOT_SECONDS = re.compile(
     r"(?i)milli|micro|nano|minutes|hours|(?<![a-z])(?:[mnuµ]s|mins)\b|(?-i:[a-z][MN]s$)"
@@ -87,9 +86,9 @@ def read_log(
     repeated : "error", "first", "last" or "sum"
         For a task given twice in a long table.
     unit
-        The seconds in a task time that is a plain number: 0.001 for milliseconds.
+        The seconds in a task time, start or end that is a plain number: 0.001 for milliseconds.
     timestamp_unit
-        The same for a timestamp that is a plain number. Unix times need none.
+        The same for an arrival that is a plain number. Unix times need none.
     dayfirst
         Whether 01/02/2025 is 1 February.
     timezone
@@ -109,15 +108,20 @@ def read_log(
     if arrival is None and start is None:
         raise ValueError("name the column of arrivals with arrival=, or that of starts with start=")
     jobs = open_jobs(source, options)
-    table, first = jobs.sheet, "start" if arrival is None else "arrival"
-    instants, elapsed = _read_clock(table, options, first, "timestamp_unit")
-    column, times = table.find(getattr(options, first), first), instants.values[:, 0]
+    table = jobs.sheet
+    column = table.find(start, "start") if arrival is None else table.find(arrival, "arrival")
+    ends = None if end is None else _starts_and_ends(table, options, unit or timestamp_unit)
+    if ends and column == table.find(start, "start"):
+        instants = ends
+    else:
+        instants = read_instants(table, [column], options, timestamp_unit, "timestamp_unit")
+    times = instants.values[:, 0]
     doubt_a_long_pause(table, times)
     arrivals = earliest(jobs, times) if arrival is None else arrivals_of(jobs, column, times)
-    tasks = read_task_entries(jobs, options, elapsed)
+    tasks = read_task_entries(jobs, options, ends)
     wanted = with_a_time(jobs, column, arrivals, incomplete)
     task_times, kept = task_table(jobs, tasks, incomplete, wanted)
-    _doubt_units(table, options, instants, tasks.plain, spans=elapsed is None and not tasks.plain)
+    _doubt_units(table, options, instants, tasks)
     log = Log(arrivals[kept], task_times, tasks.names)
     log._start, log._dropped = instants.start, int((~kept).sum())
     log._cautions = tuple(table.cautions)
@@ -156,8 +160,8 @@ def read_tasks(
     """
     options = Options.among(locals())
     jobs = open_jobs(source, options)
-    elapsed = None if end is None else _read_clock(jobs.sheet, options, "start", "unit")[1]
-    tasks = read_task_entries(jobs, options, elapsed)
+    ends = None if end is None else _starts_and_ends(jobs.sheet, options, unit)
+    tasks = read_task_entries(jobs, options, ends)
     times, kept = task_table(jobs, tasks, incomplete, np.ones(len(jobs.ids), bool))
     for doubt in doubts_about_tasks(times, tasks.names):
         jobs.sheet.doubt(doubt)
@@ -243,28 +247,19 @@ def _only_other(sheet: Sheet, options: Options) -> int:
     return others[0]
 
 
-def _read_clock(
-    sheet: Sheet, options: Options, first: str, argument: str
-) -> tuple[Instants, Floats | None]:
-    """The instants, with the column that ``first`` names leading; and each end less its start."""
-    roles = [first] if options.end is None else [*dict.fromkeys([first, "start"]), "end"]
-    columns = [sheet.find(getattr(options, role), role) for role in roles]
-    # With start= and end=, the task times are timestamps, so one unit serves both.
-    unit = options.timestamp_unit or (None if options.end is None else options.unit)
-    instants = read_instants(sheet, columns, options, unit, argument)
-    return instants, None if options.end is None else np.diff(instants.values)[:, -1]
+def _starts_and_ends(sheet: Sheet, options: Options, unit: float | None) -> Instants:
+    columns = [sheet.find(options.start, "start"), sheet.find(options.end, "end")]
+    return read_instants(sheet, columns, options, unit, "unit")
 
 
-def _doubt_units(
-    sheet: Sheet, options: Options, instants: Instants, plain: list[str], spans: bool
-) -> None:
+def _doubt_units(sheet: Sheet, options: Options, instants: Instants, tasks: Tasks) -> None:
     """Arrivals and tasks in different units would make every load wrong."""
-    if not instants.in_seconds and (options.unit or spans):
+    if not instants.in_seconds and (options.unit or not tasks.plain):
         sheet.doubt(
             "the task times are in seconds, and the arrivals are plain numbers that are taken as "
             "seconds too; pass timestamp_unit=1 to confirm that, or 0.001 for milliseconds"
         )
-    named = next(filter(_NOT_SECONDS.search, plain), None)
+    named = next(filter(_NOT_SECONDS.search, tasks.plain), None)
     if instants.in_seconds and options.unit is None and named:
         sheet.doubt(
             f"the arrivals are in seconds, and so the numbers in {named!r} are taken as seconds "

@@ -13,6 +13,7 @@ from .._checks import Floats
 from ._cells import Sheet, find, labels, listed
 from ._clocks import are_unix_times, runs_one_way, unix_unit
 from ._durations import Durations, read_durations
+from ._instants import Instants
 from ._jobs import Jobs, Options
 from ._wide import refuse_counters, refuse_totals, station_columns
 
@@ -28,9 +29,9 @@ class Tasks(NamedTuple):
     plain: list[str]  # the columns whose times are numbers without a unit
 
 
-def read_task_entries(jobs: Jobs, options: Options, elapsed: Floats | None) -> Tasks:
-    """``elapsed`` is each row's end less its start, where those give the task times."""
-    return _read_long(jobs, options, elapsed) if options.is_long else _read_wide(jobs, options)
+def read_task_entries(jobs: Jobs, options: Options, ends: Instants | None) -> Tasks:
+    """``ends`` holds each row's start and end, where those give the task times."""
+    return _read_long(jobs, options, ends) if options.is_long else _read_wide(jobs, options)
 
 
 def task_table(
@@ -132,16 +133,16 @@ def _read_wide(jobs: Jobs, options: Options) -> Tasks:
     return Tasks(entries, names, [*itertools.compress(names, read.plain)])
 
 
-def _read_long(jobs: Jobs, options: Options, elapsed: Floats | None) -> Tasks:
+def _read_long(jobs: Jobs, options: Options, ends: Instants | None) -> Tasks:
     sheet = jobs.sheet
-    timing = sheet.find(options.duration if elapsed is None else options.end, "duration")
+    timing = sheet.find(options.duration if ends is None else options.end, "duration")
     places, names = _stations(sheet, options, timing)
     chosen = places >= 0
-    if elapsed is None:
+    if ends is None:
         read = _read_times(sheet.rows(chosen), [timing], options)
-        times, plain = read.scaled(options.unit), [sheet.names[timing]] if read.plain.all() else []
+        times, plain = read.scaled(options.unit), bool(read.plain.all())
     else:
-        times, plain = elapsed[chosen], []
+        times, plain = np.diff(ends.values[chosen])[:, 0], not ends.in_seconds
         for row in sheet.cells.index[chosen][times < 0]:
             raise sheet.error(
                 row,
@@ -155,7 +156,7 @@ def _read_long(jobs: Jobs, options: Options, elapsed: Floats | None) -> Tasks:
         _refuse_repeats(jobs, entries.set_axis(sheet.cells.index[chosen]), names, options)
     else:
         entries = entries.dropna().groupby(["job", "place"], as_index=False).agg(options.repeated)
-    return Tasks(entries.dropna(), names, plain)
+    return Tasks(entries.dropna(), names, [sheet.names[timing]] if plain else [])
 
 
 def _refuse_repeats(jobs: Jobs, entries: pd.DataFrame, names: list[str], options: Options) -> None:
