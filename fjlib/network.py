@@ -168,17 +168,10 @@ def _unit_hint(load: float) -> str:
         for ratio, (unit, least) in _UNITS.items()
         if least <= load / ratio < 1
     ]
-    start = (
-        " If the tasks are in a finer unit than the arrivals, such as milliseconds, then reading"
-    )
-    return f"{start} them with {', and '.join(fits)}." if fits else ""
+    start = "If the tasks are in a finer unit than the arrivals, then reading them with"
+    return f" {start} {', and '.join(fits)}." if fits else ""
 
 
 def _require_network(network: Any) -> None:
     if not isinstance(network, Network):
-        fix = (
-            "; for a log, pass log.network() or call replay"
-            if hasattr(network, "check_order")
-            else ""
-        )
-        raise TypeError(f"network must be a fjlib.Network, not {network!r}{fix}")
+        raise TypeError(f"network must be a fjlib.Network, such as log.network(), not {network!r}")

@@ -46,9 +46,8 @@ def has_time(sheet: Sheet, column: int) -> np.ndarray:
     if cells.dtype.kind != "O":
         return cells.notna().to_numpy()
     codes, values = pd.factorize(cells, use_na_sentinel=False)
-    return np.array([str(value).strip().lower() not in _NO_TIME for value in values.tolist()])[
-        codes
-    ]
+    filled = [str(value).strip().lower() not in _NO_TIME for value in values.tolist()]
+    return np.array(filled)[codes]
 
 
 def read_instants(

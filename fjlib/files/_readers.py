@@ -215,12 +215,14 @@ def read_arrivals(
     position = _only_other(table, options) if column is None else table.find(column, "column")
     if (kind or detect_kind(table, position, options)) == "gaps":
         gaps = read_gaps(jobs, position, options)
-        gaps = gaps[kept := with_a_time(jobs, position, gaps, incomplete)]
+        kept = with_a_time(jobs, position, gaps, incomplete)
+        gaps = gaps[kept]
     else:
         times = read_instants(table, [position], options, unit, "unit").values[:, 0]
         doubt_a_long_pause(table, times)
         times = arrivals_of(jobs, position, times)
-        gaps = np.diff(np.sort(times[kept := with_a_time(jobs, position, times, incomplete)]))
+        kept = with_a_time(jobs, position, times, incomplete)
+        gaps = np.diff(np.sort(times[kept]))
     if not gaps.any():
         raise ValueError(
             f"{table.origin}: column {table.names[position]!r} needs at least two "
