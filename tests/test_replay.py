@@ -272,7 +272,8 @@ def test_planning_a_network_follows_the_formulas():
     erlang = 0.5 / (1 - 0.25**2)
     assert abs(saved.one_more_server - (1 - erlang)) <= 2 * saved.one_more_server_half_width
     grown = planning.growth(network, [0.5, 1.5, 1.95], q=0.9, draws=100_000, seed=1)
-    assert (abs(grown["mean"] - [1 / 1.5, 2, 0]) <= 2 * grown.half_width)[:2].all()
+    stable = grown.head(2)
+    assert (abs(stable["mean"] - [1 / 1.5, 2]) <= 2 * stable.half_width).all()
     assert grown["quantile"][1.5] == pytest.approx(2 * np.log(10), rel=4 * 0.0042)
     assert np.isnan(grown["mean"][1.95]) and planning.bootstrap(network).empty
 

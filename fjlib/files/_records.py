@@ -97,5 +97,7 @@ def _fields(record: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any
     for key, value in record.items():
         if isinstance(value, dict):
             yield from _fields(value, f"{prefix}{key}.")
+        elif isinstance(value, int) and value.bit_length() > 63:
+            yield prefix + key, str(value)  # pandas overflows on the largest
         else:
             yield prefix + key, value
