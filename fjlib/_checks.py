@@ -28,8 +28,9 @@ def number(name: str, value: Any, *, zero_ok: bool = False) -> float:
 
 def choice(name: str, value: Any, *choices: Any) -> None:
     if value not in choices:
-        listed = ", ".join(repr(one) for one in choices if one is not None)
-        raise ValueError(f"{name} must be one of {listed}, not {value!r}")
+        shown = [repr(one) for one in choices if one is not None]
+        allowed = " or ".join(shown) if len(shown) == 2 else f"one of {', '.join(shown)}"
+        raise ValueError(f"{name} must be {allowed}, not {value!r}")
 
 
 def count(name: str, value: Any, *, least: int = 1) -> int:
@@ -134,9 +135,10 @@ def column_names(table: Any) -> list[Any] | None:
 
 
 def station_names(names: Any, stations: int) -> tuple[str, ...]:
+    """A name a station; "1" to "K" if none are given."""
     if isinstance(names, str):
         raise TypeError(f"names must be a list with one name a station, not the text {names!r}")
-    result = tuple(str(name) for name in names)
+    result = tuple(map(str, range(1, stations + 1) if names is None else names))
     if len(result) != stations:
         raise ValueError(
             f"names has {len(result)} entries but there are {stations} stations; give one for each"

@@ -138,8 +138,7 @@ class JointEmpirical(JointLaw):
     def __init__(
         self, table: Any, *, names: Sequence[str] | None = None, missing: str = "error"
     ) -> None:
-        if missing not in ("error", "skip"):
-            raise ValueError(f"missing must be 'error' or 'skip', not {missing!r}")
+        _checks.choice("missing", missing, "error", "skip")
         self._table = _checks.array("table", table, ndim=2, zero_ok=True, nan_ok=True)
         rows, stations = self._table.shape
         names = _checks.column_names(table) if names is None else names

@@ -64,8 +64,7 @@ class Network:
         stations = len(self._joint)
         self._rates = _checks.per_station("rates", rates, stations)
         self._join = _checks.join(join, stations)
-        if names is None:
-            names = self._joint.names or [str(k + 1) for k in range(stations)]
+        names = self._joint.names if names is None else names
         self._names = _checks.station_names(names, stations)
         self._servers = _checks.servers(servers, stations)
         self._refuse_if_unstable()

@@ -48,8 +48,9 @@ def plot_tail(result: Sample | Replay, ax: Axes | None = None) -> Axes:
 def plot_counts(result: _Result, ax: Axes | None = None) -> Axes:
     """The mean tasks at each station and waiting for the join, with intervals."""
     ax = _axes(result, ax)
-    _bars(ax, result, "in_station", -0.2, 0.4, "in the station")
-    _bars(ax, result, "unsynchronized", 0.2, 0.4, "done, waiting for the join")
+    summary = result.summary()
+    _bars(ax, summary.loc["in_station"], -0.2, 0.4, "in the station")
+    _bars(ax, summary.loc["unsynchronized"], 0.2, 0.4, "done, waiting for the join")
     ax.set_xlabel("tasks (time average)")
     ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False, borderaxespad=0)
     return ax
@@ -58,7 +59,7 @@ def plot_counts(result: _Result, ax: Axes | None = None) -> Axes:
 def plot_gradient(result: _Result, ax: Axes | None = None) -> Axes:
     """The derivative of the mean sojourn time in each station's rate, with intervals."""
     ax = _axes(result, ax)
-    _bars(ax, result, "gradient", 0, 0.7, None)
+    _bars(ax, result.summary().loc["gradient"], 0, 0.7, None)
     ax.set_xlabel("change in mean sojourn time per unit of rate")
     return ax
 
@@ -136,15 +137,8 @@ def _axes(result: _Result, ax: Axes | None, height: float = 0.01) -> Axes:
     return ax
 
 
-def _bars(
-    ax: Axes,
-    result: _Result,
-    quantity: str,
-    shift: float,
-    height: float,
-    label: str | None,
-) -> None:
-    rows = result.summary().loc[quantity]
+def _bars(ax: Axes, rows: Any, shift: float, height: float, label: str | None) -> None:
+    """A bar for each row of a summary."""
     ax.barh(np.arange(len(rows)) + shift, rows["mean"], height, xerr=rows.half_width, label=label)
     _label_stations(ax, list(rows.index))
 

@@ -129,9 +129,9 @@ def _by_name(servers: Any, names: tuple[str, ...]) -> Any:
     if not isinstance(servers, Mapping):
         return servers
     counts = {str(name): count for name, count in servers.items()}
-    for name in [name for name in counts if name not in names]:
+    if unknown := [name for name in counts if name not in names]:
         raise ValueError(
-            f"servers under log names {name!r}, but the stations are {list(names[:30])}; "
+            f"servers under log names {unknown[0]!r}, but the stations are {list(names[:30])}; "
             "correct it, or set it to null for one server each"
         )
     return [counts.get(name, 1) for name in names]

@@ -46,16 +46,18 @@ def read_gaps(jobs: Jobs, column: int, options: Options) -> Floats:
     """A gap a job; NaN where none of its rows has one."""
     durations = read_durations(jobs.sheet, [column], options.decimal, options.clock)
     gaps = durations.scaled(options.unit)[:, 0]
-    if problem := _disagreement(jobs, column, gaps):
+    least = earliest(jobs, gaps)
+    if problem := _disagreement(jobs, column, gaps, least):
         raise ValueError(f"{problem}; give each job one gap")
-    return earliest(jobs, gaps)
+    return least
 
 
 def arrivals_of(jobs: Jobs, column: int, instants: Floats) -> Floats:
     """As `earliest`, for a column in which a job's rows should agree."""
-    if problem := _disagreement(jobs, column, instants):
+    least = earliest(jobs, instants)
+    if problem := _disagreement(jobs, column, instants, least):
         jobs.sheet.cautions.append(f"{problem}; each job's earliest time is taken as its arrival")
-    return earliest(jobs, instants)
+    return least
 
 
 def earliest(jobs: Jobs, values: Floats) -> Floats:
@@ -91,8 +93,8 @@ def doubt_a_long_pause(sheet: Sheet, instants: Floats) -> None:
         )
 
 
-def _disagreement(jobs: Jobs, column: int, values: Floats) -> ValueError | None:
-    differs = values > earliest(jobs, values)[jobs.of_row]
+def _disagreement(jobs: Jobs, column: int, values: Floats, least: Floats) -> ValueError | None:
+    differs = values > least[jobs.of_row]
     if not differs.any():
         return None
     i, sheet = int(np.argmax(differs)), jobs.sheet

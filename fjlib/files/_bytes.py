@@ -60,8 +60,9 @@ def read_bytes(source: Any) -> tuple[str, bytes]:
         raise TypeError(f"give a file's path or a DataFrame, not {type(source).__name__}")
     try:
         for _ in range(_MOST_LAYERS):
-            if packed := _packed_file(data, origin):
-                data = _read_within_limit(packed, origin)
+            if not (packed := _packed_file(data, origin)):
+                break
+            data = _read_within_limit(packed, origin)
     except (
         *(OSError, EOFError, RuntimeError),  # the last is for a password, or a rare method
         *(zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError),

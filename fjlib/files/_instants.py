@@ -55,8 +55,9 @@ def read_instants(
 ) -> Instants:
     """``unit`` is the seconds in a plain number, and ``argument`` the name by which it is given."""
     given = np.array([has_time(sheet, column) for column in columns])
-    for column in np.array(columns)[~given.any(axis=1)]:
-        raise ValueError(f"{sheet.origin}: column {sheet.names[column]!r} holds no times")
+    for column, filled in zip(columns, given, strict=True):
+        if not filled.any():
+            raise ValueError(f"{sheet.origin}: column {sheet.names[column]!r} holds no times")
     parts = [sheet.cells[column][rows] for column, rows in zip(columns, given, strict=True)]
     if len({part.dtype for part in parts}) > 1:
         parts = [part.astype(object) for part in parts]

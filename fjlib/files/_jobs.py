@@ -121,6 +121,12 @@ def open_jobs(source: Any, options: Options) -> Jobs:
     return Jobs(sheet, of_row, ids, "job")
 
 
+def unnamed_columns(sheet: Sheet, options: Options) -> list[int]:
+    """The columns that are not among ``options.columns``."""
+    named = {sheet.find(name, "a column") for name in options.columns}
+    return [i for i in range(len(sheet.names)) if i not in named]
+
+
 def _filtered(sheet: Sheet, column: int, values: Any, keep: bool) -> Sheet:
     """The rows whose cell matches one of the values, or else the other rows."""
     codes, cells = distinct(sheet, column)

@@ -21,7 +21,7 @@ from ._arrivals import (
 )
 from ._cells import Sheet
 from ._instants import Instants, read_instants
-from ._jobs import Options, open_jobs
+from ._jobs import Options, open_jobs, unnamed_columns
 from ._tasks import Tasks, read_task_entries, task_table
 
 _NOT_SECONDS = re.compile(
@@ -242,8 +242,7 @@ def read_arrivals(
 
 
 def _only_other(sheet: Sheet, options: Options) -> int:
-    named = {sheet.find(name, "a column") for name in options.columns}
-    others = [i for i in range(len(sheet.names)) if i not in named]
+    others = unnamed_columns(sheet, options)
     if len(others) != 1:
         raise ValueError(f"{sheet.origin} has the columns {sheet.names}; name one with column=")
     return others[0]

@@ -143,9 +143,9 @@ def _read_long(jobs: Jobs, options: Options, ends: Instants | None) -> Tasks:
         times, plain = read.scaled(options.unit), bool(read.plain.all())
     else:
         times, plain = np.diff(ends.values[chosen])[:, 0], not ends.in_seconds
-        for row in sheet.cells.index[chosen][times < 0]:
+        if (times < 0).any():
             raise sheet.error(
-                row,
+                sheet.cells.index[chosen][np.argmax(times < 0)],
                 timing,
                 "the task ends before it starts; correct it, or leave it out with without=. "
                 "For times of day that pass midnight, pass days='consecutive'",
@@ -161,7 +161,9 @@ def _read_long(jobs: Jobs, options: Options, ends: Instants | None) -> Tasks:
 
 def _refuse_repeats(jobs: Jobs, entries: pd.DataFrame, names: list[str], options: Options) -> None:
     """The entries are indexed by their rows."""
-    for again in entries[entries.duplicated(["job", "place"])].itertuples():
+    repeats = entries[entries.duplicated(["job", "place"])]
+    if len(repeats):
+        again = next(repeats.itertuples())
         first = entries.index[(entries.job == again.job) & (entries.place == again.place)][0]
         unnamed = "name the column of stations with station=, " if options.station is None else ""
         raise ValueError(

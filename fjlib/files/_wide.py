@@ -7,7 +7,7 @@ import pandas as pd
 
 from .._checks import Floats
 from ._cells import DATE, Sheet, label, listed
-from ._jobs import Jobs, Options
+from ._jobs import Jobs, Options, unnamed_columns
 from ._spans import has_units
 
 _ID_NAME = re.compile(
@@ -22,8 +22,7 @@ def station_columns(jobs: Jobs, options: Options) -> list[int]:
     sheet = jobs.sheet
     columns = [sheet.find(name, "stations") for name in listed(options.stations)]
     if not columns:
-        named = {sheet.find(name, "a column") for name in options.columns}
-        columns = [i for i in range(len(sheet.names)) if i not in named]
+        columns = unnamed_columns(sheet, options)
         for column in columns:
             _refuse_if_not_times(sheet, column)
     if not columns:

@@ -40,7 +40,7 @@ class Log:
             )
         names = _checks.column_names(tasks) if names is None else names
         checked = JointEmpirical(table, names=names, missing="skip")
-        self._names = checked.names or tuple(str(k + 1) for k in range(len(checked)))
+        self._names = _checks.station_names(checked.names, len(checked))
         order = np.argsort(instants, kind="stable")
         self._arrivals, self._tasks = instants[order], table[order]
         self._arrivals.flags.writeable = self._tasks.flags.writeable = False

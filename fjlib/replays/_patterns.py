@@ -6,7 +6,7 @@ The tests use ranks, so they fit any law.
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import stats
+from scipy.special import chdtrc
 
 from .._checks import Floats
 
@@ -61,9 +61,11 @@ def _listed(names: Sequence[str], signs: Sequence[str]) -> str:
 
 def _signs(values: Floats, clear: float, fewest: int = 30) -> tuple[str, str]:
     """The evidence of autocorrelation and of drift; empty where there is none."""
+    from scipy.stats import rankdata  # slow to load, and a plain replay does without it
+
     if len(values) < fewest or np.ptp(values) <= 1e-6 * values.max():
         return "", ""
-    ranks = stats.rankdata(values) - (len(values) + 1) / 2
+    ranks = rankdata(values) - (len(values) + 1) / 2
     return _autocorrelation(ranks, clear), _drift(values, ranks, clear)
 
 
@@ -73,7 +75,7 @@ def _autocorrelation(ranks: Floats, clear: float) -> str:
     correlations = np.array([ranks[lag:] @ ranks[:-lag] for lag in lags]) / (ranks @ ranks)
     statistic = n * (n + 2) * (correlations**2 / (n - lags)).sum()
     strongest = int(np.argmax(np.abs(correlations)))
-    if stats.chi2.sf(statistic, len(lags)) < clear and abs(correlations[strongest]) > 0.1:
+    if chdtrc(len(lags), statistic) < clear and abs(correlations[strongest]) > 0.1:
         return f"rank correlation {correlations[strongest]:.2f} at lag {lags[strongest]}"
     return ""
 
@@ -83,6 +85,6 @@ def _drift(values: Floats, ranks: Floats, clear: float) -> str:
     means = [quarter.mean() for quarter in np.array_split(values, 4)]
     between = sum(quarter.sum() ** 2 / len(quarter) for quarter in np.array_split(ranks, 4))
     statistic = (len(ranks) - 1) * between / (ranks @ ranks)
-    if stats.chi2.sf(statistic, 3) < clear and max(means) > 1.15 * min(means):
+    if chdtrc(3, statistic) < clear and max(means) > 1.15 * min(means):
         return f"their mean by quarter of the log is {', '.join(f'{mean:.4g}' for mean in means)}"
     return ""
