@@ -229,6 +229,20 @@ def test_the_report_on_a_log_says_which_answer_to_believe(tmp_path, rates, sourc
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize(
+    ("wrong", "sentence"),
+    [({"budget": 0}, "budget must be"), ({"costs": [2]}, "costs has 1 entries; give 2")],
+    ids=["budget", "costs"],
+)
+def test_the_report_on_a_replay_refuses_a_wrong_budget(tmp_path, wrong, sentence):
+    overloaded = pd.DataFrame({"at": np.arange(50) / 2, "a": 1.25, "b": 0.75})
+    overloaded.to_csv(tmp_path / "log.csv", index=False)
+    log = {"file": "log.csv", "read": {"arrival": "at"}}
+    done = run_stage(tmp_path, "your_network", {"log": log, **wrong})
+    assert done.returncode and sentence in done.stderr.splitlines()[-1]
+
+
+@pytest.mark.slow
 def test_the_report_of_format_1_runs_and_writes_all_outputs(tmp_path):
     shutil.copytree(ROOT / "data", tmp_path / "data")
     released = yaml.load(FORMAT_1 / "params.yaml")["your_network"]
