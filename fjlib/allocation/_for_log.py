@@ -9,7 +9,6 @@ from scipy.special import softmax
 from .._checks import Floats
 from .._sampler.replaying import Stations
 from ..replays import Log
-from ..replays._doubts import doubts
 from ..replays._replay import replayed
 from ._doubts import not_convex, refuse_idle_stations
 from ._results import LogAllocation
@@ -85,7 +84,8 @@ def allocate_for_log(
         "fitted_on_second_half": second.mean(second.best()),
     }
     found = not_convex(log.names, full.servers, full.join, whole.waits_for_all)
-    at_best = [f"{doubt} (This is at the rates found.)" for doubt in doubts(best)]
+    own = [doubt for doubt in best.cautions if doubt not in log.cautions]
+    at_best = [f"{doubt} (This is at the rates found.)" for doubt in own]
     cautions = (*log.cautions, *at_best, *found, *_doubt_the_fit(tested))
     return LogAllocation(best, even, tested, not found, cautions)
 
