@@ -175,6 +175,7 @@ def test_an_ambiguous_file_names_the_argument_that_settles_it(save, content, mes
         ("a,b\n" + "1,2\n" * 300 + "3,4,5\n", {}, "line 302"),
         ('a,b\n1,"2\n3,4\n', {}, "quotes"),
         ("a\n0:01:00\n90\n", {}, "row 3.*unit is unknown"),
+        pytest.param(f"a\n0:01:00\n{'9' * 400}-01:02:03\n", {}, "row 3, column 'a'", id="overflow"),
         ("a,a\n1,2\n", {}, "used twice"),
         ("id,a\n1,2\n2,3\nTotal,5\n", {"job": "id"}, "row 4.*totals"),
         ("a,b\n" + "1,2\n" * 6 + "6,12\n", {}, "row 8.*totals"),

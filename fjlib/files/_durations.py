@@ -124,7 +124,7 @@ def _read_column(sheet: Sheet, position: int, decimal: str | None, clock: str | 
                 column.values[i], column.spans[i] = unit_seconds(text, decimal), True
             elif text.lower() not in MISSING:
                 column.texts[i] = text
-        except ValueError as error:
+        except (ValueError, OverflowError) as error:
             raise _error(sheet, column, i, str(error)) from None
     return column
 
