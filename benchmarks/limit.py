@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 from numba import njit
 
-from fjlib._sampler import lanes as in_lanes
-from fjlib._sampler.arrays import SERVER, aligned_zeros
-from fjlib._sampler.chunks import Runner
+from fjlib._running.chunks import Runner
+from fjlib._sampler.compiled import lanes as in_lanes
+from fjlib._sampler.compiled.arrays import SERVER, aligned_zeros
+from fjlib._sampler.compiled.runs import follow
+from fjlib._sampler.compiled.stream import LANES
 from fjlib._sampler.plan import Plan
-from fjlib._sampler.runs import follow
-from fjlib._sampler.stream import LANES
 from fjlib.estimates._estimate import SOJOURN, Stages
 
 from .forward_runs import Case, Run

@@ -1,10 +1,11 @@
 """Checks of users' arguments. Each returns the clean value or says what to change."""
 
+import datetime
 import math
 import numbers
 import warnings
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +13,16 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
-_MOST_SERVERS = 10**9
+
+class Origin(NamedTuple):
+    """What a reader knows of its data beyond their values. It passes this to a law or a log."""
+
+    cautions: tuple[str, ...] = ()
+    dropped: int = 0  # jobs
+    start: datetime.datetime | None = None  # the date at time 0
+
+
+GIVEN = Origin()  # of values that the user passes
 
 
 def number(name: str, value: Any, *, zero_ok: bool = False) -> float:
@@ -78,8 +88,14 @@ def array(
         first = np.argwhere(bad)[0]
         allowed = "finite" if signed else _allowed(zero_ok)
         raise ValueError(f"{name}{first.tolist()} is {result[tuple(first)]}; it must be {allowed}")
-    result.flags.writeable = False
-    return result
+    return read_only(result)
+
+
+def read_only(values: np.ndarray) -> np.ndarray:
+    """A view of one kind whatever the array, since numba would compile anew for each other."""
+    view = np.require(values, requirements=["C", "A"]).view()
+    view.flags.writeable = False
+    return view
 
 
 def probabilities(values: Any, *, one_per: str, length: int) -> Floats:
@@ -104,30 +120,6 @@ def per_station(name: str, values: Any, stations: int) -> Floats:
     return result
 
 
-def servers(values: Any, stations: int) -> Ints:
-    """A whole number a station, or one for them all; 1 if none is given."""
-    if values is None or isinstance(values, str) or not np.iterable(values):
-        counts = [count("servers", 1 if values is None else values)] * stations
-    else:
-        counts = [count(f"servers[{k}]", value) for k, value in enumerate(values)]
-    if max(counts, default=1) > _MOST_SERVERS:
-        raise ValueError(
-            f"servers holds {max(counts):.3g}, and the limit is {_MOST_SERVERS:,}; "
-            "a few times the mean number of busy servers already means no queue"
-        )
-    result = per_station("servers", counts, stations).astype(np.int64)
-    result.flags.writeable = False
-    return result
-
-
-def join(value: Any, stations: int) -> int:
-    """The tasks that a job waits for; all if none is given."""
-    result = stations if value is None else count("join", value)
-    if result > stations:
-        raise ValueError(f"join is {value} but a job has only {stations} tasks; lower it")
-    return result
-
-
 def column_names(table: Any) -> list[Any] | None:
     """A DataFrame's column labels, unless they only count the columns."""
     labels = list(getattr(table, "columns", []))
@@ -149,11 +141,11 @@ def station_names(names: Any, stations: int) -> tuple[str, ...]:
     return result
 
 
-def warn(cautions: Iterable[str], already_warned: Iterable[str] = ()) -> None:
-    """Warn of each new caution, at the line that called the public function that calls this."""
+def warn(cautions: Iterable[str], already_warned: Iterable[str] = (), depth: int = 1) -> None:
+    """Warn of each new caution at the user's line. The public function is ``depth`` calls up."""
     for caution in cautions:
         if caution not in already_warned:
-            warnings.warn(caution, stacklevel=3)
+            warnings.warn(caution, stacklevel=2 + depth)
 
 
 def _allowed(zero_ok: bool) -> str:

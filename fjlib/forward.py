@@ -1,10 +1,12 @@
-"""An ordinary forward simulation in NumPy, as a check that shares no code with the sampler.
+"""An ordinary forward simulation, as a check that shares no code with the sampler.
 
 It starts empty and drops a warm-up, so it is an approximation. Laws are plain functions:
-``gaps(rng, n)`` gives n gaps, and ``tasks(rng, n)`` gives requirements of shape (n, K).
+``gaps(rng, n)`` gives n gaps, and ``tasks(rng, n)`` gives requirements of shape (n, K), with NaN
+where a job skips a station. It is plain NumPy, but for one compiled loop that serves a pool.
 """
 
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -18,14 +20,36 @@ def exponential(mean: ArrayLike = 1.0) -> Draw:
     return lambda rng, n: rng.standard_exponential((n, *np.shape(mean))) * np.asarray(mean)
 
 
-def waits(gaps: NDArray, times: NDArray) -> NDArray:
+def waits(gaps: NDArray, times: NDArray, servers: ArrayLike = 1) -> NDArray:
     """The waits (n, K) from an empty start; ``gaps[i]`` passes between jobs i - 1 and i.
 
-    Lindley's recursion makes a wait the height of a walk above its lowest point so far.
+    At one server, Lindley's recursion makes a wait the height of a walk above its lowest point.
     """
-    walk = np.zeros_like(times, dtype=float)
-    np.cumsum(times[:-1] - gaps[1:, None], axis=0, out=walk[1:])
-    return walk - np.minimum.accumulate(walk, axis=0)
+    walk, work = np.zeros_like(times, dtype=float), np.fmax(times, 0.0)  # a skip brings none
+    np.cumsum(work[:-1] - gaps[1:, None], axis=0, out=walk[1:])
+    walk -= np.minimum.accumulate(walk, axis=0)
+    for k, count in enumerate(np.broadcast_to(servers, times.shape[1])):
+        if count > 1:
+            walk[:, k] = _compiled(_pool_waits)(np.cumsum(gaps), work[:, k].copy(), count)
+    walk[np.isnan(times)] = np.nan
+    return walk
+
+
+def _pool_waits(arrivals: NDArray, work: NDArray, servers: int) -> NDArray:
+    """Each task takes the server that is free first."""
+    free_at, starts = np.zeros(servers), np.empty(len(work))
+    for job in range(len(work)):
+        server = free_at.argmin()
+        starts[job] = max(free_at[server], arrivals[job])
+        free_at[server] = starts[job] + work[job]
+    return starts - arrivals
+
+
+@cache
+def _compiled(function: Callable[..., NDArray]) -> Callable[..., NDArray]:
+    from numba import njit  # slow to load, and only pools need it
+
+    return njit(function, nogil=True)
 
 
 def simulate(
@@ -39,6 +63,7 @@ def simulate(
     runs: int,
     seed: int,
     step: float = 2e-3,
+    servers: ArrayLike = 1,
 ) -> dict[str, NDArray]:
     """The means of the five outputs in independent runs, a row a run.
 
@@ -49,27 +74,28 @@ def simulate(
     def one_run(rng: np.random.Generator) -> dict[str, Any]:
         gap, work = gaps(rng, warm_up + jobs), tasks(rng, warm_up + jobs)
         times = np.asfortranarray(work / np.asarray(rates))
-        wait = waits(gap, times)
+        wait = waits(gap, times, servers)
         at_station = wait + times
         sojourn = _joined(at_station, join)
 
         arrival = np.cumsum(gap)
         instants = np.sort(rng.uniform(arrival[warm_up], arrival[-1], jobs))
-        arrived = np.searchsorted(arrival, instants).mean()
 
         def done(delays: NDArray) -> NDArray:
-            return np.array([np.searchsorted(arrival + d, instants).mean() for d in delays.T])
+            ends = np.sort(arrival + delays.T)  # NaN goes last, so a skipped task is never done
+            return np.array([np.searchsorted(one, instants).mean() for one in ends])
 
         def mean_sojourn(k: int, factor: float) -> float:
             changed, faster = at_station.copy(order="F"), times[:, [k]] / factor
-            changed[:, [k]] = waits(gap, faster) + faster
+            changed[:, [k]] = waits(gap, faster, np.broadcast_to(servers, len(rates))[k]) + faster
             return _joined(changed, join)[warm_up:].mean()
 
+        served = done(at_station)
         return {
             "sojourn": sojourn[warm_up:].mean(),
-            "waiting": wait[warm_up:].mean(axis=0),
-            "in_station": arrived - done(at_station),
-            "unsynchronized": done(at_station) - done(np.maximum(at_station, sojourn[:, None])),
+            "waiting": np.nanmean(wait[warm_up:], axis=0),
+            "in_station": done(0 * times) - served,
+            "unsynchronized": served - done(np.maximum(at_station, sojourn[:, None])),
             "gradient": [
                 (mean_sojourn(k, 1 + step) - mean_sojourn(k, 1 - step)) / (2 * step * rate)
                 for k, rate in enumerate(rates)
@@ -92,7 +118,9 @@ def from_empty(
 
 
 def _joined(at_station: NDArray, join: int | None) -> NDArray:
-    return at_station.max(axis=1) if join is None else np.sort(at_station, axis=1)[:, join - 1]
+    """The join-th of a job's times, or its last if it has fewer."""
+    soonest = at_station if join is None else np.sort(at_station, axis=1)[:, :join]
+    return np.fmax.reduce(soonest, axis=1)
 
 
 def _independent_runs(

@@ -1,20 +1,14 @@
-"""Means with confidence intervals, and the tables that results share."""
+"""Means with confidence intervals."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
 from . import _checks
-from ._checks import Floats
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-_QUANTITIES = ("sojourn", "waiting", "in_station", "unsynchronized", "gradient")
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,65 +75,3 @@ def _plus_minus(mean: float, half_width: float) -> str:
         return f"{mean:.6g} ± {half_width:.2g}"
     places = max(1 - int(np.floor(np.log10(half_width))), 0)
     return f"{mean:,.{places}f} ± {half_width:,.{places}f}"
-
-
-def _summary(
-    result: Any, names: Sequence[str], intervals: dict[str, Interval], few_events: ArrayLike
-) -> "pd.DataFrame":
-    import pandas as pd
-
-    rows = [
-        (quantity, name)
-        for quantity in intervals
-        for name in (["job"] if quantity == "sojourn" else names)
-    ]
-    columns = {
-        column: np.hstack([getattr(interval, column) for interval in intervals.values()])
-        for column in ("mean", "half_width", "low", "high")
-    }
-    table = pd.DataFrame(columns, pd.MultiIndex.from_tuples(rows, names=["quantity", "station"]))
-    at_a_random_time = ("in_station", "unsynchronized")
-    table["seen"] = ["time average" if q in at_a_random_time else "on arrival" for q, _ in rows]
-    if np.any(few_events):
-        table["note"] = np.where(few_events, "rests on few events", "")
-    return _marked(table, result.approximations, result.cautions)
-
-
-def _quantile_table(result: Any, q: ArrayLike, columns: Callable[[Floats], dict]) -> Any:
-    """A Series for one q, and a DataFrame for several."""
-    import pandas as pd
-
-    probs = np.array([_checks.fraction("q", p) for p in np.ravel(q).tolist()])
-    table = pd.DataFrame(columns(probs), index=pd.Index(probs, name="q"))
-    table = _marked(table, result.approximations, result.cautions)
-    return table if np.ndim(q) else table.iloc[0]
-
-
-def _frame(result: Any, names: Sequence[str], quantities: Sequence[str]) -> "pd.DataFrame":
-    """A row a job: its sojourn time, and each of the quantities at each station."""
-    import pandas as pd
-
-    columns = {
-        f"{quantity}_{name}": getattr(result, quantity)[:, k]
-        for quantity in quantities
-        for k, name in enumerate(names)
-    }
-    frame = pd.DataFrame({"sojourn": result.sojourn, **columns})
-    frame.attrs.update(approximations=result.approximations, cautions=result.cautions)
-    return frame
-
-
-def _marked(table: Any, approximations: Sequence[str], cautions: Sequence[str]) -> Any:
-    """Name an approximation or a doubt where the user meets it."""
-    if approximations:
-        table["approximation"] = "tabulated law"
-    if cautions:
-        table["caution"] = " ".join(cautions)
-    table.attrs.update(approximations=approximations, cautions=cautions)
-    return table
-
-
-def _described(head: str, result: Any) -> str:
-    """A result's repr: its head, and a line for each approximation and caution."""
-    cautions = (f"Caution: {caution}" for caution in result.cautions)
-    return "\n".join([head, *result.approximations, *cautions])

@@ -4,6 +4,7 @@ All are cases of one scheme: pick a class of job, then add a part common to all 
 independent parts of their own.
 """
 
+import itertools
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any
@@ -12,9 +13,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _checks
-from ._checks import Floats
+from ._checks import GIVEN, Floats, Origin
 from ._pieces import ATOM, Pieces
-from .laws import Deterministic, Law, _cautions_of, _law_list, _one_law
+from .laws import Deterministic, Law, _law_list, _one_law, _Qualified
 
 
 class _NoTask(Deterministic):
@@ -24,16 +25,14 @@ class _NoTask(Deterministic):
         return "None"
 
 
-class JointLaw:
+class JointLaw(_Qualified):
     """What every joint law offers. Build one with a subclass or `read_tasks`."""
-
-    _cautions: tuple[str, ...] = ()
 
     def __init__(self, probs: Floats, own: list[list[Law]], common: Law | None = None) -> None:
         self._probs = probs[probs > 0]
         self._own = [row for row, p in zip(own, probs, strict=True) if p > 0]
         self._common = common
-        self._cautions = _cautions_of([common, *(law for row in self._own for law in row)])
+        self._inherit_from(*([common] if common else []), *itertools.chain(*self._own))
 
     def __len__(self) -> int:
         """The number of stations."""
@@ -53,17 +52,6 @@ class JointLaw:
     def visits(self) -> Floats:
         """The share of the jobs that have a task at each station, shape (K,)."""
         return 1 - (self._probs[:, None] * ~self._visited).sum(axis=0)
-
-    @property
-    def approximations(self) -> tuple[str, ...]:
-        """A sentence for each tabulated law within; empty if the law is exact."""
-        laws = [self._common, *(law for row in self._own for law in row)]
-        return tuple(dict.fromkeys(note for law in laws if law for note in law.approximations))
-
-    @property
-    def cautions(self) -> tuple[str, ...]:
-        """What was doubted when the law was made, a sentence each. Results inherit them."""
-        return self._cautions
 
     @cached_property
     def _visited(self) -> np.ndarray:
@@ -136,14 +124,19 @@ class JointEmpirical(JointLaw):
     """
 
     def __init__(
-        self, table: Any, *, names: Sequence[str] | None = None, missing: str = "error"
+        self,
+        table: Any,
+        *,
+        names: Sequence[str] | None = None,
+        missing: str = "error",
+        _origin: Origin = GIVEN,
     ) -> None:
         _checks.choice("missing", missing, "error", "skip")
         self._table = _checks.array("table", table, ndim=2, zero_ok=True, nan_ok=True)
         rows, stations = self._table.shape
         names = _checks.column_names(table) if names is None else names
         self._names = None if names is None else _checks.station_names(names, stations)
-        self._dropped = 0
+        self._cautions, self._dropped = _origin.cautions, _origin.dropped
         self._probs, self._own, self._common = np.full(rows, 1 / rows), [], None
         self._refuse_blanks(missing)
 

@@ -10,13 +10,33 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _checks
+from ._checks import GIVEN, Floats, Origin
 from ._pieces import ATOM, GAMMA, UNIFORM, Pieces
 
 
-class Law:
-    """What every law offers. Build one with a subclass or `from_scipy`."""
+class _Qualified:
+    """A law, or what is made of laws: it keeps their approximations and cautions."""
 
+    _approximations: tuple[str, ...] = ()
     _cautions: tuple[str, ...] = ()
+
+    @property
+    def approximations(self) -> tuple[str, ...]:
+        """A sentence for each law within that `from_scipy` tabulated; empty if all are exact."""
+        return self._approximations
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """What was doubted when its laws were made, a sentence each. Results inherit them."""
+        return self._cautions
+
+    def _inherit_from(self, *parts: "_Qualified") -> None:
+        self._approximations = tuple(dict.fromkeys(s for one in parts for s in one.approximations))
+        self._cautions = tuple(dict.fromkeys(s for one in parts for s in one.cautions))
+
+
+class Law(_Qualified):
+    """What every law offers. Build one with a subclass or `from_scipy`."""
 
     def __init__(self, pieces: Pieces, approximations: Iterable[str] = (), **shown: Any) -> None:
         self._pieces = pieces
@@ -30,16 +50,6 @@ class Law:
     @property
     def variance(self) -> float:
         return float(self._pieces.moments.variance)
-
-    @property
-    def approximations(self) -> tuple[str, ...]:
-        """A sentence for each tabulated law within; empty if the law is exact."""
-        return self._approximations
-
-    @property
-    def cautions(self) -> tuple[str, ...]:
-        """What was doubted when the law was made, a sentence each. Results inherit them."""
-        return self._cautions
 
     def __repr__(self) -> str:
         arguments = ", ".join(f"{name}={value!r}" for name, value in self._shown.items())
@@ -123,15 +133,14 @@ class Uniform(Law):
 class Empirical(Law):
     """One of the observed ``values``, each equally likely."""
 
-    _dropped = 0
-
-    def __init__(self, values: ArrayLike) -> None:
+    def __init__(self, values: ArrayLike, *, _origin: Origin = GIVEN) -> None:
+        self._cautions, self._dropped = _origin.cautions, _origin.dropped
         self._values = _checks.array("values", values, zero_ok=True)
         atoms, repeats = np.unique(self._values, return_counts=True)
         super().__init__(Pieces.of(repeats, ATOM, offset=atoms))
 
     @property
-    def values(self) -> _checks.Floats:
+    def values(self) -> Floats:
         return self._values
 
     @property
@@ -150,13 +159,8 @@ class Mixture(Law):
         laws = _law_list("laws", laws)
         probs = _checks.probabilities(probs, one_per="laws", length=len(laws))
         pieces = Pieces.mix(probs, [law._pieces for law in laws])
-        notes = [note for law in laws for note in law.approximations]
-        super().__init__(pieces, notes, probs=probs.tolist(), laws=laws)
-        self._cautions = _cautions_of(laws)
-
-
-def _cautions_of(laws: Iterable[Any]) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(caution for law in laws if law for caution in law.cautions))
+        super().__init__(pieces, probs=probs.tolist(), laws=laws)
+        self._inherit_from(*laws)
 
 
 def _one_law(name: str, law: Any) -> Law:

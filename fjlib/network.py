@@ -7,23 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _checks
+from ._capacity import FULL_LOAD, Capacity, unit_hint
 from ._checks import Floats, Ints
 from .joint import JobMix, JointLaw
-from .laws import Law, _cautions_of, _law_list, _one_law
-
-# Rounding can put a load of exactly 1 just below it, as in 0.3 / (0.1 + 0.2).
-_FULL_LOAD = 1 - 1e-12
-# Common ratios of two units: how to write each for unit=, and the least load that makes it likely.
-_UNITS = {
-    60: ("1/60", 0.1),
-    1000: ("0.001", 0.01),
-    3600: ("1/3600", 0.1),
-    10**6: ("1e-6", 0.01),
-    10**9: ("1e-9", 0.01),
-}
+from .laws import Law, _law_list, _one_law, _Qualified
 
 
-class Network:
+class Network(_Qualified):
     """A stable fork-join network. It cannot be changed once built; see `with_rates`.
 
     Parameters
@@ -61,12 +51,10 @@ class Network:
         else:
             self._tasks = tuple(_law_list("tasks", tasks))
             self._joint = JobMix(probs=[1], tasks=[self._tasks])
-        stations = len(self._joint)
-        self._rates = _checks.per_station("rates", rates, stations)
-        self._join = _checks.join(join, stations)
+        self._capacity = Capacity.checked(len(self._joint), rates, servers, join)
         names = self._joint.names if names is None else names
-        self._names = _checks.station_names(names, stations)
-        self._servers = _checks.servers(servers, stations)
+        self._names = _checks.station_names(names, len(self._joint))
+        self._inherit_from(arrivals, self._joint)
         self._refuse_if_unstable()
 
     @property
@@ -79,15 +67,15 @@ class Network:
 
     @property
     def rates(self) -> Floats:
-        return self._rates
+        return self._capacity.rates
 
     @property
     def servers(self) -> Ints:
-        return self._servers
+        return self._capacity.servers
 
     @property
     def join(self) -> int:
-        return self._join
+        return self._capacity.join
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -101,22 +89,12 @@ class Network:
     @property
     def loads(self) -> Floats:
         """The share of the time that a server of each station is busy, shape (K,)."""
-        return self._joint.mean / self.rates / self.servers / self.arrivals.mean
+        return self._capacity.loads(self._joint.mean, self.arrivals.mean)
 
     @property
     def visits(self) -> Floats:
         """The share of the jobs that have a task at each station, shape (K,)."""
         return self._joint.visits
-
-    @property
-    def approximations(self) -> tuple[str, ...]:
-        """A sentence for each law that `from_scipy` tabulated; empty if all are exact."""
-        return tuple(dict.fromkeys(self.arrivals.approximations + self._joint.approximations))
-
-    @property
-    def cautions(self) -> tuple[str, ...]:
-        """What was doubted about its laws, a sentence each; empty if all is well."""
-        return _cautions_of([self.arrivals, self._joint])
 
     def with_rates(self, rates: ArrayLike) -> "Network":
         """The same network at other service rates."""
@@ -136,20 +114,19 @@ class Network:
 
     @property
     def _waits_for_all(self) -> bool:
-        """Whether every job waits for all the tasks that it has."""
-        return bool(self.join >= self._joint._visited.sum(axis=1).max())
+        return self._capacity.waits_for_all(self._joint._visited)
 
     def _refuse_if_unstable(self) -> None:
         loads = self.loads
-        k, overloaded = int(np.argmax(loads)), int((loads >= _FULL_LOAD).sum())
+        k, overloaded = int(np.argmax(loads)), int((loads >= FULL_LOAD).sum())
         if overloaded:
             others = f" (and {overloaded - 1} more at 1 or above)" if overloaded > 1 else ""
             raise ValueError(
                 f"the network is unstable: station {self.names[k]!r} has load {loads[k]:.6g}"
                 f"{others}, and a steady state needs every load below 1; raise its rate above "
                 f"{loads[k] * self.rates[k]:.6g}, give it at least "
-                f"{int(loads[k] * self.servers[k] / _FULL_LOAD) + 1:,} servers, or slow the "
-                f"arrivals.{_unit_hint(loads[k])}"
+                f"{int(loads[k] * self.servers[k] / FULL_LOAD) + 1:,} servers, or slow the "
+                f"arrivals.{unit_hint(loads[k])}"
             )
 
     def __repr__(self) -> str:
@@ -158,17 +135,6 @@ class Network:
             f"Network({self.stations} stations, {servers}join={self.join}, arrivals="
             f"{self.arrivals}, highest load {self.loads.max():.6g})"
         )
-
-
-def _unit_hint(load: float) -> str:
-    """A sentence, after a space, if the load would be usual with the tasks in a finer unit."""
-    fits = [
-        f"unit={unit} gives a load of {load / ratio:.3g}"
-        for ratio, (unit, least) in _UNITS.items()
-        if least <= load / ratio < 1
-    ]
-    start = "If the tasks are in a finer unit than the arrivals, then reading them with"
-    return f" {start} {', and '.join(fits)}." if fits else ""
 
 
 def _require_network(network: Any) -> None:

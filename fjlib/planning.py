@@ -12,16 +12,17 @@ import numpy as np
 import pandas as pd
 
 from . import _checks
-from ._sampler.chunks import Seed, child_seed, root_seed
-from ._sampler.replaying import Stations
+from ._capacity import Capacity
+from ._results import marked
+from ._running.chunks import Seed, child_seed, root_seed
+from ._sampler.replaying import serve
+from ._series.stretches import mean_over_jobs
 from .estimates import estimate
-from .intervals import Interval, _marked
+from .intervals import Interval
 from .joint import JointEmpirical
 from .laws import Empirical
 from .network import Network, _require_network
-from .replays import Replay
-from .replays._replay import replayed
-from .replays._stretches import mean_over_jobs
+from .replays import Replay, _replayed
 from .sampling import sample
 
 _LARGE_LOG = 200_000  # values; merely to prepare a larger one for sampling takes seconds
@@ -43,14 +44,16 @@ def savings(
     ``stations`` picks some by position, and the other rows are then NaN.
     """
     speed_up, runs = _checks.number("speed_up", speed_up), _Runs(present, seed)
-    now, count = runs.stations, len(present.names)
+    now, count = present._capacity, len(present.names)
     before: Any = (
         present if isinstance(present, Replay) else runs.simulate(estimate, now, rtol=rtol)
     )
 
-    def saved(changed: Stations) -> tuple[float, float]:
+    def saved(changed: Capacity) -> tuple[float, float]:
         if isinstance(present, Replay):  # job by job, so that what both runs share cancels
-            after = changed.serve(np.diff(present.log.arrivals) / present.demand, present.log.tasks)
+            after = serve(
+                changed, np.diff(present.log.arrivals) / present.demand, present.log.tasks
+            )
             difference = mean_over_jobs(present.sojourn - after.sojourn, level=0.95)
             return difference.mean, difference.half_width
         old, new = before.sojourn, runs.simulate(estimate, changed, rtol=rtol).sojourn
@@ -84,11 +87,11 @@ def growth(
     for demand in _checks.array("demands", demands).tolist():
         row = rows[demand] = {"highest_load": present.loads.max() * demand}
         if isinstance(present, Replay):
-            result = replayed(present.log, runs.stations, present.demand * demand)
+            result = _replayed(present.log, present._capacity, present.demand * demand)
             mean, scale = result.mean_sojourn, 1.0
         elif demand <= 1 or row["highest_load"] <= _HIGHEST_LOAD:
             # Faster arrivals are slower servers, on a clock that runs faster.
-            slower = runs.stations._replace(rates=present.rates / demand)
+            slower = present._capacity._replace(rates=present.rates / demand)
             result = runs.simulate(sample, slower, n=draws)
             mean, scale = Interval.of(result.sojourn), demand
         else:
@@ -148,20 +151,17 @@ class _Runs:
     def __init__(self, present: Replay | Network, seed: Seed) -> None:
         if not isinstance(present, Replay | Network):
             raise TypeError(f"give a network or the result of replay(), not {present!r}")
-        self.present, self.stations = (
-            present,
-            Stations(present.rates, present.servers, present.join),
-        )
+        self.present = present
         self._root, self._count, self._doubted = root_seed(seed), 0, False
 
     def next_seed(self) -> np.random.SeedSequence:
         self._count += 1
         return child_seed(self._root, self._count)
 
-    def simulate(self, run: Callable[..., Any], stations: Stations, **size: Any) -> Any:
+    def simulate(self, run: Callable[..., Any], capacity: Capacity, **size: Any) -> Any:
         assert isinstance(self.present, Network)
         laws = self.present.arrivals, self.present.tasks
-        return self.quietly(run, Network(*laws, **stations._asdict()), **size)
+        return self.quietly(run, Network(*laws, **capacity._asdict()), **size)
 
     def quietly(self, run: Callable[..., Any], network: Network, **size: Any) -> Any:
         with warnings.catch_warnings(action="ignore", category=UserWarning):
@@ -177,4 +177,4 @@ class _Runs:
         cautions = self.present.cautions + (doubt,) * self._doubted
         if self._doubted:
             warnings.warn(doubt, stacklevel=3)
-        return _marked(table, self.present.approximations, cautions)
+        return marked(table, self.present.approximations, cautions)

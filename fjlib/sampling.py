@@ -11,14 +11,14 @@ from numpy.typing import ArrayLike
 
 from . import _checks
 from ._checks import Floats, Ints
-from ._sampler.arrays import Draws
-from ._sampler.chunks import Runner, Seed, root_seed
+from ._results import PER_STATION, QUANTITIES, described, job_table, quantile_table, summary_table
+from ._running.chunks import Runner, Seed, root_seed
+from ._running.limits import memory_for, refuse_if_endless
+from ._sampler.compiled.arrays import Draws
 from ._sampler.illustrations import Sandwich, backward_walk, sandwich
-from ._sampler.limits import memory_for, refuse_if_endless
-from ._sampler.plan import prepare
+from ._sampler.plan import plan_draws
 from ._sampler.rare_events import RareEvents
-from ._sampler.tilts import analyse
-from .intervals import _QUANTITIES, Interval, _described, _frame, _quantile_table, _summary
+from .intervals import Interval
 from .network import Network
 
 if TYPE_CHECKING:
@@ -75,12 +75,11 @@ class Sample:
 
     def summary(self, level: float = 0.95) -> "pd.DataFrame":
         """Every mean with its interval, indexed by quantity and station."""
-        intervals = {name: Interval.of(getattr(self, name), level) for name in _QUANTITIES}
-        events = np.hstack([(np.abs(getattr(self, name)) > 0).sum(axis=0) for name in _QUANTITIES])
+        intervals = {name: Interval.of(getattr(self, name), level) for name in QUANTITIES}
+        events = np.hstack([(np.abs(getattr(self, name)) > 0).sum(axis=0) for name in QUANTITIES])
         errors = np.hstack([interval.standard_error for interval in intervals.values()])
-        rare = RareEvents(self.network, analyse(self.network), jobs=1)
-        few_events = rare.few_events(len(self), events, errors)
-        return _summary(self, self.network.names, intervals, few_events)
+        few_events = RareEvents(self.network, jobs=1).few_events(len(self), events, errors)
+        return summary_table(self, self.network.names, intervals, few_events)
 
     def quantile(self, q: ArrayLike, level: float = 0.95) -> Any:
         """Quantiles of the sojourn time: a Series for one q, a DataFrame for several.
@@ -91,28 +90,20 @@ class Sample:
         from scipy.stats import binom
 
         miss = (1 - _checks.fraction("level", level)) / 2
-        ordered = np.concatenate([[0.0], np.sort(self.sojourn), [np.inf]])
 
-        def columns(probs: Floats) -> dict[str, Floats]:
-            return {
-                "value": np.quantile(ordered[1:-1], probs, method="inverted_cdf"),
-                "low": ordered[binom.ppf(miss, len(self), probs).astype(int)],
-                "high": ordered[binom.ppf(1 - miss, len(self), probs).astype(int) + 1],
-            }
+        def ranks(probs: Floats, _: Floats) -> tuple[Floats, Floats]:
+            return binom.ppf(miss, len(self), probs), binom.ppf(1 - miss, len(self), probs) + 1
 
-        return _quantile_table(self, q, columns)
+        return quantile_table(self, q, ranks)
 
     def to_frame(self) -> "pd.DataFrame":
         """A row a draw, with columns ``sojourn`` and ``<quantity>_<station>``."""
-        return _frame(self, self.network.names, _QUANTITIES[1:])
+        return job_table(self, self.network.names, PER_STATION)
 
     def __repr__(self) -> str:
         kind = "approximate" if self.approximations else "exact"
-        head = (
-            f"Sample({len(self):,} {kind} draws, {self.network.stations} stations, "
-            f"mean sojourn {Interval.of(self.sojourn)})"
-        )
-        return _described(head, self)
+        size = f"{len(self):,} {kind} draws, {self.network.stations} stations"
+        return described(self, size, f"mean sojourn {Interval.of(self.sojourn)}")
 
 
 def sample(
@@ -150,7 +141,7 @@ def sample(
     n, root = _checks.count("n", n), root_seed(seed)
     runner = Runner(workers, executor, progress)
     horizon = None if horizon is None else _checks.count("horizon", horizon)
-    plan, stations = prepare(network, horizon=horizon)
+    plan = plan_draws(network, horizon)
     fix = "lower n, or use estimate(), which keeps only sums"
     with memory_for(8.0 * n * (1 + 4 * network.stations), f"{n:,} draws", fix):
         refuse_if_endless(n, plan.variates_per_draw, "lower n or the highest load")
@@ -162,6 +153,6 @@ def sample(
                     for whole, part in zip(arrays, chunk, strict=True):
                         whole[start : start + len(part)] = part
         error = Interval.of(arrays.sojourn).standard_error
-    cautions = RareEvents(network, stations, jobs=1).cautions(n, error)
+    cautions = RareEvents(network, jobs=1).cautions(n, error)
     _checks.warn(cautions)
     return Sample(*arrays, network, root, network.cautions + cautions)

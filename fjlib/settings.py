@@ -11,27 +11,16 @@ from typing import Any
 
 from scipy import stats
 
-from . import _checks, joint, laws
+from . import joint, laws
 from .files import read_arrivals, read_log, read_tasks
 from .network import Network
-from .replays import Replay, replay
+from .replays import Log, Replay, replay
 from .tabulation import from_scipy
 
 _LAWS = {
     law.__name__: law
-    for law in (
-        laws.Exponential,
-        laws.Gamma,
-        laws.Erlang,
-        laws.HyperExponential,
-        laws.Deterministic,
-        laws.Uniform,
-        laws.Empirical,
-        laws.Mixture,
-        joint.JobMix,
-        joint.CommonShock,
-        joint.JointEmpirical,
-    )
+    for law in (*laws.Law.__subclasses__(), laws.Erlang, *joint.JointLaw.__subclasses__())
+    if law.__module__ in (laws.__name__, joint.__name__)
 }
 _EXAMPLES = ("data/synthetic-example.csv", "data/synthetic-uploads.csv")
 
@@ -121,7 +110,7 @@ def build_replay(
     if servers is None:
         servers = _by_name(log.get("servers"), recorded.names)
     if names is not None:
-        recorded._names = _checks.station_names(names, len(recorded.names))
+        recorded = Log(recorded.arrivals, recorded.tasks, names, _origin=recorded._origin)
     return replay(recorded, rates, join, servers)
 
 
@@ -167,6 +156,7 @@ def _call(function: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
     try:
         signature.bind(*arguments, **options)
     except TypeError as error:
-        accepted = ", ".join([*signature.parameters][len(arguments) :])
+        names = [*signature.parameters][len(arguments) :]
+        accepted = ", ".join(name for name in names if not name.startswith("_"))
         raise ValueError(f"{function.__name__}: {error}; it takes {accepted}") from None
     return function(*arguments, **options)

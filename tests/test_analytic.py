@@ -1,5 +1,7 @@
 """The truths themselves, against published values and against each other."""
 
+import itertools
+
 import numpy as np
 import pytest
 
@@ -25,15 +27,58 @@ def test_chain_agrees_with_the_formulas_at_equal_rates():
     assert chain.joint.sum(axis=1)[:9] == pytest.approx(analytic.mm1(3, 2).count_pmf(range(9)))
 
 
+def sojourn_by_iteration(rates, size=70):
+    """E[S] at two stations, by no linear algebra and without Little's law.
+
+    The law of the two counts is stepped until it settles. A job that finds i and j tasks then needs
+    ``time[i + 1, j + 1]``, which follows from conditioning on the next task to end.
+    """
+    first, second = np.divide(rates, 1 + sum(rates))
+    law = np.zeros((size, size))
+    law[0, 0] = 1
+    for _ in range(4000):
+        before, law = law, np.zeros_like(law)
+        law[1:, 1:] += (1 - first - second) * before[:-1, :-1]
+        for view, old, chance in (law, before, first), (law.T, before.T, second):
+            view[:-1] += chance * old[1:]
+            view[0] += chance * old[0]
+    time = np.add.outer(np.arange(size + 1) / rates[0], np.arange(size + 1) / rates[1])
+    for i, j in itertools.product(range(1, size + 1), repeat=2):
+        time[i, j] = (1 + rates[0] * time[i - 1, j] + rates[1] * time[i, j - 1]) / sum(rates)
+    return (law * time[1:, 1:]).sum()
+
+
 def test_chain_at_unequal_rates():
-    chain = analytic.TwoStationChain([1.5, 2.5])
-    assert chain.mean_sojourn == pytest.approx(2.124213, abs=1e-6)
-    assert chain.gradient == pytest.approx([-3.77292, -0.14544], abs=1e-5)
+    rates = np.array([1.5, 2.5])
+    chain = analytic.TwoStationChain(rates)
+    slopes = [
+        (sojourn_by_iteration(rates + step) - sojourn_by_iteration(rates - step)) / 2e-4
+        for step in 1e-4 * np.eye(2)
+    ]
+    assert chain.mean_sojourn == pytest.approx(sojourn_by_iteration(rates), abs=1e-6)
+    assert chain.gradient == pytest.approx(slopes, abs=1e-5)
 
 
 def test_best_two_rates():
     rates, sojourn = analytic.best_two_rates([1, 0.5], budget=3)
-    assert [*rates, sojourn] == pytest.approx([1.919, 1.081, 1.4105], abs=5e-4)
+    below, at, above = (
+        sojourn_by_iteration((rates + np.array([shift, -shift])) / [1, 0.5])
+        for shift in (-5e-4, 0, 5e-4)
+    )
+    assert rates.sum() == pytest.approx(3) and sojourn == pytest.approx(at, abs=1e-6)
+    assert at < min(below, above)  # and the problem is convex
+
+
+@pytest.mark.parametrize("join", [None, 2])
+def test_the_forward_run_serves_pools_and_skips_as_simpy_does(join):
+    def tasks(rng, n):
+        return rng.exponential(rng.choice([[1.5, np.nan, np.nan], [2, 1, 2]], n))
+
+    laws = forward.exponential(), tasks, np.ones(3)
+    size = {"join": join, "jobs": 500, "warm_up": 0, "runs": 2, "seed": 1, "servers": [3, 1, 2]}
+    ours, simpy = forward.simulate(*laws, step=1e-6, **size), events.simulate(*laws, **size)
+    for name in simpy:  # one seed gives both the same jobs and the same instants
+        assert ours[name] == pytest.approx(simpy[name], rel=1e-4), name
 
 
 def test_special_cases_reduce_to_each_other():

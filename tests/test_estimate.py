@@ -6,7 +6,7 @@ from scipy import integrate, stats
 
 import fjlib as fj
 from fjlib import analytic
-from fjlib._sampler.plan import prepare
+from fjlib._sampler.plan import plan_runs
 from fjlib.estimates._controls import CONTROLS, Runs, true_means
 
 from support import ALPHA, EXP, assert_mean, assert_same_mean, fixed, markov
@@ -50,18 +50,18 @@ CONTROLLED = {
 @cache
 def averages(case):
     network, _ = CONTROLLED[case]
-    plan, stations = prepare(network, lanes=1)  # short runs, in which their ends matter most
+    plan = plan_runs(network, lanes=1)  # short runs, in which their ends matter most
     sums = plan.runs(np.random.SeedSequence(1), 60_000, np.zeros(1, np.uint8))
-    return Runs.of(*sums, true_means(network, stations), network.join)
+    return Runs.of(*sums, true_means(network), network.join)
 
 
-@pytest.mark.parametrize("case", CONTROLLED)
 @pytest.mark.parametrize("control", CONTROLS, ids=lambda control: control.name)
 @pytest.mark.slow
-def test_every_control_has_mean_zero(case, control):
-    values = np.atleast_2d(control.formula(averages(case)))
+def test_every_control_has_mean_zero(control):
+    """At every station of every case where its mean is known. The next test counts the others."""
+    values = np.vstack([control.formula(averages(case)) for case in CONTROLLED])
     known = values[~np.isnan(values).any(axis=1)]
-    assert known.any(axis=1).all() and (control.needs or len(known) == len(values))
+    assert len(known) >= (6 if control.needs else len(values)) and known.any(axis=1).all()
     assert_mean(known.T, 0)
 
 

@@ -221,6 +221,11 @@ def test_spans_that_could_be_misread_are_refused(cell):
         fj.read_tasks(text("a;b", "1s;1s", f"{cell};2s"), stations=["a", "b"])
 
 
+def test_a_span_takes_its_decimal_mark_from_its_column():
+    law = fj.read_tasks(text("a;b", "1.250 ms;1.250 ms", "980,5 ms;0.5 ms"))
+    assert law.table == pytest.approx(np.array([[1.25, 0.00125], [0.9805, 0.0005]]))
+
+
 def test_names_that_look_like_spans():
     assert fj.read_tasks(text("2d,3d", "1,2", "3,4")).names == ("2d", "3d")
     assert fj.read_tasks(text("2s,3s", "1s,2s")).table.tolist() == [[2, 3], [1, 2]]
@@ -278,7 +283,7 @@ def test_compressed_files(pack):
 
 @pytest.mark.parametrize("pack", PACKERS)
 def test_unpacking_stops_at_the_limit(pack, monkeypatch):
-    monkeypatch.setattr("fjlib.files._bytes._LARGEST_FILE", 10**6)
+    monkeypatch.setattr("fjlib.files._formats.unpacking._LARGEST_FILE", 10**6)
     file = io.BytesIO(pack(bytes(3 * 10**7)))
     tracemalloc.start()
     with pytest.raises(ValueError, match="limit"):
@@ -326,7 +331,7 @@ def test_parquet(tmp_path, monkeypatch):
     with pytest.raises(ValueError, match="damaged Parquet"):
         fj.read_tasks(io.BytesIO(path.read_bytes()[:-20]))
     pd.DataFrame({"a": np.ones(10**6)}).to_parquet(path)
-    monkeypatch.setattr("fjlib.files._bytes._LARGEST_FILE", 10**6)
+    monkeypatch.setattr("fjlib.files._formats.unpacking._LARGEST_FILE", 10**6)
     with pytest.raises(ValueError, match="limit"):
         fj.read_tasks(path)
     monkeypatch.setitem(sys.modules, "pyarrow", None)

@@ -1,5 +1,7 @@
 """The package's shape: what may import what, and the paths that users rely on."""
 
+import re
+import shutil
 import subprocess
 import sys
 
@@ -8,21 +10,24 @@ import pytest
 from import_graph import PARTS, closure
 from support import ROOT
 
-MODEL = {"_checks", "_pieces", "laws", "joint", "tabulation", "network"}
-ALGORITHM = MODEL | {"_sampler", "intervals", "sampling", "estimates", "allocation", "replays"}
+MODEL = {"_checks", "_capacity", "_pieces", "laws", "joint", "tabulation", "network"}
+SAMPLER = MODEL | {"_sampler", "_running"}
+REPLAY = SAMPLER | {"replays", "_series", "_results", "intervals"}
+ALGORITHM = REPLAY | {"sampling", "estimates", "allocation"}
 TRUTHS = {"analytic", "forward", "events"}
 # Each group of parts, and all that it may import.
 RULES = {
     "the reference": ({"reference"}, set()),
     "the model": (MODEL, set()),
-    "the compiled sampler": ({"_sampler"}, MODEL),
+    "the running of chunks": ({"_running"}, MODEL),
+    "the sampler": (SAMPLER, set()),
+    "the replay": (REPLAY, set()),
     "the algorithm": (ALGORITHM, set()),
     "the truths": (TRUTHS, set()),
-    "the readers": ({"files"}, MODEL | {"replays", "intervals", "_sampler"}),
-    "the replay": ({"replays"}, MODEL | {"intervals", "_sampler"}),
+    "the readers": ({"files"}, REPLAY),
     "the plots and plans": ({"plots", "planning"}, ALGORITHM),
-    "the notebook helpers": ({"notebook"}, MODEL | {"intervals"}),
-    "the package itself": ({"__init__"}, MODEL | {"intervals"}),
+    "the notebook helpers": ({"notebook"}, {"intervals", "_checks"}),
+    "the package itself": ({"__init__"}, set()),
 }
 
 
@@ -35,6 +40,13 @@ def loaded_by(code):
 def test_import_rules(group):
     parts, allowed = RULES[group]
     assert closure(*parts) - parts - allowed == set()
+
+
+def test_a_public_package_keeps_its_modules_to_itself():
+    inside = re.compile(r"^from \.+[a-z]\w*\._\w+ import", re.MULTILINE)
+    assert not [
+        path for path in ROOT.glob("fjlib/**/*.py") if inside.search(path.read_text("utf-8"))
+    ]
 
 
 def test_the_import_graph_is_what_python_loads():
@@ -53,6 +65,39 @@ def test_every_public_module_is_an_attribute_of_the_package():
     names = [name for name in PARTS if not name.startswith("_") and name != "notebook"]
     loaded = loaded_by(f"import fjlib; [getattr(fjlib, name) for name in {names}]")
     assert {f"fjlib.{name}" for name in names} <= loaded
+
+
+@pytest.mark.slow
+def test_only_an_edit_of_the_compiled_code_compiles_it_anew(tmp_path):
+    package = tmp_path / "fjlib"
+    shutil.copytree(ROOT / "fjlib", package, ignore=shutil.ignore_patterns("__pycache__"))
+    code = (
+        "import fjlib as fj; from fjlib._sampler.compiled.kernels import replay_jobs;"
+        "fj.replay(fj.Log([0], [[1]])); print(len(replay_jobs.stats.cache_misses))"
+    )
+
+    def compiles_after_editing(*paths):
+        for path in paths:
+            (package / path).write_bytes((package / path).read_bytes() + b"# edited\n")
+        return int(subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path))
+
+    assert compiles_after_editing()
+    assert not compiles_after_editing(
+        "_running/progress.py", "_running/limits.py", "files/_jobs.py"
+    )
+    assert compiles_after_editing("_sampler/compiled/pools.py")
+    assert len([*package.rglob("*replay_jobs*.nbi")]) == 1  # the stale files are gone
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("call", ["sample(net, 9)", "estimate(net)", "replay(fj.Log([0], [[1]]))"])
+def test_without_the_compiler_there_is_a_sentence(call, monkeypatch):
+    monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")
+    code = (
+        f"import fjlib as fj; e = fj.Exponential(rate=1); net = fj.Network(e, [e], [2]); fj.{call}"
+    )
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert "so unset NUMBA_DISABLE_JIT" in done.stderr.splitlines()[-1]
 
 
 def test_the_package_stays_small():

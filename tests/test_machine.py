@@ -6,7 +6,7 @@ import sys
 import pytest
 
 import fjlib as fj
-from fjlib._sampler import machine
+from fjlib._running import machine
 
 from support import markov
 
@@ -45,7 +45,7 @@ def test_a_control_groups_limits(files, tmp_path, monkeypatch):
 def test_a_limit_on_addresses():
     code = """if True:
         import resource, psutil, fjlib as fj
-        from fjlib._sampler import machine
+        from fjlib._running import machine
         law = fj.Exponential(rate=1)
         network = fj.Network(law, [law] * 2, [2, 2])
         fj.sample(network, 1)
@@ -60,7 +60,7 @@ def test_a_limit_on_addresses():
 
 
 def test_memory_that_the_system_denies_gets_the_usual_refusal(monkeypatch):
-    monkeypatch.setattr("fjlib._sampler.limits.available_memory", lambda: 1e30)
-    monkeypatch.setattr("fjlib._sampler.limits._MOST_PER_RUN", 1e30)
+    monkeypatch.setattr("fjlib._running.limits.available_memory", lambda: 1e30)
+    monkeypatch.setattr("fjlib._running.limits._MOST_PER_RUN", 1e30)
     with pytest.raises(ValueError, match=r"would not give that much; lower n"):
         fj.sample(markov([2, 2]), 10**17)

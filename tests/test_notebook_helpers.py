@@ -61,7 +61,9 @@ def test_agreement_is_claimed_only_where_an_error_would_show():
         "The check would typically catch an error of 4%."
     )
     assert not judged(1.1, 0.1, 5000).conclusive and not judged(1.0, 0.01, 50).conclusive
-    assert "never met" in judged(0.0, 0.0, 5000).sentence
+    with pytest.raises(AssertionError, match="never varied"):
+        judged(0.0, 0.0, 5000)
+    assert judged(1.0, 0.0, 5000).conclusive  # a constant may be right
     with pytest.raises(AssertionError, match=r"5\.0 standard errors"):
         judged(1.05, 0.01, 5000)
 

@@ -8,7 +8,7 @@ from scipy import stats
 
 import fjlib as fj
 from fjlib import analytic, reference
-from fjlib._sampler import draws, walk
+from fjlib._sampler.compiled import draws, walk
 
 from support import (
     ALPHA,

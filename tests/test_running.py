@@ -15,7 +15,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 import fjlib as fj
-from fjlib._sampler import progress
+from fjlib._running import progress
 
 from support import EXP, QUANTITIES, markov
 

@@ -11,8 +11,8 @@ from numba import njit
 from numpy.random.bit_generator import ISeedSequence
 from scipy import stats
 
-from fjlib._sampler import stream
-from fjlib._sampler.stream import EXPONENTIALS, LANES, NORMALS, STOCK, UNIFORMS
+from fjlib._sampler.compiled import stream
+from fjlib._sampler.compiled.stream import EXPONENTIALS, LANES, NORMALS, STOCK, UNIFORMS
 
 from support import ALPHA, assert_continuous_law, assert_mean
 

@@ -14,6 +14,8 @@ default_role = "code"
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"  # NumPy's array types are unreadable when written out
 autodoc_default_options = {"members": True, "undoc-members": True}
+# What a class inherits is listed, unless it comes through one of these.
+autodoc_default_options["inherited-members"] = "tuple, Law, Gamma, JointLaw"
 napoleon_use_ivar = True
 napoleon_use_param = False
 maximum_signature_line_length = 90

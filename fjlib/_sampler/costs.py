@@ -10,49 +10,57 @@ import numpy as np
 
 from .._pieces import Pieces
 from ..network import Network
-from .stream import LANES
-from .tilts import Station
-from .variates import phases
+from .compiled.stream import LANES
+from .compiled.variates import phases
+from .tilts import Station, analyse
 
 _OVERHEAD = 120  # in steps of the walk, about what it costs to set up a run and to correct its sums
-_PATH_MARGIN = 6  # times the usual length; if a coupling outgrows that, its chunk is drawn again
+_SPARE_PATH = 6  # times the usual length; if a coupling outgrows that, its chunk is drawn again
+# A run should cost about twice its start. These are the jobs of a run that take as long as two
+# steps of the walk, as timed: a job is cheapest if it is drawn, served and joined in lanes.
+_JOBS_IN_LANES, _JOBS_JOINED_IN_LANES, _JOBS_JOINED_SINGLY = 2.4, 1.5, 1.0
 
 
 class Costs(NamedTuple):
     coupled: bool  # whether the walk alone is not enough
     memory: float  # the longest of any station
     slowest: int  # the station that most of the cost is due to
-    horizon: int
-    run_length: int
-    path_rows: int
-    variates: float  # about how many random numbers one draw takes
+    steps: float  # about how many it takes to find an exact state
+    horizon: int = 0
+    path_rows: int = 0
+    run_length: int = 0
 
-    @classmethod
-    def of(
-        cls, network: Network, stations: list[Station], lanes: int, horizon: int | None
-    ) -> "Costs":
-        # Without pools the maximum is the exact backlog, and skips complicate only the counts.
-        coupled = network._has_pools or (network._has_skips and not lanes)
-        memories = np.array([station.memory for station in stations])
-        usual = {one: _usual_horizon(one, network.arrivals.mean) for one in set(stations)}
-        horizons = np.array([usual[station] for station in stations]) * coupled
-        memory, horizon = float(memories.max()), horizon or math.ceil(horizons.max())
-        steps = 4 + memory * (2 + math.log(memories.sum() / memory)) if memory else 4.0
-        if coupled:
-            path_rows = _PATH_MARGIN * (horizon + steps)
-            steps += 3 * max(horizon, horizons.max()) + network.servers.mean()  # served twice
-        else:
-            path_rows = 0 if lanes else max(station.path_rows for station in stations)
-        run_length = math.ceil(_jobs_per_step(network) * (steps + _OVERHEAD) * lanes / LANES)
-        return cls(
-            coupled,
-            memory,
-            int(np.argmax(memories + horizons)),
-            horizon,
-            run_length,
-            math.ceil(path_rows),
-            float((steps + run_length) * (network.stations + 1)),
-        )
+
+def of_draws(network: Network, horizon: int | None) -> Costs:
+    if network._has_pools or network._has_skips:
+        return _of_coupling(network, horizon)
+    rows = max(station.path_rows for station in analyse(network))
+    return _of_walk(network)._replace(path_rows=math.ceil(rows))
+
+
+def of_runs(network: Network, lanes: int) -> Costs:
+    """Runs that fill fewer than all the lanes cost more a job, so they are shorter."""
+    # Without pools the maximum is the exact backlog, and skips complicate only a draw's counts.
+    start = _of_coupling(network, None) if network._has_pools else _of_walk(network)
+    jobs = _jobs_per_step(network) * (start.steps + _OVERHEAD) * lanes / LANES
+    return start._replace(run_length=math.ceil(jobs))
+
+
+def _of_walk(network: Network) -> Costs:
+    memories = np.array([station.memory for station in analyse(network)])
+    memory = float(memories.max())
+    steps = 4 + memory * (2 + math.log(memories.sum() / memory)) if memory else 4.0
+    return Costs(False, memory, int(np.argmax(memories)), steps)
+
+
+def _of_coupling(network: Network, horizon: int | None) -> Costs:
+    walk, stations = _of_walk(network), analyse(network)
+    usual = np.array([_usual_horizon(station, network.arrivals.mean) for station in stations])
+    horizon = horizon or math.ceil(usual.max())
+    serving = 3 * max(horizon, usual.max()) + network.servers.mean()  # drawn, and served twice
+    slowest = int(np.argmax(usual + [station.memory for station in stations]))
+    path_rows = math.ceil(_SPARE_PATH * (horizon + walk.steps))
+    return Costs(True, walk.memory, slowest, float(walk.steps + serving), horizon, path_rows)
 
 
 def _usual_horizon(station: Station, mean_gap: float) -> float:
@@ -67,13 +75,12 @@ def _usual_horizon(station: Station, mean_gap: float) -> float:
 
 
 def _jobs_per_step(network: Network) -> float:
-    """A run should cost about twice its start, and a job costs least where all is done in lanes."""
     if not network._waits_for_all:
-        return 1.0
+        return _JOBS_JOINED_SINGLY
     joint = network._joint
     laws = [law._pieces for law in (network.arrivals, *(joint._own[0] if joint._own else ()))]
     in_lanes = len(joint._own) <= 1 and all(map(_is_drawn_in_lanes, set(laws)))
-    return 2.4 if in_lanes and not network._has_pools else 1.5
+    return _JOBS_IN_LANES if in_lanes and not network._has_pools else _JOBS_JOINED_IN_LANES
 
 
 def _is_drawn_in_lanes(law: Pieces) -> bool:

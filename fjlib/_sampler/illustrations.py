@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from .._checks import Floats
+from .._running.chunks import Seed, root_seed
+from .._running.limits import memory_for
 from ..network import Network, _require_network
-from .chunks import Seed, root_seed
-from .limits import memory_for
-from .plan import prepare
-from .pools import pool_of
+from .compiled.pools import pool_of
+from .plan import plan_draws
 
 
 class Sandwich(NamedTuple):
@@ -27,7 +27,7 @@ def backward_walk(network: Network, seed: Seed = None) -> Floats:
     maximum over the first axis is a draw of the stationary waiting times. At a pool of servers the
     walk is that of the single server which bounds the pool.
     """
-    plan, _ = prepare(network)
+    plan = plan_draws(network)
     with memory_for(32 * plan.variates_per_draw, "the whole walk", "lower the load"):
         path, _ = replace(plan, coupled=False).go_back(root_seed(seed))
     tasks, gaps = np.hsplit(np.nan_to_num(path), [network.stations])
@@ -46,7 +46,7 @@ def sandwich(network: Network, seed: Seed = None) -> Sandwich:
         raise ValueError(
             "no station has several servers, so there is no sandwich; see backward_walk"
         )
-    plan, _ = prepare(network)
+    plan = plan_draws(network)
     path, pair = plan.go_back(root_seed(seed))
     assert pair is not None
     tasks, gaps = np.nan_to_num(path[::-1, :-1]), path[::-1, -1]

@@ -5,14 +5,15 @@ from collections.abc import Callable
 import numpy as np
 from numpy.lib.recfunctions import unstructured_to_structured
 
+from .._capacity import Capacity
 from .._checks import Floats, Ints
 from .._pieces import Pieces, reweighted
 from ..joint import JointEmpirical, JointLaw
 from ..network import Network
-from .arrays import PIECE, SHARED, SKIPPED, SPAN, STATION, WHOLE, Laws, Model
+from .compiled.arrays import CONSTANTS, PIECE, SHARED, SKIPPED, SPAN, WHOLE, Laws, Model
+from .compiled.variates import build_alias, gamma_constant, phases
 from .costs import Costs
-from .tilts import Station
-from .variates import build_alias, gamma_constant, phases
+from .tilts import analyse
 
 
 class _LawTable:
@@ -57,8 +58,11 @@ def table_bytes(network: Network) -> float:
     return 64.0 * pieces + 32.0 * tilts * len(joint._probs)
 
 
-def build(network: Network, stations: list[Station], costs: Costs) -> tuple[Model, Laws | None]:
-    gap, constants = network.arrivals._pieces, _constants(network, stations)
+def build(network: Network, costs: Costs) -> tuple[Model, Laws | None]:
+    gap, constants = network.arrivals._pieces, constants_of(network._capacity)
+    constants["mean_task"] = network._joint.mean / network.rates
+    for name in ("theta", "tolerance", "lag", "whole_chance", "shared_chance"):
+        constants[name] = [getattr(station, name) for station in analyse(network)]
     # For each kind of tilt and each station, the exponents of the gap and of the task.
     gap_tilts, task_tilts = np.zeros((2, 3, network.stations))
     for kind, chance, share in (
@@ -88,14 +92,12 @@ def build(network: Network, stations: list[Station], costs: Costs) -> tuple[Mode
     return model, None if plain else _general_laws(network, gap_tilts, task_tilts)
 
 
-def _constants(network: Network, stations: list[Station]) -> np.ndarray:
-    solved = ("theta", "tolerance", "lag", "whole_chance", "shared_chance", "servers")
-    constants = np.zeros(network.stations, STATION)
-    for name in solved:
-        constants[name] = [getattr(station, name) for station in stations]
-    constants["rate"], constants["share"] = network.rates, 1 / network.servers
-    constants["mean_task"] = network._joint.mean / network.rates
-    constants["first_server"] = np.cumsum(network.servers) - network.servers
+def constants_of(capacity: Capacity) -> np.ndarray:
+    """The stations' `CONSTANTS`, as far as they do not depend on the jobs."""
+    constants = np.zeros(len(capacity.rates), CONSTANTS)
+    constants["rate"], constants["share"] = capacity.rates, 1 / capacity.servers
+    constants["servers"] = capacity.servers
+    constants["first_server"] = np.cumsum(capacity.servers) - capacity.servers
     return constants
 
 

@@ -8,14 +8,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._checks import Floats
+from .._checks import Floats, read_only
+from .._running import limits
 from ..network import Network, _require_network
-from . import kernels, layout, limits
-from .arrays import SERVER, Draws, Laws, Model, RunPair, State, aligned_zeros
-from .costs import Costs
-from .lanes import JOB, JOB_SUMS, STATION_SUMS, TASK, JobSums, Lanes, StationSums, averages
-from .stream import LANES, Stream, new_stream
-from .tilts import Station, analyse
+from . import costs, layout
+from .compiled import kernels
+from .compiled.arrays import SERVER, Draws, Laws, Model, RunPair, State, aligned_zeros
+from .compiled.jit import require_compiler
+from .compiled.lanes import JOB, JOB_SUMS, STATION_SUMS, TASK, JobSums, Lanes, StationSums, averages
+from .compiled.stream import LANES, Stream, new_stream
 
 # A chunk should dwarf the cost of scheduling it, yet its arrays should stay small.
 _VARIATES_PER_CHUNK = 2**22
@@ -119,36 +120,36 @@ class Plan:
         with limits.denial_explained(_array_bytes(self.stations, self.servers, rows), *_ARRAYS):
             state = State.empty(self.stations, rows)
             pair = RunPair.empty(self.stations, self.servers, rows) if self.coupled else None
-        # Inputs are read-only however they travelled, so that numba compiles one version.
-        return _Arguments(
-            rng=new_stream(seed),
-            model=Model(*map(_read_only, self.model)),
-            laws=None if self.laws is None else Laws(*map(_read_only, self.laws)),
-            state=state,
-            pair=pair,
-            stop=_read_only(stop),
-        )
+        model, laws = _read_only(self.model), self.laws and _read_only(self.laws)
+        return _Arguments(new_stream(seed), model, laws, state, pair, read_only(stop))
 
 
-def prepare(
-    network: Network, lanes: int = 0, horizon: int | None = None
-) -> tuple[Plan, list[Station]]:
-    """The plan for single draws, or for draws that are followed by runs in so many ``lanes``."""
+def plan_draws(network: Network, horizon: int | None = None) -> Plan:
     _require_network(network)
-    stations = analyse(network)
-    costs = Costs.of(network, stations, lanes, horizon)
-    limits.refuse_if_too_slow(network, costs.variates, costs.slowest)
-    servers = float(network.servers.sum(dtype=float)) * (LANES if lanes else 1) * costs.coupled
-    limits.refuse_if_too_large(_array_bytes(network.stations, servers, costs.path_rows), *_ARRAYS)
+    return _plan(network, costs.of_draws(network, horizon), batch=1)
+
+
+def plan_runs(network: Network, lanes: int = LANES) -> Plan:
+    """For draws that are each followed by a run, if they will fill so many ``lanes``."""
+    _require_network(network)
+    return _plan(network, costs.of_runs(network, lanes), batch=LANES)
+
+
+def _plan(network: Network, cost: costs.Costs, batch: int) -> Plan:
+    """A worker serves ``batch`` draws side by side."""
+    require_compiler()
+    variates = (cost.steps + cost.run_length) * (network.stations + 1)
+    limits.refuse_if_too_slow(network, variates, cost.slowest)
+    servers = float(network.servers.sum(dtype=float)) * batch * cost.coupled
+    limits.refuse_if_too_large(_array_bytes(network.stations, servers, cost.path_rows), *_ARRAYS)
     tables = layout.table_bytes(network)
     fix = "use fewer stations, or a random subset of the observed values"
     with limits.memory_for(3 * tables, "the tilted laws", fix):
-        model, laws = layout.build(network, stations, costs)
+        model, laws = layout.build(network, cost)
     # An executor ships the tables with every chunk, so large tables call for longer chunks.
-    variates = max(_VARIATES_PER_CHUNK, tables)
-    size = min(variates / costs.variates, _CELLS_PER_CHUNK / network.stations)
-    chunk_size = max(2 ** math.floor(math.log2(size)), LANES if lanes else 1)
-    return Plan(model, laws, costs.coupled, costs.path_rows, costs.variates, chunk_size), stations
+    size = min(max(_VARIATES_PER_CHUNK, tables) / variates, _CELLS_PER_CHUNK / network.stations)
+    chunk_size = max(2 ** math.floor(math.log2(size)), batch)
+    return Plan(model, laws, cost.coupled, cost.path_rows, variates, chunk_size)
 
 
 def _array_bytes(stations: int, servers: float, rows: int) -> float:
@@ -156,8 +157,6 @@ def _array_bytes(stations: int, servers: float, rows: int) -> float:
     return 8.0 * rows * (stations + 1) * (2 if servers else 1) + 2 * SERVER.itemsize * servers
 
 
-def _read_only(value: Any) -> Any:
-    if isinstance(value, np.ndarray):
-        value = np.require(value, requirements=["C", "A"]).view()
-        value.flags.writeable = False
-    return value
+def _read_only(arrays: Any) -> Any:
+    """A `Model` or `Laws`, whose arrays are then of one kind however they travelled."""
+    return arrays._make(read_only(one) if isinstance(one, np.ndarray) else one for one in arrays)

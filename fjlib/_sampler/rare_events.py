@@ -19,9 +19,8 @@ import numpy as np
 
 from .._checks import Floats
 from ..network import Network
-from .tilts import Station
+from .tilts import Station, analyse
 
-_OUTSIZED = 15  # standard deviations above the mean
 _LEAST_SHARE = 1e-4  # of the spread of a station's times, that outsized tasks must carry to count
 _LARGEST_FEW = 1.5  # an interval keeps its level if it allows for this many of the largest jumps
 _ALLOWANCE = 1.5  # times what may be missed, added in quadrature to a standard error
@@ -42,7 +41,7 @@ class Jumps:
     @classmethod
     def of(cls, station: Station, mean_gap: float, jobs: int) -> "Jumps":
         (mean, variance, _), servers = station.moments, station.servers
-        excess, probability = _outsized(station)
+        excess, probability = station.outsized
         slack = mean_gap - mean / servers
         to_others = excess * (excess + 2 * mean) / (2 * slack * servers**2)
         reach = jobs + excess / (slack * servers)
@@ -99,7 +98,8 @@ _NO_JUMPS = Jumps(np.empty(0), np.empty(0))
 class RareEvents:
     """The jumps at a network's stations, for draws that each average ``jobs`` jobs."""
 
-    def __init__(self, network: Network, stations: list[Station], jobs: int) -> None:
+    def __init__(self, network: Network, jobs: int) -> None:
+        stations = analyse(network)
         solved = {one: Jumps.of(one, network.arrivals.mean, jobs) for one in set(stations)}
         self._network, self._stations = network, [solved[one] for one in stations]
         self._queues = np.array([one.theta > 0 for one in stations])
@@ -192,16 +192,9 @@ class RareEvents:
         return np.array([jumps.missed(n) for jumps in self._stations])
 
 
-def _outsized(station: Station) -> tuple[Floats, Floats]:
-    """By how much the outsized tasks exceed the mean, and their probabilities."""
-    margin = _OUTSIZED * math.sqrt(station.moments.variance)
-    excess, probability = zip(*(part.excess_beyond(margin) for part in station.parts), strict=True)
-    return np.concatenate(excess), np.concatenate(probability)
-
-
 def _ordinary_variance(station: Station, network: Network, jobs: int) -> float:
     """Roughly, of a draw's mean time at a station, without its outsized tasks or any control."""
-    (excess, probability), gap = _outsized(station), network.arrivals
+    (excess, probability), gap = station.outsized, network.arrivals
     mean = max(station.moments.mean - (probability * excess).sum(), 0)
     variance = max(station.moments.variance - (probability * excess**2).sum(), 0)
     servers = station.servers

@@ -10,19 +10,23 @@ E[exp(theta X)] at most 1, which is all that the bound needs.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cache, cached_property
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.optimize import brentq
 
+from .._checks import Floats
 from .._pieces import ATOM, Moments, Pieces
 from ..network import Network
 
 # Values closer than this, relative to their size, differ by rounding alone.
 ROUNDING = 1e-12
 # The stored start of a path is too short for the counts with probability below exp(-50).
-_PATH_MARGIN = 50
+_LOG_ODDS_OF_SHORT_PATH = 50
 # A pool's theta, over the most that it could be. Nearer to 1 the lag grows without bound.
 _POOL_TILT = 0.8
+_OUTSIZED = 15  # standard deviations above the mean
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,9 +44,16 @@ class Station:
     whole_chance: float = 1.0
     shared_chance: float = 0.0
 
-    @property
+    @cached_property
     def moments(self) -> Moments:
         return Moments(*np.sum([part.moments for part in self.parts], axis=0))
+
+    @cached_property
+    def outsized(self) -> tuple[Floats, Floats]:
+        """By how much the very long tasks exceed the mean, and their probabilities."""
+        margin = _OUTSIZED * math.sqrt(self.moments.variance)
+        excess, probability = zip(*(part.excess_beyond(margin) for part in self.parts), strict=True)
+        return np.concatenate(excess), np.concatenate(probability)
 
     def log_mgf(self, s: float) -> float:
         return sum(part.log_mgf(s) for part in self.parts)
@@ -69,15 +80,21 @@ class Station:
         return (ROUNDING + 1e-15 * steps) * (reach + self.moments.mean)
 
 
+_analysed: WeakKeyDictionary[Network, list[Station]] = WeakKeyDictionary()
+
+
 def analyse(network: Network) -> list[Station]:
+    """Equal stations share one `Station`, so that a cache can spare all repeated work on them."""
+
+    @cache
     def solve(parts: tuple[Pieces, ...], rate: float, servers: int) -> Station:
         task = Station(tuple(part.scaled(1 / rate) for part in parts), servers=servers)
         return (_solve if servers == 1 else _solve_pool)(task, network.arrivals._pieces)
 
-    columns = network._joint._marginals, network.rates.tolist(), network.servers.tolist()
-    keys = list(zip(*columns, strict=True))
-    solved = {key: solve(*key) for key in set(keys)}
-    return [solved[key] for key in keys]
+    if network not in _analysed:
+        columns = network._joint._marginals, network.rates.tolist(), network.servers.tolist()
+        _analysed[network] = list(map(solve, *columns))
+    return _analysed[network]
 
 
 def _solve(task: Station, gap: Pieces) -> Station:
@@ -95,7 +112,7 @@ def _solve(task: Station, gap: Pieces) -> Station:
     # In heavy traffic -4 psi(theta / 2) is theta |E X|; unlike that, it also sees bursts.
     memory = 1 / max(-4 * psi(theta / 2), 1e-30)
     # P(count > n) <= E[exp(theta T)] E[exp(-theta I)]^n, and the product of the two is at most 1.
-    path_rows = _PATH_MARGIN / -gap.log_mgf(-theta) + 3
+    path_rows = _LOG_ODDS_OF_SHORT_PATH / -gap.log_mgf(-theta) + 3
     return Station(task.parts, theta, memory, path_rows, whole_chance=chance)
 
 

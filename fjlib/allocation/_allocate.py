@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._checks import Floats
-from .._sampler.chunks import Runner, Seed, child_seed, root_seed
-from ..estimates._estimate import Estimate, Stages
+from .._running.chunks import Runner, Seed, child_seed, root_seed
+from ..estimates import Estimate, _Stages
 from ..network import Network
 from ..replays import Log
-from ._doubts import listed, not_convex, refuse_idle_stations
+from ._doubts import not_convex, quoted, refuse_idle_stations
 from ._for_log import allocate_for_log
 from ._results import Allocation, LogAllocation
 from ._search import STEPS, TRIAL_STEPS, Search, unequal_starts
@@ -96,17 +96,17 @@ def _for_network(
         return Network.with_rates(network, (least + spare * shares) / prices)
 
     def measure(shares: Floats, draws: int) -> Estimate:
-        return Stages(network_at(shares), next(seeds), quiet).of_size(draws)
+        return _Stages(network_at(shares), next(seeds), quiet).of_size(draws)
 
     equal = least / least.sum()
     starts = [equal, *([] if network._waits_for_all else unequal_starts(equal, network.join))]
-    Stages(network_at(equal), root, shown, 1).of_size(1)  # any compiling shows on this run's bar
+    _Stages(network_at(equal), root, shown, 1).of_size(1)  # any compiling shows on this run's bar
     trials = len(starts) * TRIAL_STEPS if len(starts) > 1 else 0
     with shown.bar(trials + STEPS, "steps") as bar:
         search = Search(measure, prices, least / spare, bar.update)
         shares = search.descend(search.best_start(starts), STEPS, rtol)
     best, even = network.with_rates(network_at(shares).rates), network_at(equal)
-    at_best, at_even = (Stages(one, next(seeds), shown).to_precision(rtol) for one in (best, even))
+    at_best, at_even = (_Stages(one, next(seeds), shown).to_precision(rtol) for one in (best, even))
     found = [*_limits_of(search, network, shares), *at_best.cautions, *at_even.cautions]
     cautions = tuple(dict.fromkeys([*network.cautions, *found]))
     notes = network.approximations + cautions
@@ -116,16 +116,16 @@ def _for_network(
 def _limits_of(search: Search, network: Network, shares: Floats) -> list[str]:
     """Why the shares found may not be the best."""
     held = shares < 1.05 * search.floor
-    found = not_convex(network.names, network.servers, network.join, network._waits_for_all)
+    found = not_convex(network.names, network._capacity, network._joint._visited)
     if held.any():
         found.append(
-            f"The spare capacity of {listed(network.names, held)} is held at a tenth of that at "
+            f"The spare capacity of {quoted(network.names, held)} is held at a tenth of that at "
             "equal load; a load still nearer to 1 may be better."
         )
     if (rough := search.imprecise & ~held).any():
         found.append(
             f"The search reached its limit of {search.draws:,} draws a step, so the rate found for "
-            f"{listed(network.names, rough)} is less precise than rtol; lower rtol to allow more."
+            f"{quoted(network.names, rough)} is less precise than rtol; lower rtol to allow more."
         )
     return found
 

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._checks import Floats, Ints
+from .._capacity import Capacity
+from .._checks import Floats
 
 
 def refuse_idle_stations(names: Sequence[str], work: Floats) -> None:
@@ -16,22 +17,22 @@ def refuse_idle_stations(names: Sequence[str], work: Floats) -> None:
         )
 
 
-def not_convex(names: Sequence[str], servers: Ints, join: int, waits_for_all: bool) -> list[str]:
+def not_convex(names: Sequence[str], capacity: Capacity, visited: np.ndarray) -> list[str]:
     """Why a local search may miss the best rates; empty if it cannot."""
-    found = []
-    if not waits_for_all:
+    found, pools = [], capacity.servers > 1
+    if not capacity.waits_for_all(visited):
         found.append(
-            f"With join={join} of {len(names)} the problem is not convex: these "
+            f"With join={capacity.join} of {len(names)} the problem is not convex: these "
             "rates are the best of several local searches, and others may be better."
         )
-    if (servers > 1).any():
+    if pools.any():
         found.append(
-            f"With several servers at {listed(names, servers > 1)} the problem need not be "
+            f"With several servers at {quoted(names, pools)} the problem need not be "
             "convex: no small change improves on these rates, but others may be better."
         )
     return found
 
 
-def listed(names: Sequence[str], chosen: np.ndarray) -> str:
-    quoted = [repr(name) for name in itertools.compress(names, chosen)]
-    return ", ".join(quoted[:5]) + (f" and {len(quoted) - 5} more" if len(quoted) > 5 else "")
+def quoted(names: Sequence[str], chosen: np.ndarray) -> str:
+    texts = [repr(name) for name in itertools.compress(names, chosen)]
+    return ", ".join(texts[:5]) + (f" and {len(texts) - 5} more" if len(texts) > 5 else "")

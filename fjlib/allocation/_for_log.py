@@ -6,10 +6,10 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import softmax
 
+from .._capacity import Capacity
 from .._checks import Floats
-from .._sampler.replaying import Stations
-from ..replays import Log
-from ..replays._replay import replayed
+from .._sampler.replaying import serve
+from ..replays import Log, _replayed
 from ._doubts import not_convex, refuse_idle_stations
 from ._results import LogAllocation
 from ._search import unequal_starts
@@ -19,22 +19,23 @@ _MOST_STEPS = 500
 _CLEARLY_WORSE = 1.05
 
 
+class _Point(NamedTuple):
+    shares: Floats
+    mean: float
+
+
 class _Problem(NamedTuple):
     """Some jobs to serve, with shares of the budget as the unknowns."""
 
     gaps: Floats
     tasks: Floats
-    full: Stations  # each at the rate that the whole budget would buy it
+    full: Capacity  # each at the rate that the whole budget would buy it
 
-    def at(self, shares: Floats) -> Stations:
+    def at(self, shares: Floats) -> Capacity:
         return self.full._replace(rates=self.full.rates * shares)
 
     def mean(self, shares: Floats) -> float:
-        return float(self.at(shares).serve(self.gaps, self.tasks).sojourn.mean())
-
-    @property
-    def waits_for_all(self) -> bool:
-        return bool(self.full.join >= (~np.isnan(self.tasks)).sum(axis=1).max())
+        return float(serve(self.at(shares), self.gaps, self.tasks).sojourn.mean())
 
     def equal_load(self) -> Floats:
         costs = np.nansum(self.tasks, axis=0) / self.full.servers / self.full.rates
@@ -42,28 +43,30 @@ class _Problem(NamedTuple):
         costs = np.where(costs > 0, costs, 0.01 * costs.mean() or 1.0)
         return costs / costs.sum()
 
-    def best(self) -> Floats:
+    def best(self) -> _Point:
         starts = [equal := self.equal_load()]
-        starts += [] if self.waits_for_all else unequal_starts(equal, self.full.join)
-        return min(map(self.descend, starts), key=self.mean)
+        if not self.full.waits_for_all(~np.isnan(self.tasks)):
+            starts += unequal_starts(equal, self.full.join)
+        return min(map(self.descend, starts), key=lambda point: point.mean)
 
-    def descend(self, shares: Floats) -> Floats:
+    def descend(self, shares: Floats) -> _Point:
         """Search over the shares' logarithms, on which scale all stations are about alike."""
-        if not (scale := self.mean(shares)):
-            return shares
+        start = _Point(shares, self.mean(shares))
+        if not start.mean:
+            return start
 
         def mean_and_gradient(weights: Floats) -> tuple[float, Floats]:
-            stations = self.at(shares := softmax(weights))
-            times = stations.serve(self.gaps, self.tasks)
-            slopes = times.gradient.mean(axis=0) * stations.rates
-            return times.sojourn.mean() / scale, (slopes - shares * slopes.sum()) / scale
+            capacity = self.at(shares := softmax(weights))
+            times = serve(capacity, self.gaps, self.tasks)
+            slopes = times.gradient.mean(axis=0) * capacity.rates
+            return times.sojourn.mean() / start.mean, (slopes - shares * slopes.sum()) / start.mean
 
         bounds = [(weight - _REACH, weight + _REACH) for weight in np.log(shares)]
         options = {"maxiter": _MOST_STEPS, "ftol": 1e-10}
         found = minimize(
             mean_and_gradient, np.log(shares), (), "SLSQP", True, bounds=bounds, options=options
         )
-        return min(shares, softmax(found.x), key=self.mean)
+        return _Point(softmax(found.x), float(found.fun * start.mean)) if found.fun < 1 else start
 
 
 def allocate_for_log(
@@ -72,18 +75,20 @@ def allocate_for_log(
     if len(log) < 2:
         raise ValueError("the log has one job; give at least two, so that it has two halves")
     refuse_idle_stations(log.names, log._mean_work)
-    full = log._stations(budget / prices, join, servers)
+    full = Capacity.checked(len(log.names), budget / prices, servers, join)
     gaps, half = np.diff(log.arrivals), len(log) // 2
     whole = _Problem(gaps, log.tasks, full)
     first = _Problem(gaps[: half - 1], log.tasks[:half], full)
     second = _Problem(gaps[half:], log.tasks[half:], full)
-    best, even = (replayed(log, whole.at(shares)) for shares in (whole.best(), whole.equal_load()))
+    best, even = (
+        _replayed(log, whole.at(one)) for one in (whole.best().shares, whole.equal_load())
+    )
     tested = {
-        "fitted_on_first_half": second.mean(first.best()),
+        "fitted_on_first_half": second.mean(first.best().shares),
         "equal_load": second.mean(first.equal_load()),
-        "fitted_on_second_half": second.mean(second.best()),
+        "fitted_on_second_half": second.best().mean,
     }
-    found = not_convex(log.names, full.servers, full.join, whole.waits_for_all)
+    found = not_convex(log.names, full, ~np.isnan(log.tasks))
     own = [doubt for doubt in best.cautions if doubt not in log.cautions]
     at_best = [f"{doubt} (This is at the rates found.)" for doubt in own]
     cautions = (*log.cautions, *at_best, *found, *_doubt_the_fit(tested))

@@ -6,16 +6,51 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._checks import Floats
-from ..intervals import Interval, _described, _marked
+from .._results import described, marked
+from ..intervals import Interval
 from ..network import Network
 from ..replays import Replay
+from ._doubts import not_convex
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
+class _BestRates:
+    """What both results offer. Each sets a network or a replay beside one at equal load."""
+
+    equal_load: Network | Replay
+    cautions: tuple[str, ...]
+
+    @property
+    def _best(self: Any) -> Network | Replay:
+        return self.replay if isinstance(self, LogAllocation) else self.network
+
+    @property
+    def rates(self) -> Floats:
+        return self._best.rates
+
+    @property
+    def approximations(self) -> tuple[str, ...]:
+        """A sentence for each tabulated law in the network; empty if the draws are exact."""
+        return self._best.approximations
+
+    def summary(self) -> "pd.DataFrame":
+        """Rates and loads, a row a station."""
+        import pandas as pd
+
+        columns = {"rate": self.rates, "load": self._best.loads}
+        columns |= {"equal_load_rate": self.equal_load.rates, "equal_load": self.equal_load.loads}
+        table = pd.DataFrame(columns, pd.Index(self._best.names, name="station"))
+        return marked(table, self.approximations, self.cautions)
+
+    def _described(self, best: Any, equal: Any) -> str:
+        rates = np.array2string(self.rates, precision=4)
+        return described(self, f"rates {rates}, mean sojourn {best}, against {equal} at equal load")
+
+
 @dataclass(frozen=True, eq=False)
-class Allocation:
+class Allocation(_BestRates):
     """The rates found, beside the allocation that gives every station the same load.
 
     Attributes
@@ -42,29 +77,17 @@ class Allocation:
     cautions: tuple[str, ...] = ()
 
     @property
-    def rates(self) -> Floats:
-        return self.network.rates
-
-    @property
     def convex(self) -> bool:
         """Whether the problem is convex, so that the rates are the best of all."""
-        return self.network._waits_for_all and not self.network._has_pools
-
-    @property
-    def approximations(self) -> tuple[str, ...]:
-        """A sentence for each tabulated law in the network; empty if the draws are exact."""
-        return self.network.approximations
-
-    def summary(self) -> "pd.DataFrame":
-        """Rates and loads, a row a station."""
-        return _rates_and_loads(self, self.network)
+        network = self.network
+        return not not_convex(network.names, network._capacity, network._joint._visited)
 
     def __repr__(self) -> str:
-        return _described(_head(self, self.sojourn, self.equal_load_sojourn), self)
+        return self._described(self.sojourn, self.equal_load_sojourn)
 
 
 @dataclass(frozen=True, eq=False)
-class LogAllocation:
+class LogAllocation(_BestRates):
     """The rates that serve one log best, beside those that give every station the same load.
 
     Attributes
@@ -90,10 +113,6 @@ class LogAllocation:
     cautions: tuple[str, ...]
 
     @property
-    def rates(self) -> Floats:
-        return self.replay.rates
-
-    @property
     def sojourn(self) -> Interval:
         """The replay's mean sojourn time, with its interval for other logs."""
         return self.replay.mean_sojourn
@@ -102,38 +121,10 @@ class LogAllocation:
     def equal_load_sojourn(self) -> Interval:
         return self.equal_load.mean_sojourn
 
-    @property
-    def approximations(self) -> tuple[str, ...]:
-        return self.replay.approximations
-
-    def summary(self) -> "pd.DataFrame":
-        """Rates and loads, a row a station."""
-        return _rates_and_loads(self, self.replay)
-
     def __repr__(self) -> str:
-        head = _head(self, f"{self.sojourn.mean:.6g}", f"{self.equal_load_sojourn.mean:.6g}")
+        means = (f"{one.mean:.6g}" for one in (self.sojourn, self.equal_load_sojourn))
         tested = (
             "On the second half, rates fitted on the first give {fitted_on_first_half:.6g}, equal "
             "loads {equal_load:.6g}, and hindsight {fitted_on_second_half:.6g}."
         )
-        return _described(f"{head}\n{tested.format_map(self.second_half)}", self)
-
-
-def _rates_and_loads(result: Allocation | LogAllocation, best: Network | Replay) -> "pd.DataFrame":
-    import pandas as pd
-
-    columns = {
-        "rate": best.rates,
-        "load": best.loads,
-        "equal_load_rate": result.equal_load.rates,
-        "equal_load": result.equal_load.loads,
-    }
-    table = pd.DataFrame(columns, pd.Index(best.names, name="station"))
-    return _marked(table, result.approximations, result.cautions)
-
-
-def _head(result: Allocation | LogAllocation, best: Any, equal: Any) -> str:
-    return (
-        f"{type(result).__name__}(rates {np.array2string(result.rates, precision=4)}, "
-        f"mean sojourn {best}, against {equal} at equal load)"
-    )
+        return f"{self._described(*means)}\n{tested.format_map(self.second_half)}"

@@ -17,6 +17,9 @@ _FEWEST_DRAWS = 1000
 _MOST_DRAWS = 0.1  # a step, times rtol^2; ordinary networks take far fewer
 # A draw's time grows as 1 / spare^2, so a station keeps this much of its spare at equal load.
 _LEAST_SPARE = 0.1
+_LONGEST_STEP = 0.3  # in a share's logarithm; as a saving goes as 1 / share^2, 0.5 would overshoot
+# Steps shorten faster than they lengthen, so that they die down where noise alone turns them.
+_LENGTHEN, _SHORTEN = 1.1, 0.75
 
 
 def unequal_starts(equal: Floats, join: int) -> list[Floats]:
@@ -64,7 +67,7 @@ class Search:
     def descend(self, shares: Floats, steps: int, rtol: float) -> Floats:
         """The average of the second half of the steps."""
         history, wanted = [], []
-        last_move, length = np.zeros(len(shares)), 0.3
+        last_move, length = np.zeros(len(shares)), _LONGEST_STEP
         most_draws = max(_MOST_DRAWS / rtol**2, _FEWEST_DRAWS)
         for _ in range(steps):
             result = self.measure(shares, self.draws)
@@ -77,13 +80,15 @@ class Search:
             if average > 0:
                 advantage = np.minimum(saving / average - 1, 1)
                 # Shorten the steps while they overshoot, as at a kink, and lengthen them while not.
-                length = min(length * (1.1 if advantage @ last_move > 0 else 0.75), 0.3)
+                change = _LENGTHEN if advantage @ last_move > 0 else _SHORTEN
+                length = min(length * change, _LONGEST_STEP)
                 moved = self._above_floor(shares * np.exp(length * advantage))
                 last_move, shares = np.log(moved / shares), moved
             history.append(shares)
             self.tick()
         late = slice(steps // 2, None)
         usual = np.median(wanted[late], axis=0)
+        # The draws serve the average station, so only one that wants twice the most is left short.
         self.imprecise = (usual > 2 * most_draws) & (usual.mean() > most_draws)
         return np.mean(history[late], axis=0)
 

@@ -10,5 +10,6 @@ the mean of a fixed number of independent, unbiased values, and its intervals ke
 # _regression fits them, and _estimate runs the stages. They import the model, the sampler and
 # `intervals`, and nothing else.
 from ._estimate import Estimate, estimate
+from ._estimate import Stages as _Stages  # noqa: F401 (for `allocate`)
 
 __all__ = ["Estimate", "estimate"]

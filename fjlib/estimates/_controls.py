@@ -11,14 +11,15 @@ There are four kinds of control, each with its own reason for a mean of zero.
 
 import math
 from collections.abc import Callable
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import gammaln, pdtr
 
 from .._checks import Floats
-from .._sampler.lanes import JobSums, StationSums
-from .._sampler.tilts import Station
+from .._sampler.compiled.lanes import JobSums, StationSums
+from .._sampler.tilts import Station, analyse
 from ..network import Network
 
 
@@ -66,7 +67,7 @@ class Control(NamedTuple):
 
 # A task is independent of the waits before it, and a gap of the backlogs before it. So g (T - E[T])
 # and g (I - E[I]) have mean zero for any function g of those. With g near the lasting effect of a
-# little more work, they remove most of the noise. `_sampler.runs` sums them.
+# little more work, they remove most of the noise. `_sampler.compiled.runs` sums them.
 MARTINGALES = (
     Control("T - E[T]", lambda runs: runs.station.task),
     Control(
@@ -164,9 +165,8 @@ KNOWN_MOMENTS = (
 CONTROLS = (*MARTINGALES, *CHANGES, *BALANCES, *KNOWN_MOMENTS)
 
 
-def true_means(network: Network, stations: list[Station]) -> Means:
-    solved = {station: _station_means(station, network) for station in set(stations)}
-    rows = np.array([solved[station] for station in stations])
+def true_means(network: Network) -> Means:
+    rows = np.array([*map(cache(partial(_station_means, network=network)), analyse(network))])
     return Means(*rows.T[:, :, None])
 
 

@@ -13,12 +13,13 @@ from scipy.special import stdtrit
 
 from .. import _checks
 from .._checks import Floats
-from .._sampler.chunks import Runner, Seed, child_seed, root_seed
-from .._sampler.limits import refuse_if_endless
-from .._sampler.plan import prepare
+from .._results import QUANTITIES, described, summary_table
+from .._running.chunks import Runner, Seed, child_seed, root_seed
+from .._running.limits import refuse_if_endless
+from .._sampler.compiled.stream import LANES
+from .._sampler.plan import plan_runs
 from .._sampler.rare_events import RareEvents
-from .._sampler.stream import LANES
-from ..intervals import _QUANTITIES, Interval, _described, _summary
+from ..intervals import Interval
 from ..network import Network
 from ._controls import true_means
 from ._regression import SMALLEST_PILOT, SOJOURN, Fit, Regression
@@ -80,15 +81,12 @@ class Estimate:
 
     def summary(self) -> "pd.DataFrame":
         """Every mean with its interval, indexed by quantity and station."""
-        intervals = {name: getattr(self, name) for name in _QUANTITIES}
-        return _summary(self, self.network.names, intervals, self._few_events)
+        intervals = {name: getattr(self, name) for name in QUANTITIES}
+        return summary_table(self, self.network.names, intervals, self._few_events)
 
     def __repr__(self) -> str:
-        head = (
-            f"Estimate(mean sojourn {self.sojourn}, {self.draws:,} draws, "
-            f"variance cut {self.variance_saved:.3g}-fold)"
-        )
-        return _described(head, self)
+        saved = f"variance cut {self.variance_saved:.3g}-fold"
+        return described(self, f"mean sojourn {self.sojourn}", f"{self.draws:,} draws", saved)
 
 
 def estimate(
@@ -146,11 +144,10 @@ class Stages:
     def __init__(
         self, network: Network, seed: np.random.SeedSequence, runner: Runner, lanes: int = LANES
     ) -> None:
-        self.plan, stations = prepare(network, lanes=min(lanes, LANES))
-        self.means = true_means(network, stations)
+        self.plan, self.means = plan_runs(network, min(lanes, LANES)), true_means(network)
         jobs = self.plan.model.run_length
-        self.pilots_needed = pilots_needed(stations, network.arrivals._pieces, self.means, jobs)
-        self.rare = RareEvents(network, stations, jobs)
+        self.pilots_needed = pilots_needed(network, self.means, jobs)
+        self.rare = RareEvents(network, jobs)
         self.network, self.seed, self.runner = network, seed, runner
         self.stages = self.draws = 0
 

@@ -10,12 +10,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._checks import Floats
+from .._results import PER_STATION
 from .._sampler.plan import Plan
 from ._controls import CONTROLS, KNOWN_MOMENTS, Means, Runs
 from ._trust import at_work, confirmed, event_sums
 
 SOJOURN = 0  # its place among the outputs
-_PER_STATION = ("waiting", "in_station", "unsynchronized", "gradient")
 _DRAWS_PER_COEFFICIENT = 8
 SMALLEST_PILOT = 500
 _MOST_SEPARATE_STATIONS = 32
@@ -55,7 +55,7 @@ class Regression:
         for c, control in enumerate(CONTROLS):
             controls[:, c] = control.formula(runs)
         controls[~self.usable] = 0
-        return runs, np.stack([outputs[name] for name in _PER_STATION], axis=1), controls
+        return runs, np.stack([outputs[name] for name in PER_STATION], axis=1), controls
 
     @property
     def separates(self) -> bool:
@@ -85,10 +85,10 @@ class Regression:
         totals = np.broadcast_to(for_times.any(axis=0), for_times.shape)
         for_sojourn = for_times.reshape(1, -1) if self.separates else totals[:1]
         job_mean, job_slope = _least_squares(job, for_sojourn, output=0)
-        own = {name: for_times for name in _PER_STATION} | {"gradient": for_gradient}
+        own = {name: for_times for name in PER_STATION} | {"gradient": for_gradient}
         fits = [
             _least_squares(stations, np.hstack([own[name], totals]), output)
-            for output, name in enumerate(_PER_STATION)
+            for output, name in enumerate(PER_STATION)
         ]
         means, slopes = (np.stack(arrays, axis=1) for arrays in zip(*fits, strict=True))
         own_slopes, total_slopes = np.split(slopes, 2, axis=-1)
@@ -103,8 +103,8 @@ class Regression:
         )
 
     def no_fit(self) -> "Fit":
-        centre = np.zeros(1 + self.plan.stations * len(_PER_STATION))
-        slopes = np.zeros((self.plan.stations, len(_PER_STATION), len(CONTROLS)))
+        centre = np.zeros(1 + self.plan.stations * len(PER_STATION))
+        slopes = np.zeros((self.plan.stations, len(PER_STATION), len(CONTROLS)))
         return Fit(self, centre, np.zeros(self.usable.shape), slopes, slopes)
 
 

@@ -9,19 +9,21 @@ import math
 import numpy as np
 
 from .._checks import Floats
-from .._pieces import Moments, Pieces
-from .._sampler.tilts import Station
+from .._pieces import Moments
+from .._sampler.tilts import Station, analyse
+from ..network import Network
 from ._controls import CONTROLS, MARTINGALES, Means, Runs
 
 _LEAST_EVENTS = 50  # of a pilot's runs must show a control at work
 _MOST_ERRORS = 4  # standard errors, by which a control's mean in the pilot may differ from 0
 
 
-def pilots_needed(stations: list[Station], gap: Pieces, means: Means, jobs: int) -> Floats:
+def pilots_needed(network: Network, means: Means, jobs: int) -> Floats:
     """Roughly, in runs of so many jobs, for each station and control.
 
     It is infinite where the control's mean is unknown.
     """
+    stations, gap = analyse(network), network.arrivals._pieces
     gap_skewness = {0: 0.0} | {p: (gap.norm(3 * p) / gap.norm(2 * p)) ** (3 * p) for p in (1, 2)}
     solved = {one: _time_skewness(one.as_one_server, gap.moments.mean) for one in set(stations)}
     rare_gap = _square_skewness(gap.moments)

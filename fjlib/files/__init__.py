@@ -1,9 +1,9 @@
 """Logs and laws from measured data: text tables, workbooks, JSON, Parquet or a DataFrame.
 
-All three readers take one path. A file is opened as a sheet of raw cells (`_sheets`), its rows are
+All three readers take one path. A file is opened as a sheet of raw cells (`_formats`), its rows are
 chosen and grouped into jobs (`_jobs`), and their `_tasks` and `_arrivals` are read from its
-columns. Where a file is ambiguous, the error names the argument that settles it. This package
-imports the laws and `replays`, and no part of the algorithm imports it.
+`_values`. Where a file is ambiguous, the error names the argument that settles it. No part of the
+algorithm imports this package.
 """
 
 from ._readers import read_arrivals, read_log, read_tasks

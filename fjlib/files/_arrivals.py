@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 
 from .._checks import Floats
-from ._cells import Sheet
-from ._clocks import are_unix_times, runs_one_way, unix_unit
-from ._durations import read_durations
-from ._instants import has_time
-from ._jobs import Jobs, Options
-from ._timestamps import holds_dates
+from ._jobs import Jobs
+from ._options import Options
+from ._sheet import Sheet
+from ._values.clues import are_unix_times, runs_one_way, unix_unit
+from ._values.dates import holds_dates
+from ._values.durations import read_durations
+from ._values.instants import has_time
 
 _GAP_NAME = re.compile(r"(?i)gap|inter.?arrival|interval|delta|between|\biat")
 _INSTANT_NAME = re.compile(r"(?i)stamp|created|submitted|arrived|arrival.?time|epoch|unix|[ _]at$")
@@ -23,18 +24,19 @@ def detect_kind(sheet: Sheet, column: int, options: Options) -> str:
     sheet = sheet.rows(has_time(sheet, column))
     if holds_dates(sheet, column):
         return "timestamps"
-    values = read_durations(sheet, [column], options.decimal, options.clock, True).values[:, 0]
+    values = read_durations(sheet, [column], options, signed=True).values[:, 0]
     name, steps = sheet.names[column], np.diff(values)
     in_order = steps.any() and ((steps >= 0).all() or (steps <= 0).all())
-    about_time = bool(_TIME_NAME.search(name))
+    about_time, one_way = bool(_TIME_NAME.search(name)), runs_one_way(values)
     if _GAP_NAME.search(name):
-        if are_unix_times(values) and (in_order or runs_one_way(values)):
+        unix_times = are_unix_times(values)
+        if unix_times and (in_order or one_way):
             return "timestamps"
-        if not (are_unix_times(values) or runs_one_way(values)):
+        if not (unix_times or one_way):
             return "gaps"
     elif unix_unit(values) or (about_time and in_order) or _INSTANT_NAME.search(name):
         return "timestamps"
-    elif not (about_time or in_order or runs_one_way(values)):
+    elif not (about_time or in_order or one_way):
         return "gaps"
     raise ValueError(
         f"{sheet.origin}: column {name!r} may hold gaps or timestamps; "
@@ -44,7 +46,7 @@ def detect_kind(sheet: Sheet, column: int, options: Options) -> str:
 
 def read_gaps(jobs: Jobs, column: int, options: Options) -> Floats:
     """A gap a job; NaN where none of its rows has one."""
-    durations = read_durations(jobs.sheet, [column], options.decimal, options.clock)
+    durations = read_durations(jobs.sheet, [column], options)
     gaps = durations.scaled(options.unit)[:, 0]
     least = earliest(jobs, gaps)
     if problem := _disagreement(jobs, column, gaps, least):

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from .. import _checks
+from .._series.patterns import doubts_about_gaps, doubts_about_tasks
 from ..joint import JointEmpirical
 from ..laws import Empirical
 from ..replays import Log
-from ..replays._patterns import doubts_about_gaps, doubts_about_tasks
 from ._arrivals import (
     arrivals_of,
     detect_kind,
@@ -19,10 +19,11 @@ from ._arrivals import (
     read_gaps,
     with_a_time,
 )
-from ._cells import Sheet
-from ._instants import Instants, read_instants
-from ._jobs import Options, open_jobs, unnamed_columns
+from ._jobs import open_jobs, unnamed_columns
+from ._options import Options
+from ._sheet import Sheet
 from ._tasks import Tasks, read_task_entries, task_table
+from ._values.instants import Instants, read_instants
 
 _NOT_SECONDS = re.compile(
     r"(?i)milli|micro|nano|minutes|hours|(?<![a-z])(?:[mnuµ]s|mins)\b|(?-i:[a-z][MN]s$)"
@@ -122,11 +123,8 @@ def read_log(
     wanted = with_a_time(jobs, column, arrivals, incomplete)
     task_times, kept = task_table(jobs, tasks, incomplete, wanted)
     _doubt_units(table, options, instants, tasks)
-    log = Log(arrivals[kept], task_times, tasks.names)
-    log._start, log._dropped = instants.start, int((~kept).sum())
-    log._cautions = tuple(table.cautions)
-    _checks.warn(log.cautions)
-    return log
+    origin = _report(table, kept, instants.start)
+    return Log(arrivals[kept], task_times, tasks.names, _origin=origin)
 
 
 def read_tasks(
@@ -165,10 +163,8 @@ def read_tasks(
     times, kept = task_table(jobs, tasks, incomplete, np.ones(len(jobs.ids), bool))
     for doubt in doubts_about_tasks(times, tasks.names):
         jobs.sheet.doubt(doubt)
-    law = JointEmpirical(times, names=tasks.names, missing="skip")
-    law._dropped, law._cautions = int((~kept).sum()), tuple(jobs.sheet.cautions)
-    _checks.warn(law.cautions)
-    return law
+    origin = _report(jobs.sheet, kept)
+    return JointEmpirical(times, names=tasks.names, missing="skip", _origin=origin)
 
 
 def read_arrivals(
@@ -235,10 +231,13 @@ def read_arrivals(
         )
     for doubt in doubts_about_gaps(gaps):
         table.doubt(doubt)
-    law = Empirical(gaps)
-    law._dropped, law._cautions = int((~kept).sum()), tuple(table.cautions)
-    _checks.warn(law.cautions)
-    return law
+    return Empirical(gaps, _origin=_report(table, kept))
+
+
+def _report(sheet: Sheet, kept: np.ndarray, start: Any = None) -> _checks.Origin:
+    """Warn of the sheet's cautions, and return what the result should keep."""
+    _checks.warn(sheet.cautions, depth=2)
+    return _checks.Origin(tuple(sheet.cautions), int((~kept).sum()), start)
 
 
 def _only_other(sheet: Sheet, options: Options) -> int:

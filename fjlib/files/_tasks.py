@@ -10,11 +10,12 @@ import numpy as np
 import pandas as pd
 
 from .._checks import Floats
-from ._cells import Sheet, find, labels, listed
-from ._clocks import are_unix_times, runs_one_way, unix_unit
-from ._durations import Durations, read_durations
-from ._instants import Instants
-from ._jobs import Jobs, Options
+from ._jobs import Jobs
+from ._options import Options, as_list
+from ._sheet import Sheet, find, labels
+from ._values.clues import are_unix_times, runs_one_way, unix_unit
+from ._values.durations import Durations, read_durations
+from ._values.instants import Instants
 from ._wide import refuse_counters, refuse_totals, station_columns
 
 _FINE_UNIT = re.compile(r"(?i)nano|micro|(?<![a-z])[nuµ]s(?![a-z])")
@@ -101,7 +102,7 @@ def _doubt_names(sheet: Sheet, times: Floats, names: list[str]) -> None:
 
 
 def _read_times(sheet: Sheet, columns: list[int], options: Options) -> Durations:
-    read = read_durations(sheet, columns, options.decimal, options.clock)
+    read = read_durations(sheet, columns, options)
     plain = read.plain & np.nan_to_num(read.values).any(axis=0)
     for column, values in zip(np.array(columns)[plain], read.values.T[plain], strict=True):
         # Unix seconds are the size of a second or two in nanoseconds.
@@ -175,7 +176,7 @@ def _refuse_repeats(jobs: Jobs, entries: pd.DataFrame, names: list[str], options
 
 def _stations(sheet: Sheet, options: Options, timing: int) -> tuple[np.ndarray, list[str]]:
     """For each row its station's place, or -1 if that was not picked; and the stations' names."""
-    ids = [sheet.find(name, "job") for name in listed(options.job)]
+    ids = [sheet.find(name, "job") for name in as_list(options.job)]
     column = None if options.station is None else sheet.find(options.station, "station")
     if column == timing or ids in ([column], [timing]):
         raise ValueError("job=, station= and duration= must name three different columns")
@@ -184,7 +185,7 @@ def _stations(sheet: Sheet, options: Options, timing: int) -> tuple[np.ndarray, 
         places, names = np.zeros(len(sheet.cells), np.int64), [name]
     else:
         places, names = labels(sheet, column)
-    if not (picked := listed(options.stations)):
+    if not (picked := as_list(options.stations)):
         return places, names
     order = [
         find(name, names, f"{sheet.origin}: {name!r} in stations=", "stations") for name in picked

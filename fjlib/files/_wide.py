@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from .._checks import Floats
-from ._cells import DATE, Sheet, label, listed
-from ._jobs import Jobs, Options, unnamed_columns
-from ._spans import has_units
+from ._jobs import Jobs, unnamed_columns
+from ._options import Options, as_list
+from ._sheet import DATE, Sheet, label
+from ._values.spans import has_units
 
 _ID_NAME = re.compile(
     r"(?i:|#|unnamed:.*|index|idx|rows?|jobs?|runs?|seq|id|no\.?|nr\.?|"
@@ -20,7 +21,7 @@ _TOTAL = re.compile(r"(?i)(?:grand )?(?:totals?|sum|mean|average):?")
 def station_columns(jobs: Jobs, options: Options) -> list[int]:
     """Those that were picked, or else all that no other argument names."""
     sheet = jobs.sheet
-    columns = [sheet.find(name, "stations") for name in listed(options.stations)]
+    columns = [sheet.find(name, "stations") for name in as_list(options.stations)]
     if not columns:
         columns = unnamed_columns(sheet, options)
         for column in columns:
@@ -31,7 +32,7 @@ def station_columns(jobs: Jobs, options: Options) -> list[int]:
         twice = np.argmax(pd.Series(jobs.of_row).duplicated())
         raise sheet.error(
             sheet.cells.index[twice],
-            sheet.find(listed(options.job)[0], "job"),
+            sheet.find(as_list(options.job)[0], "job"),
             f"{jobs.name(jobs.of_row[twice])} is given twice; "
             "for a table with a row a task pass station= and duration=",
         )

@@ -41,15 +41,9 @@ def agreement(table: pd.DataFrame, truth: str, draws: int) -> Agreement:
             f"their intervals to be trusted; use at least {ENOUGH_DRAWS:,}."
         )
         return Agreement(float(table.z.abs().max()), False, sentence)
-    # Draws that never varied have missed a rare event, and have no interval to judge by.
-    unseen = (table.half_width == 0) & (table.z.abs() > TOLERANCE)
-    largest = check(table.z.mask(unseen, 0.0))
-    if unseen.any():
-        sentence = (
-            f"The comparison with {truth} is inconclusive, since {unseen.sum()} of our values rest "
-            f"on events that {draws:,} draws never met."
-        )
-        return Agreement(largest, False, sentence)
+    stuck = table[(table.half_width == 0) & (table.z.abs() > TOLERANCE)]
+    require(stuck.empty, f"{len(stuck)} of our values never varied, and differ from {truth}")
+    largest = check(table.z)
     spread = np.hypot(table.half_width, np.nan_to_num(table.get("truth_half_width", 0.0)))
     # The error that would put a value as far off as the tolerance, as a share of its truth.
     hidden = (TOLERANCE / errors_apart(table.truth.abs(), spread, 0.0))[table.truth != 0].median()

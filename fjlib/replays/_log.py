@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks
-from .._checks import Floats
-from .._sampler.replaying import Stations
+from .._capacity import FULL_LOAD, Capacity
+from .._checks import GIVEN, Floats, Origin, read_only
+from .._results import described
 from ..joint import JointEmpirical
 from ..laws import Empirical
 from ..network import Network
@@ -30,8 +31,16 @@ class Log:
         Station names; by default a DataFrame's column labels, or "1" to "K".
     """
 
-    def __init__(self, arrivals: Any, tasks: Any, names: Sequence[str] | None = None) -> None:
-        instants, self._start = _instants(arrivals)
+    def __init__(
+        self,
+        arrivals: Any,
+        tasks: Any,
+        names: Sequence[str] | None = None,
+        *,
+        _origin: Origin = GIVEN,
+    ) -> None:
+        instants, start = _instants(arrivals)
+        self._origin = _origin._replace(start=_origin.start or start)
         table = _checks.array("tasks", tasks, ndim=2, zero_ok=True, nan_ok=True)
         if len(instants) != len(table):
             raise ValueError(
@@ -42,10 +51,8 @@ class Log:
         checked = JointEmpirical(table, names=names, missing="skip")
         self._names = _checks.station_names(checked.names, len(checked))
         order = np.argsort(instants, kind="stable")
-        self._arrivals, self._tasks = instants[order], table[order]
-        self._arrivals.flags.writeable = self._tasks.flags.writeable = False
-        self._cautions: tuple[str, ...] = ()
-        self._dropped = 0
+        self._arrivals, self._tasks = read_only(instants[order]), read_only(table[order])
+        self._orders: dict[tuple, OrderCheck] = {}  # by capacity, since a check takes many replays
 
     def __len__(self) -> int:
         """The number of jobs."""
@@ -66,7 +73,7 @@ class Log:
     @property
     def start(self) -> datetime.datetime | None:
         """If the arrivals were dates, the date and time from which they count their seconds."""
-        return self._start
+        return self._origin.start
 
     @property
     def mean_gap(self) -> float:
@@ -81,12 +88,12 @@ class Log:
     @property
     def dropped(self) -> int:
         """The number of incomplete jobs that `read_log` left out."""
-        return self._dropped
+        return self._origin.dropped
 
     @property
     def cautions(self) -> tuple[str, ...]:
         """What `read_log` doubted, a sentence each. Results inherit them."""
-        return self._cautions
+        return self._origin.cautions
 
     def network(
         self,
@@ -110,16 +117,11 @@ class Log:
         servers: ArrayLike | None = None,
     ) -> OrderCheck:
         """Compare the replay's mean sojourn time with those of the same log in random orders."""
-        stations = self._stations(rates, join, servers)
-        return compare_with_shuffles(stations, np.diff(self._arrivals), self._tasks)
-
-    def _stations(self, rates: Any, join: Any, servers: Any) -> Stations:
-        count = len(self._names)
-        return Stations(
-            _checks.per_station("rates", rates, count),
-            _checks.servers(servers, count),
-            _checks.join(join, count),
-        )
+        capacity = Capacity.checked(len(self.names), rates, servers, join)
+        key = (*capacity.rates, *capacity.servers, capacity.join)
+        if key not in self._orders:
+            self._orders[key] = compare_with_shuffles(capacity, np.diff(self.arrivals), self.tasks)
+        return self._orders[key]
 
     @cached_property
     def _mean_work(self) -> Floats:
@@ -127,8 +129,8 @@ class Log:
         return np.nansum(self._tasks, axis=0) / len(self)
 
     def __repr__(self) -> str:
-        head = f"Log({len(self):,} jobs, {len(self.names)} stations, mean gap {self.mean_gap:.6g})"
-        return "\n".join([head, *(f"Caution: {caution}" for caution in self.cautions)])
+        size = f"{len(self):,} jobs, {len(self.names)} stations"
+        return described(self, size, f"mean gap {self.mean_gap:.6g}")
 
 
 class _NetworkOfLog(Network):
@@ -139,13 +141,16 @@ class _NetworkOfLog(Network):
             raise ValueError(
                 "a model needs at least two arrivals at different times; use replay() for this log"
             )
-        gaps = Empirical(np.diff(log.arrivals))
-        jobs = JointEmpirical(log.tasks, names=log.names, missing="skip")
-        super().__init__(gaps, jobs, rates, join, servers=servers)
-        order = log.check_order(rates, join, servers)
+        capacity, cautions = Capacity.checked(len(log.names), rates, servers, join), log.cautions
+        load = capacity.loads(log._mean_work, log.mean_gap).max()
+        if load < FULL_LOAD:  # otherwise the network is refused below, without this wait
+            cautions += log.check_order(rates, join, servers)._cautions(load)
         # On the laws, the cautions also reach any other network that is built from them.
-        gaps._cautions = jobs._cautions = log.cautions + order._cautions(self.loads.max())
-        self._log, jobs._dropped = log, log.dropped
+        gaps = Empirical(np.diff(log.arrivals), _origin=Origin(cautions))
+        origin = Origin(cautions, log.dropped)
+        jobs = JointEmpirical(log.tasks, names=log.names, missing="skip", _origin=origin)
+        super().__init__(gaps, jobs, rates, join, servers=servers)
+        self._log = log
 
     def with_rates(self, rates: ArrayLike) -> Network:
         return self._log.network(rates, self.join, self.servers)

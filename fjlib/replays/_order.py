@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._capacity import Capacity
 from .._checks import Floats
-from .._sampler.replaying import Stations
-from ._patterns import has_pattern
+from .._sampler.replaying import serve
+from .._series.patterns import has_pattern
 
 _MOST_SHUFFLES, _FEWEST_SHUFFLES = 999, 19
 _MOST_TASKS = 5 * 10**7  # to serve in all, unless that allows fewer than the fewest shuffles
@@ -46,16 +47,16 @@ class OrderCheck(NamedTuple):
         return (caution,) if self.matters else ()
 
 
-def compare_with_shuffles(stations: Stations, gaps: Floats, tasks: Floats) -> OrderCheck:
+def compare_with_shuffles(capacity: Capacity, gaps: Floats, tasks: Floats) -> OrderCheck:
     rng = np.random.default_rng(0)  # so that one log always gets one verdict
     most = int(np.clip(_MOST_TASKS // tasks.size, _FEWEST_SHUFFLES, _MOST_SHUFFLES))
     chance = _CHANCE_WITH_PATTERN if has_pattern(gaps, tasks) else _CHANCE
     ranks_out = int(chance * (most + 1))  # on each side; 0 if the shuffles are too few
-    in_order, means = float(stations.serve(gaps, tasks).sojourn.mean()), []
+    in_order, means = float(serve(capacity, gaps, tasks).sojourn.mean()), []
     above = below = 0
     for done in range(1, most + 1):
         jobs = tasks.take(rng.permutation(len(tasks)), axis=0)
-        means.append(stations.serve(rng.permutation(gaps), jobs).sojourn.mean())
+        means.append(serve(capacity, rng.permutation(gaps), jobs).sojourn.mean())
         above, below = above + (means[-1] >= in_order), below + (means[-1] <= in_order)
         ordinary = min(above, below) >= max(ranks_out, 1)
         if ordinary and done >= _FEWEST_SHUFFLES:  # more shuffles cannot change the verdict

@@ -1,18 +1,21 @@
 """`replay` and its result."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks
+from .._capacity import Capacity
 from .._checks import Floats, Ints
-from .._sampler.replaying import Stations
-from ..intervals import Interval, _described, _frame, _quantile_table, _summary
+from .._results import described, job_table, quantile_table, summary_table
+from .._sampler.replaying import serve
+from .._series.stretches import mean_over_jobs, mean_over_time, quantile_ranks
+from ..intervals import Interval
 from ._doubts import doubts
 from ._log import Log
-from ._stretches import mean_over_jobs, mean_over_time, quantiles
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -68,8 +71,7 @@ class Replay:
     @property
     def loads(self) -> Floats:
         """The work that arrives over the work that can be done, shape (K,). It may pass 1."""
-        work = self.log._mean_work * self.demand / self.rates / self.servers
-        return work / self.log.mean_gap if self.log.mean_gap else np.where(work, np.inf, 0.0)
+        return self._capacity.loads(self.log._mean_work * self.demand, self.log.mean_gap)
 
     @property
     def mean_sojourn(self) -> Interval:
@@ -91,7 +93,7 @@ class Replay:
             "unsynchronized": mean_over_time(done, np.maximum(done, left.T), end, level),
             "gradient": mean_over_jobs(self.gradient, level),
         }
-        return _summary(self, self.names, intervals, few_events=False)
+        return summary_table(self, self.names, intervals, few_events=False)
 
     def quantile(self, q: ArrayLike, level: float = 0.95) -> Any:
         """Quantiles of the sojourn time: a Series for one q, a DataFrame for several.
@@ -99,20 +101,21 @@ class Replay:
         ``high`` is infinite where the slowest jobs all come from too few rushes to give a limit.
         """
         level = _checks.fraction("level", level)
-        return _quantile_table(self, q, lambda probs: quantiles(self.sojourn, probs, level))
+        return quantile_table(self, q, partial(quantile_ranks, self.sojourn, level))
 
     def to_frame(self) -> "pd.DataFrame":
         """A row a job, with columns ``arrival``, ``sojourn`` and ``<quantity>_<station>``."""
-        frame = _frame(self, self.names, ("waiting", "gradient"))
+        frame = job_table(self, self.names, ("waiting", "gradient"))
         frame.insert(0, "arrival", self.log.arrivals)
         return frame
 
+    @property
+    def _capacity(self) -> Capacity:
+        return Capacity(self.rates, self.servers, self.join)
+
     def __repr__(self) -> str:
-        head = (
-            f"Replay({len(self):,} jobs, {len(self.names)} stations, mean sojourn "
-            f"{self.sojourn.mean():.6g}; over logs like it {self.mean_sojourn})"
-        )
-        return _described(head, self)
+        mean = f"mean sojourn {self.sojourn.mean():.6g}; over logs like it {self.mean_sojourn}"
+        return described(self, f"{len(self):,} jobs, {len(self.names)} stations", mean)
 
 
 def replay(
@@ -136,13 +139,14 @@ def replay(
     """
     if not isinstance(log, Log):
         raise TypeError(f"log must be a fjlib.Log, not {type(log).__name__}; see read_log")
-    result = replayed(log, log._stations(rates, join, servers), _checks.number("demand", demand))
+    capacity = Capacity.checked(len(log.names), rates, servers, join)
+    result = replayed(log, capacity, _checks.number("demand", demand))
     _checks.warn(result.cautions, already_warned=log.cautions)
     return result
 
 
-def replayed(log: Log, stations: Stations, demand: float = 1.0) -> Replay:
+def replayed(log: Log, capacity: Capacity, demand: float = 1.0) -> Replay:
     """`replay`, without its checks and warnings."""
-    times = stations.serve(np.diff(log.arrivals) / demand, log.tasks)
-    result = Replay(*times, log, stations.rates, stations.servers, stations.join, demand)
-    return replace(result, cautions=log.cautions + doubts(result))
+    times = serve(capacity, np.diff(log.arrivals) / demand, log.tasks)
+    cautions = log.cautions + doubts(log, capacity, demand, times.waiting)
+    return Replay(*times, log, *capacity, demand, cautions)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._checks import Floats, Ints
+from ..._checks import Floats, Ints
 
 # The kinds of tilt towards a station of c servers. Both reweight the gap I by exp(-theta I). One
 # reweights the station's task T by exp(theta T), and the other its share T / c by exp(theta T / c).
@@ -20,7 +20,7 @@ PIECE = np.dtype(
 # Where a law's rows stand in the arrays that all laws share.
 SPAN = np.dtype([("first", np.int64), ("count", np.int64)])
 # A station's constants. `tilts.Station` explains most of them.
-STATION = np.dtype(
+CONSTANTS = np.dtype(
     [(name, float) for name in ("theta", "tolerance", "rate", "mean_task", "share", "lag")]
     + [(name, float) for name in ("whole_chance", "shared_chance")]
     + [(name, np.int64) for name in ("servers", "first_server")]
@@ -49,7 +49,7 @@ UNTILTED = Tilt(NO_TILT, 0)
 class Model(NamedTuple):
     """The constants of a network."""
 
-    stations: np.ndarray  # (K,) of STATION
+    stations: np.ndarray  # (K,) of CONSTANTS
     pools_or_skips: bool | None  # None, not False, so that numba compiles a leaner step
     join: int  # K if every job waits for all the tasks that it has
     memory: float  # the longest of any station
@@ -62,7 +62,7 @@ class Model(NamedTuple):
     task_means: Floats  # (3, K); read only where there are no Laws
 
 
-class Service(NamedTuple):
+class ReplayModel(NamedTuple):
     """The part of a `Model` that serving given jobs needs."""
 
     stations: np.ndarray

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._checks import Floats
+from ..._checks import Floats
 from .arrays import NO_TILT, UNTILTED, Laws, Model
 from .jit import fma, inlined
 from .stream import EXPONENTIALS, LANES, Stream, take

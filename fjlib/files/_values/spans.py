@@ -1,8 +1,12 @@
 """Lengths of time that carry their unit, such as 1-02:03:04, 1m 3s and PT1M3S, in seconds."""
 
 import re
+from collections.abc import Iterable, Iterator
+from typing import Any
 
 import pandas as pd
+
+from .numbers import plain, settled_mark
 
 _DAYS = r"(?P<days>\d+)(?: days?,? |-|\.(?=\d\d:\d\d:))"  # as Python, Slurm and .NET write them
 _CLOCK = re.compile(rf"(?:{_DAYS})?(\d+):([0-5]?\d)(?::([0-5]?\d))?([.,]\d+)?")
@@ -31,23 +35,27 @@ def has_units(text: str) -> bool:
     return bool(_PARTS.fullmatch(text) or _ISO.fullmatch(text))
 
 
-def unit_seconds(text: str, decimal: str | None) -> float:
+def amounts_in(cells: Iterable[Any]) -> Iterator[str]:
+    texts = (cell for cell in cells if isinstance(cell, str) and ":" not in cell)
+    return (part["amount"] for text in texts for part in _PART.finditer(text))
+
+
+def unit_seconds(text: str, mark: str | None) -> float:
     """pandas reads each part. Given the whole text, it would take 1,5s for 15 seconds."""
     parts = _PART.finditer(text.lower() if _ISO.fullmatch(text) else text)
     try:
-        spans = [pd.Timedelta(_amount(part["amount"], decimal), part.lastgroup) for part in parts]
+        spans = [pd.Timedelta(_amount(part["amount"], mark), part.lastgroup) for part in parts]
         return sum(spans, pd.Timedelta(0)) / _SECOND
     except (OverflowError, pd.errors.OutOfBoundsTimedelta, pd.errors.OutOfBoundsDatetime):
         raise ValueError(f"{text!r} is centuries long; correct it") from None
 
 
-def _amount(text: str, decimal: str | None) -> float:
-    if thousands := re.fullmatch(r"[1-9]\d{0,2}([.,])\d{3}", text):
-        if decimal is None and thousands[1] == ",":
-            raise ValueError(f"the comma in {text!r} may mark decimals or thousands; pass decimal=")
-        if thousands[1] != (decimal or "."):
-            return float(text.replace(thousands[1], ""))
-    return float(text.replace(",", "."))
+def _amount(text: str, mark: str | None) -> float:
+    """Where nothing settles the mark, 1.234s is as programs write it, with a decimal point."""
+    mark = settled_mark([text]) or mark
+    if mark is None and "," in text:
+        raise ValueError(f"the comma in {text!r} may mark decimals or thousands; pass decimal=")
+    return float(plain(text, mark or "."))
 
 
 def clock_seconds(text: str, clock: str | None) -> float:

@@ -9,8 +9,8 @@ from typing import Any
 import pandas as pd
 from pandas.api.types import is_scalar
 
-from ._bytes import PASS_A_FRAME, check_size
-from ._cells import has_all
+from .._sheet import has_all
+from .unpacking import PASS_A_FRAME, check_size
 
 _SPACE = re.compile(r"(?:\s|(?:#|//|```).*+)*+")  # with any comments between documents
 _OPENING = re.compile(rf'{_SPACE.pattern}(?:\{{\s*["}}]|\[\s*(?:[\[\]{{"]|[-\d.]+\s*,))')

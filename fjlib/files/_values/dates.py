@@ -7,16 +7,16 @@ from functools import partial
 import pandas as pd
 from pandas.tseries.api import guess_datetime_format
 
-from .._checks import Floats
-from ._cells import DATE, Sheet, label
-from ._clocks import refuse_strays
-from ._zones import with_numeric_offsets
+from ..._checks import Floats
+from .._options import Options
+from .._sheet import DATE, Sheet, label
+from .clues import refuse_strays
+from .zones import ENDS_IN_ZONE, with_numeric_offsets
 
 _DIGITS_ONLY = re.compile(r"^((?:19|20)\d\d(?:0[1-9]|1[0-2])[0-3]\d)(\d{4}|\d{6})?$")  # 20250331
 _DAY_AND_MONTH = r"^(?:[A-Za-z]+,? )?(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{4}|\d\d)(?!\d)[.,]?"
 _TIME_FIRST = r"^(\d\d?:\d\d.*?),? (\d+[-/.]\d\d?[-/.]\d+)$"
 _COMMA_FRACTION = r"(\d:\d\d:\d\d),(\d+)(?![\d/.]|-\d\d?-)"
-_ZONE = r"\d:\d\d.*(?:Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)$|T\d+(?:Z|[-+]\d+)$"
 
 
 def holds_dates(sheet: Sheet, column: int) -> bool:
@@ -25,10 +25,9 @@ def holds_dates(sheet: Sheet, column: int) -> bool:
     return 2 * spelled >= len(cells) or all(map(_DIGITS_ONLY.match, cells))
 
 
-def read_timestamps(
-    sheet: Sheet, column: int, dayfirst: bool | None, timezone: str | None
-) -> tuple[Floats, pd.Timestamp]:
+def read_timestamps(sheet: Sheet, column: int, options: Options) -> tuple[Floats, pd.Timestamp]:
     """For each row the seconds since the earliest timestamp, and that timestamp."""
+    timezone = options.timezone
     codes, cells = pd.factorize(sheet.cells[column], use_na_sentinel=False)
     # Index each distinct cell by the first row that holds it, for the messages.
     rows = sheet.cells.index[~pd.Series(codes).duplicated().to_numpy()]
@@ -42,8 +41,8 @@ def read_timestamps(
         iso = with_numeric_offsets(sheet, column, iso)
         iso = iso.str.replace(_DIGITS_ONLY, lambda m: f"{m[1]}T{m[2] or '0000'}", regex=True)
         iso = iso.str.replace(r"(/\d{4}):", r"\1 ", regex=True)  # as in web servers' logs
-        iso = _year_first(sheet, column, iso, dayfirst)
-        times, zoned = _parse(iso), iso.str.contains(_ZONE)
+        iso = _year_first(sheet, column, iso, options.dayfirst)
+        times, zoned = _parse(iso), iso.str.contains(ENDS_IN_ZONE)
     if times.isna().any():
         row = times.index[times.isna()][0]
         raise sheet.error(

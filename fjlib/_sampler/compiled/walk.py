@@ -18,6 +18,9 @@ from .stream import Stream, uniform
 from .variates import draw_gap, draw_job, draw_task, work_of
 
 _LONGEST_BLOCK = 10_000  # steps between two looks at the stop flag
+# A block of steps is a guess at how long the weights will take to sum to 1: about log(U) memories.
+# A third of that seldom overshoots, and the two smaller terms keep it from shrinking to nothing.
+_SHARE_OF_GUESS, _LEAST_MEMORIES, _LEAST_STEPS = 0.3, 0.03, 3
 
 
 class Depth(NamedTuple):
@@ -81,7 +84,7 @@ def walk_until_safe(
     bound = weigh(model, state)
     while bound > 1 and may_go_on(model, depth, stop):
         # Any stopping rule is valid. Testing once a block of steps spares most exponentials.
-        block = 3 + model.memory * (0.03 + 0.3 * math.log(bound))
+        block = _LEAST_STEPS + model.memory * (_LEAST_MEMORIES + _SHARE_OF_GUESS * math.log(bound))
         for _ in range(int(min(block, _LONGEST_BLOCK))):
             depth, passed = step(rng, model, laws, state, depth, UNTILTED)
             if passed:

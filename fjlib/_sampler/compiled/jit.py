@@ -4,11 +4,14 @@ import hashlib
 from collections.abc import Callable
 from functools import cache, partial
 from importlib.resources import files
+from pathlib import Path
 from typing import Any
 
 from llvmlite import ir
-from numba import cfunc, njit, types
+from numba import cfunc, config, njit, types
 from numba.extending import intrinsic
+
+from ..._pieces import GAMMA, TILTED_UNIFORM, UNIFORM
 
 # These functions allocate nothing, so they need not count references to their many arrays. Only
 # compiled code calls them, and compiling wrappers for Python would slow the first call. Without
@@ -25,17 +28,12 @@ called = njit(forceinline=False, **_OPTIONS)
 pasted = njit(inline="always", **_OPTIONS)
 
 
-@cache
-def source_digest() -> int:
-    """Of every module here, and of the one from which they take the kinds of piece.
-
-    numba's cache notices an edit only to the file of the function that it caches, but it does key
-    on the values in a closure. So each cached function closes over this digest.
-    """
-    modules = [path for path in files(__package__).iterdir() if path.name.endswith(".py")]
-    modules.append(files("fjlib") / "_pieces.py")
-    text = b"".join(sorted(path.read_bytes() for path in modules))
-    return int(hashlib.sha256(text).hexdigest()[:15], 16)
+def require_compiler() -> None:
+    if config.DISABLE_JIT:  # type: ignore[attr-defined]
+        raise RuntimeError(
+            "fjlib cannot sample or replay without numba's compiler, so unset NUMBA_DISABLE_JIT. "
+            "To step through the algorithm in plain Python, use fjlib.reference"
+        )
 
 
 def compiled(function: Callable[..., Any]) -> Any:
@@ -52,11 +50,28 @@ def compiled_apart(function: Callable[..., None], *arguments: Any) -> Any:
 
 
 def _cached(decorator: Callable[..., Any], function: Callable[..., Any]) -> Any:
-    """The code is kept on disk if any folder for that is writable."""
+    """The code is kept on disk if any folder for that is writable.
+
+    numba notices an edit only to the function's own file, but it names the cache's files after the
+    function. So that name carries a digest of all the source, and files without it are stale.
+    """
+    function.__qualname__ += f"_{_source_digest()}"
     try:
-        return decorator(cache=True, error_model="numpy")(function)
-    except RuntimeError:
+        folder = Path(str(njit(cache=True)(function).stats.cache_path))
+    except (RuntimeError, AttributeError):  # there is no such folder, or no compiler
         return decorator(error_model="numpy")(function)
+    for path in folder.glob("*.nb[ci]"):
+        if _source_digest() not in path.name:
+            path.unlink(missing_ok=True)
+    return decorator(cache=True, error_model="numpy")(function)
+
+
+@cache
+def _source_digest() -> str:
+    """Of every module here, and of the only constants that they take from elsewhere."""
+    sources = [one.read_bytes() for one in files(__package__).iterdir() if one.name.endswith(".py")]
+    kinds = bytes([GAMMA, UNIFORM, TILTED_UNIFORM])
+    return hashlib.sha256(b"".join([*sorted(sources), kinds])).hexdigest()[:16]
 
 
 def _hint(attribute: str) -> Any:
@@ -94,17 +109,3 @@ def call_at(_: Any, address: Any, record: Any, number: Any) -> Any:
         return context.get_dummy_value()
 
     return types.none(types.uint64, record, types.int64), generate
-
-
-@_instruction
-def bits_of(_: Any, x: Any) -> Any:
-    return types.uint64(types.float64), _reinterpret
-
-
-@_instruction
-def float_from(_: Any, bits: Any) -> Any:
-    return types.float64(types.uint64), _reinterpret
-
-
-def _reinterpret(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    return builder.bitcast(*values, context.get_value_type(signature.return_type))

@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from .._checks import Floats
-from ._cells import Sheet, label
+from ..._checks import Floats
+from .._sheet import Sheet, label
 
 DAY = 86_400
 _YEAR = 365 * DAY
-_MOST_DISORDER = 900  # seconds by which a row may simply be out of order
 _UNIX_SECONDS = (9e8, 4.2e9)  # 1998 to 2103
 
 
@@ -29,6 +28,7 @@ def runs_one_way(values: Floats) -> bool:
     """Whether values rise, or fall, far too steadily for independent lengths of time."""
     steps = np.diff(values[~np.isnan(values)])
     most, moves = max((steps > 0).sum(), (steps < 0).sum()), np.count_nonzero(steps)
+    # By chance, 7 steps all go one way once in 20,000 times, and over 80% of 20 more seldom still.
     return bool(most == moves >= 7 or (moves >= 20 and most > 0.8 * moves))
 
 
@@ -59,25 +59,6 @@ def refuse_strays(sheet: Sheet, column: int, since_1970: Floats) -> None:
             f"times{f', as do {others:,} more' if others else ''}; correct it, or leave the row "
             "out with without=",
         )
-
-
-def with_days(sheet: Sheet, column: int, times: Floats, days: str | None) -> Floats:
-    """Times of day as instants. Where the clock runs back, only the user knows the day."""
-    steps = np.diff(times)
-    steps = -steps if np.count_nonzero(steps < 0) > np.count_nonzero(steps > 0) else steps
-    # A small step back is a row out of order; a large one may be a new day.
-    back = steps < -min(0.25 * np.ptp(times), _MOST_DISORDER)
-    if days == "one" or times.max() >= DAY or not back.any():
-        return times
-    if days is None:
-        raise sheet.error(
-            sheet.cells.index[np.argmax(back) + 1],
-            column,
-            "these are times of day without dates, and here the clock runs back; add the dates, "
-            "or pass days='consecutive' if each such step begins the next day, or days='one' if "
-            "all rows are from one day",
-        )
-    return times - DAY * np.append(0, np.cumsum(np.sign(np.diff(times)) * back))
 
 
 def _middle_half(values: Floats) -> Floats:

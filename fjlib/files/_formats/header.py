@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ._cells import MISSING, ROWS_SEARCHED, Sheet, folded, has_all, is_value, label
-from ._spans import has_units
+from .._sheet import MISSING, ROWS_SEARCHED, Sheet, folded, has_all, is_value, label
+from .._values.spans import has_units
+
+_Rows = dict[int, list[Any]]  # the cells that are not blank, by the number of their row
 
 
 def _blank(column: pd.Series) -> np.ndarray:
@@ -70,41 +72,59 @@ def _detect_header(top: pd.DataFrame, origin: str, wanted: Sequence[Any]) -> int
         for number, row in rows.items():
             if has_all(row, wanted):
                 return number
+    first = _past_titles(top, rows)
+    if not _has_values(rows[first], last_row=rows[max(rows)]):
+        return first
+    if wanted and all(map(is_value, wanted)):
+        return _numbered_header(rows, first, origin, wanted, top.shape[1])
+    return _header_of_data(rows, first, origin)
+
+
+def _past_titles(top: pd.DataFrame, rows: _Rows) -> int:
+    """The first row of the table itself, be it names or data."""
     widths = Counter(len(row) for row in rows.values() if any(map(is_value, row)))
     width = max(widths, key=lambda w: (widths[w], w), default=1)
     # The column of an index has no name, so a header may be one cell short.
-    full = [
+    first, *later = (
         number
         for number, row in rows.items()
         if len(row) >= width or (len(row) == width - 1 and not label(top.at[number, 0]))
-    ]
-    header = full[0]
-    for number in full[1:]:
+    )
+    for number in later:
         row = rows[number]
-        if any(is_value(cell) or folded(cell) in MISSING for cell in row) or all(
-            cell[0].isdigit() for cell in row
-        ):
+        if any(map(_is_datum, row)) or all(cell[0].isdigit() for cell in row):
             break
         # Text above more text is a title, but a lone word just below a name is a bad value.
-        if len(row) > 1 or number > header + 1 or label(rows[header][0]).count(" ") > 2:
-            header = number
-    first = [label(cell) for cell in rows[header]]
-    if any(map(has_units, first)) and not any(map(has_units, map(label, rows[max(rows)]))):
-        return header  # names such as 2D and 3D
-    if wanted and any(map(is_value, first)) and all(map(is_value, wanted)):
-        return _numbered_header(rows, header, origin, wanted, top.shape[1])
-    if not (any(map(is_value, first)) and all(is_value(c) or folded(c) in MISSING for c in first)):
-        return header
-    above = top.index[top.index < header]
-    if len(above) and len(rows[above[-1]]) > 1:
+        if len(row) > 1 or number > first + 1 or label(rows[first][0]).count(" ") > 2:
+            first = number
+    return first
+
+
+def _has_values(row: list[Any], last_row: list[Any]) -> bool:
+    """Cells such as 2D and 3D are names, unless the data hold spans too."""
+    cells = [label(cell) for cell in row]
+    are_names = any(map(has_units, cells)) and not any(map(has_units, map(label, last_row)))
+    return any(map(is_value, cells)) and not are_names
+
+
+def _is_datum(cell: Any) -> bool:
+    return is_value(cell) or folded(cell) in MISSING
+
+
+def _header_of_data(rows: _Rows, first: int, origin: str) -> int:
+    """As `_detect_header`, where the first full row holds some numbers."""
+    cells, above = [label(cell) for cell in rows[first]], [one for one in rows if one < first]
+    if not all(map(_is_datum, cells)):
+        return first
+    if above and len(rows[above[-1]]) > 1:
         return above[-1]  # the data are wider than their header, which is reported later
-    if not len(above) and not all(cell.isdecimal() for cell in first):
+    if not above and not all(cell.isdecimal() for cell in cells):
         return 0
-    raise _names_or_data(origin, header)
+    raise _names_or_data(origin, first)
 
 
 def _numbered_header(
-    rows: dict[int, list[Any]], first: int, origin: str, wanted: Sequence[Any], width: int
+    rows: _Rows, first: int, origin: str, wanted: Sequence[Any], width: int
 ) -> int:
     """As `_detect_header`, where both the wanted names and the first full row hold numbers."""
     could_be_places = set(map(label, wanted)) <= {str(place) for place in range(1, width + 1)}

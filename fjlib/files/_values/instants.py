@@ -10,14 +10,15 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._checks import Floats
-from ._cells import MISSING, Sheet, label
-from ._clocks import DAY, refuse_strays, unix_unit, with_days, within
-from ._durations import Durations, read_durations
-from ._jobs import Options
-from ._timestamps import holds_dates, read_timestamps
+from ..._checks import Floats
+from .._options import Options
+from .._sheet import MISSING, Sheet, label
+from .clues import DAY, refuse_strays, unix_unit, within
+from .dates import holds_dates, read_timestamps
+from .durations import Durations, read_durations
 
 _NO_TIME = {*MISSING, "unknown", "0001-01-01t00:00:00z"}  # as Slurm and Go write "not yet"
+_MOST_DISORDER = 900  # seconds by which a row may simply be out of order
 _SPREADSHEET_DAYS = (36_000, 60_000)  # 1998 to 2064
 _SPREADSHEET_1970 = 25_569
 
@@ -72,11 +73,9 @@ def read_instants(
     )
     values = np.full(given.T.shape, np.nan)
     if holds_dates(stacked, 0):
-        values[rows, positions], start = read_timestamps(
-            stacked, 0, options.dayfirst, options.timezone
-        )
+        values[rows, positions], start = read_timestamps(stacked, 0, options)
         return Instants(values, start, in_seconds=True)
-    numbers = read_durations(stacked, [0], options.decimal, options.clock, signed=True)
+    numbers = read_durations(stacked, [0], options, signed=True)
     if len({unix_unit(numbers.values[positions == i]) for i in range(len(columns))} - {None}) > 1:
         raise ValueError(
             f"{sheet.origin}: the columns {[sheet.names[i] for i in columns]} hold Unix times in "
@@ -127,5 +126,24 @@ def _on_their_days(sheet: Sheet, column: int, times: Floats, days: str | None) -
     """The first column settles a row's day. Its other times follow within 24 hours."""
     first, known = times[:, :1].copy(), ~np.isnan(times[:, 0])
     later = (times - first) % DAY if days == "consecutive" else times - first
-    first[known, 0] = with_days(sheet.rows(known), column, times[known, 0], days)
+    first[known, 0] = _with_days(sheet.rows(known), column, times[known, 0], days)
     return np.where(known[:, None], first + later, times)
+
+
+def _with_days(sheet: Sheet, column: int, times: Floats, days: str | None) -> Floats:
+    """Times of day as instants. Where the clock runs back, only the user knows the day."""
+    steps = np.diff(times)
+    steps = -steps if np.count_nonzero(steps < 0) > np.count_nonzero(steps > 0) else steps
+    # A small step back is a row out of order; a large one may be a new day.
+    back = steps < -min(0.25 * np.ptp(times), _MOST_DISORDER)
+    if days == "one" or times.max() >= DAY or not back.any():
+        return times
+    if days is None:
+        raise sheet.error(
+            sheet.cells.index[np.argmax(back) + 1],
+            column,
+            "these are times of day without dates, and here the clock runs back; add the dates, "
+            "or pass days='consecutive' if each such step begins the next day, or days='one' if "
+            "all rows are from one day",
+        )
+    return times - DAY * np.append(0, np.cumsum(np.sign(np.diff(times)) * back))

@@ -11,8 +11,8 @@ from typing import Any
 import chardet
 import pandas as pd
 
-from ._bytes import PASS_A_FRAME
-from ._cells import ROWS_SEARCHED, has_all, is_value
+from .._sheet import ROWS_SEARCHED, has_all, is_value
+from .unpacking import PASS_A_FRAME
 
 _DELIMITERS = "\t;|,"  # the comma is last, as it also serves within numbers
 _CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1258), 874, 932, 949)] + ["gb18030", "big5"]

@@ -9,34 +9,28 @@ from typing import Any
 import pandas as pd
 from pandas.api.types import infer_dtype, is_scalar
 
-from ._bytes import PASS_A_FRAME, check_size, read_bytes, refuse_other_formats
-from ._cells import ROWS_SEARCHED, Sheet, find, folded, has_all, is_value, label
-from ._header import under_header, without_blank_rows
-from ._records import is_json, json_frame, parquet_frame
-from ._text import decode, split
+from .._options import Options
+from .._sheet import ROWS_SEARCHED, Sheet, find, folded, has_all, is_value, label
+from .header import under_header, without_blank_rows
+from .records import is_json, json_frame, parquet_frame
+from .text import decode, split
+from .unpacking import PASS_A_FRAME, check_size, read_bytes, refuse_other_formats
 
 
-def open_sheet(
-    source: Any,
-    wanted: Sequence[Any],
-    encoding: str | None,
-    delimiter: str | None,
-    header: int | None,
-    sheet: str | int | None,
-) -> Sheet:
-    """``wanted`` holds names that the header is known to contain. Contents decide the format."""
-    if header is not None and (header is True or not isinstance(header, int) or header < 0):
-        raise ValueError(f"header must be a row number from 1, or False for none, not {header!r}")
+def open_sheet(source: Any, options: Options) -> Sheet:
+    """The contents decide the format."""
+    wanted, header, delimiter = options.wanted, options.header, options.delimiter
     if isinstance(source, pd.DataFrame | pd.Series):
         return _from_frame(pd.DataFrame(source), "the DataFrame", wanted)
     origin, data = read_bytes(source)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        return under_header(_workbook_cells(data, origin, sheet, wanted), origin, wanted, header)
+        cells = _workbook_cells(data, origin, options.sheet, wanted)
+        return under_header(cells, origin, wanted, header)
     if data.startswith(b"PAR1") and b"\0" in data:
         return _from_frame(parquet_frame(data, origin), origin, wanted)
     refuse_other_formats(data, origin)
     cautions: list[str] = []
-    text = decode(data, origin, encoding, cautions)
+    text = decode(data, origin, options.encoding, cautions)
     if delimiter is None and is_json(text):
         frame = json_frame(text, origin, wanted)
         return replace(_from_frame(frame, origin, wanted), cautions=cautions)

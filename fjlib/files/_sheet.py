@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ._spans import has_units
+from ._values.spans import has_units
 
 ROWS_SEARCHED = 200  # for the delimiter and the header
 _VALUE = re.compile(r"[-+]?[.,]?\d[\d\s.,:'’/TZeE+-]*")
@@ -73,13 +73,6 @@ def labels(sheet: Sheet, column: int) -> tuple[np.ndarray, list[str]]:
             f"without={{{sheet.names[column]!r}: ''}}",
         )
     return codes, names
-
-
-def listed(names: Any) -> list[Any]:
-    """One name or several as a list; an empty one for None."""
-    if names is None:
-        return []
-    return [names] if isinstance(names, str) or not np.iterable(names) else [*names]
 
 
 def find(name: Any, names: Sequence[str], asked: str, noun: str) -> int:

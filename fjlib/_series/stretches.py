@@ -36,21 +36,15 @@ def mean_over_time(since: Floats, until: Floats, end: float, level: float) -> In
     return _ratio(np.array(sums), np.diff(edges)[:, None], level)
 
 
-def quantiles(values: Floats, probs: Floats, level: float) -> dict[str, Floats]:
-    """An interval for the share of the jobs within each quantile, turned into one for its value."""
-    ordered = np.concatenate([[0.0], np.sort(values), [np.inf]])
-    value, parts = np.quantile(ordered[1:-1], probs, method="inverted_cdf"), _cut(values)
-    within = np.array([np.searchsorted(np.sort(part), value, side="right") for part in parts])
-    shares = _ratio(within, np.array([[len(part)] for part in parts]), level)
+def quantile_ranks(values: Floats, level: float, probs: Floats, quantiles: Floats) -> tuple:
+    """An interval for the number of the values that lie within each quantile."""
+    parts = _cut(values)
+    within = np.array([np.searchsorted(np.sort(part), quantiles, side="right") for part in parts])
+    shares = _ratio(within.astype(float), np.array([[len(part)] for part in parts]), level)
     # Even independent jobs would leave this much doubt.
     error = np.fmax(shares.standard_error, np.sqrt(probs * (1 - probs) / len(values)))
     reach = stdtrit(max(len(parts) - 1, 1), (1 + level) / 2) * error
-    low, high = (np.clip(len(values) * (probs + by), 0, len(values) + 1) for by in (-reach, reach))
-    return {
-        "value": value,
-        "low": ordered[low.astype(int)],
-        "high": ordered[np.ceil(high).astype(int)],
-    }
+    return np.floor(len(values) * (probs - reach)), np.ceil(len(values) * (probs + reach))
 
 
 def _cut(values: Floats) -> list[Floats]:

@@ -1,33 +1,23 @@
 """Read cells as durations: numbers in any common spelling, or spans. Never guess in silence."""
 
 import datetime
-import numbers
 import re
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from numbers import Number
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from .. import _checks
-from .._checks import Floats
-from ._cells import MISSING, Sheet
-from ._spans import clock_seconds, has_units, unit_seconds
+from ..._checks import Floats
+from .._options import Options
+from .._sheet import MISSING, Sheet
+from .numbers import marks_of, plain, settled_mark
+from .spans import amounts_in, clock_seconds, has_units, unit_seconds
 
-
-def _number_pattern(decimal: str, thousands: str) -> re.Pattern[str]:
-    group = rf"[{thousands}\s'’]"
-    grouped = rf"[1-9]\d{{0,2}}(?:{group}\d{{3}})+|[1-9]\d?(?:{group}\d\d)+{group}\d{{3}}"
-    return re.compile(
-        rf"[-+]?(?=[{decimal}]?\d)(?:\d*|{grouped})(?:[{decimal}]\d*)?(?:[eE][-+]?\d+)?", re.ASCII
-    )
-
-
-_NUMBER = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
-_TO_PLAIN = {".": str.maketrans("", "", ", '’"), ",": str.maketrans(",", ".", ". '’")}
 _EXCEL_DAY_ZERO = datetime.datetime(1899, 12, 31)
 
 
@@ -35,11 +25,16 @@ _EXCEL_DAY_ZERO = datetime.datetime(1899, 12, 31)
 class _Column:
     """The distinct cells of a column, and for each row the position of its cell."""
 
+    sheet: Sheet
     position: int
     codes: np.ndarray
     values: Floats  # NaN for a missing cell, or for text that is still to read
     texts: dict[int, str]
     spans: np.ndarray  # whether a value is a time span, and so in seconds
+
+    def error(self, i: int, problem: str) -> ValueError:
+        row = self.sheet.cells.index[np.argmax(self.codes == i)]
+        return self.sheet.error(row, self.position, problem)
 
 
 class Durations(NamedTuple):
@@ -52,85 +47,75 @@ class Durations(NamedTuple):
 
 
 def read_durations(
-    sheet: Sheet,
-    columns: Sequence[int],
-    decimal: str | None,
-    clock: str | None,
-    signed: bool = False,
+    sheet: Sheet, columns: Sequence[int], options: Options, signed: bool = False
 ) -> Durations:
-    _checks.choice("decimal", decimal, None, ".", ",")
-    _checks.choice("clock", clock, None, "h:mm", "mm:ss")
-    read = [_read_column(sheet, position, decimal, clock) for position in columns]
-    mark = decimal or _detect_decimal(sheet, read)
+    read = [_read_column(sheet, position, options) for position in columns]
+    settled = options.decimal or settled_mark(text for one in read for text in one.texts.values())
+    mark = settled or _likely_mark(sheet, read)
     for column in read:
-        column.values[list(column.texts)] = _read_numbers(sheet, column, mark)
+        column.values[list(column.texts)] = _read_numbers(column, mark)
         bad = np.isinf(column.values) | ((column.values < 0) & (not signed))
         if bad.any():
-            raise _error(
-                sheet,
-                column,
+            raise column.error(
                 int(np.argmax(bad)),
                 f"{column.values[bad][0]:g} is negative "
                 "or infinite; correct it, or empty the cell and pass incomplete='drop'",
             )
-        _refuse_mixed_units(sheet, column)
+        _refuse_mixed_units(column)
     return Durations(
         np.column_stack([np.append(column.values, np.nan)[column.codes] for column in read]),
         np.array([not column.spans.any() for column in read]),
     )
 
 
-def _read_numbers(sheet: Sheet, column: _Column, mark: str) -> list[float]:
+def _read_numbers(column: _Column, mark: str) -> list[float]:
     joined = "|".join(column.texts.values())
     if re.fullmatch(rf"[0-9{mark}eE|+-]+", joined) and joined.count("|") < len(column.texts):
         with suppress(ValueError):  # the usual column, at several times the speed
             return list(map(float, joined.replace(",", ".").split("|")))
     for i, text in column.texts.items():
-        if not _NUMBER[mark].fullmatch(text):
-            raise _error(
-                sheet,
-                column,
+        if mark not in marks_of(text):
+            raise column.error(
                 i,
                 f"{text!r} is not a duration; write a number (decimal={mark!r}) or a span, "
                 "such as 1:02:03, 1h 2m 3s or PT1H2M3S",
             )
-    return [float(text.translate(_TO_PLAIN[mark])) for text in column.texts.values()]
+    return [float(plain(text, mark)) for text in column.texts.values()]
 
 
-def _error(sheet: Sheet, column: _Column, i: int, problem: str) -> ValueError:
-    return sheet.error(sheet.cells.index[np.argmax(column.codes == i)], column.position, problem)
-
-
-def _read_column(sheet: Sheet, position: int, decimal: str | None, clock: str | None) -> _Column:
+def _read_column(sheet: Sheet, position: int, options: Options) -> _Column:
+    """All but its plain numbers in text, whose decimal mark the other columns may settle."""
     codes, cells = pd.factorize(sheet.cells[position])
-    column = _Column(position, codes, np.full(len(cells), np.nan), {}, np.zeros(len(cells), bool))
+    values, spans = np.full(len(cells), np.nan), np.zeros(len(cells), bool)
+    column = _Column(sheet, position, codes, values, {}, spans)
     if cells.dtype.kind in "iuf":
-        column.values[:] = cells
+        values[:] = cells
         return column
-    listed = cells.tolist()
-    if cells.inferred_type == "string" and re.fullmatch(r"[0-9.,eE+-]*", "".join(listed)):
-        column.texts = {i: text for i, text in enumerate(listed) if text not in ("", "-")}
+    items = cells.tolist()
+    if cells.inferred_type == "string" and re.fullmatch(r"[0-9.,eE+-]*", "".join(items)):
+        column.texts = {i: text for i, text in enumerate(items) if text not in ("", "-")}
         return column
-    for i, cell in enumerate(listed):
+    mark = options.decimal or settled_mark(amounts_in(items))
+    for i, cell in enumerate(items):
         try:
             if not isinstance(cell, str):
-                column.values[i], column.spans[i] = _typed_cell(cell)
+                values[i], spans[i] = _typed_cell(cell)
                 continue
             text = cell if cell.isascii() else " ".join(cell.replace("−", "-").split())
             text = text.strip()
             if ":" in text:
-                column.values[i], column.spans[i] = clock_seconds(text, clock), True
+                values[i], spans[i] = clock_seconds(text, options.clock), True
             elif has_units(text):
-                column.values[i], column.spans[i] = unit_seconds(text, decimal), True
+                values[i], spans[i] = unit_seconds(text, mark), True
             elif text.lower() not in MISSING:
                 column.texts[i] = text
         except (ValueError, OverflowError) as error:
-            raise _error(sheet, column, i, str(error)) from None
+            raise column.error(i, str(error)) from None
     return column
 
 
 def _typed_cell(cell: Any) -> tuple[float, bool]:
-    if isinstance(cell, numbers.Number) and not isinstance(cell, bool | complex):
+    if isinstance(cell, Number) and not isinstance(cell, bool | complex):
         return float(cell), False  # type: ignore[arg-type]
     if isinstance(cell, datetime.timedelta):
         return pd.Timedelta(cell) / pd.Timedelta(seconds=1), True
@@ -142,17 +127,14 @@ def _typed_cell(cell: Any) -> tuple[float, bool]:
     raise ValueError(f"{cell} is not a duration; correct it or choose another column")
 
 
-def _detect_decimal(sheet: Sheet, columns: list[_Column]) -> str:
-    """The decimal mark. Only cells like 1,234 and 1.234 leave it open; the others settle it."""
-    open_cells = []
-    for column in columns:
-        for i, text in column.texts.items():
-            if "." in text or "," in text:
-                marks = [mark for mark, number in _NUMBER.items() if number.fullmatch(text)]
-                if len(marks) == 1:
-                    return marks[0]
-                if marks:
-                    open_cells.append((column, i, text))
+def _likely_mark(sheet: Sheet, columns: list[_Column]) -> str:
+    """The decimal mark, where the only cells with a mark are like 1,234 and 1.234."""
+    open_cells = [
+        (column, i, text)
+        for column in columns
+        for i, text in column.texts.items()
+        if ("." in text or "," in text) and marks_of(text)
+    ]
     if not open_cells:
         return "."
     column, i, text = open_cells[0]
@@ -168,23 +150,19 @@ def _detect_decimal(sheet: Sheet, columns: list[_Column]) -> str:
         return "."
     if (mark, sheet.delimiter) in ((",", ","), (".", ";")) and mixed:
         return other
-    raise _error(
-        sheet,
-        column,
+    raise column.error(
         i,
-        f"{text!r} may be {text.translate(_TO_PLAIN[mark])} or "
-        f"{text.translate(_TO_PLAIN[other])}; pass decimal={mark!r} for the first or "
+        f"{text!r} may be {plain(text, mark)} or "
+        f"{plain(text, other)}; pass decimal={mark!r} for the first or "
         f"decimal={other!r} for the second",
     )
 
 
-def _refuse_mixed_units(sheet: Sheet, column: _Column) -> None:
-    plain = (np.nan_to_num(column.values) != 0) & ~column.spans
-    if column.spans.any() and plain.any():
-        raise _error(
-            sheet,
-            column,
-            int(np.argmax(plain)),
+def _refuse_mixed_units(column: _Column) -> None:
+    bare = (np.nan_to_num(column.values) != 0) & ~column.spans
+    if column.spans.any() and bare.any():
+        raise column.error(
+            int(np.argmax(bare)),
             "a plain number stands among spans such as 1:02:03 or 5s, so its unit is unknown; "
             "write them all one way",
         )

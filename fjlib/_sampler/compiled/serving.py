@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Floats
-from .arrays import Model, Service, State
+from ..._checks import Floats
+from .arrays import Model, ReplayModel, State
 from .jit import called, inlined
 from .pools import pool_of, serve_at_pool
 
@@ -45,7 +45,7 @@ def pass_gap(model: Model, state: State, k: int, gap: float) -> None:
 
 
 @inlined
-def joined(model: Model | Service, values: np.ndarray, scratch: Floats) -> float:
+def joined(model: Model | ReplayModel, values: np.ndarray, scratch: Floats) -> float:
     """The join-th smallest of the values that are not NaN, or their largest if they are fewer."""
     count, largest = 0, 0.0
     for value in values:
@@ -55,7 +55,9 @@ def joined(model: Model | Service, values: np.ndarray, scratch: Floats) -> float
 
 
 @inlined
-def add_gradient(model: Model | Service, state: State, sojourn: float, gradient: Floats) -> None:
+def add_gradient(
+    model: Model | ReplayModel, state: State, sojourn: float, gradient: Floats
+) -> None:
     """Theorem 3.1 of the paper, less the division by the rate. Stations that tie share it."""
     tied = sum_of_tied = 0
     for k in range(state.time.size):

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._checks import Floats, Ints
-from .._pieces import ATOM, GAMMA, TILTED_UNIFORM, UNIFORM, Pieces
+from ..._checks import Floats, Ints
+from ..._pieces import ATOM, GAMMA, TILTED_UNIFORM, UNIFORM, Pieces
 from .arrays import NO_TILT, SKIPPED, Laws, Model, Tilt
 from .jit import called, compiled, inlined
 from .stream import EXPONENTIALS, Stream, exponential, normal, take, uniform

@@ -12,7 +12,7 @@ import numpy as np
 from numba import from_dtype, int64
 
 from .arrays import aligned_zeros
-from .jit import bits_of, call_at, compiled_apart, float_from, fma, inlined, source_digest
+from .jit import call_at, compiled_apart, fma, inlined
 
 LANES = 32
 _ROUNDS = 16
@@ -88,16 +88,9 @@ def take(rng: Stream, kind: int, count: int) -> np.uint64:
 
 @cache
 def _compiled_restock() -> Any:
-    digest = source_digest()
-
-    def restock(rng: Stream, kind: int) -> None:
-        _ = digest
-        _restock(rng, kind)
-
-    return compiled_apart(restock, from_dtype(_STREAM), int64)
+    return compiled_apart(_restock, from_dtype(_STREAM), int64)
 
 
-@inlined
 def _restock(rng: Stream, kind: int) -> None:
     stock = rng.stock[kind]
     _advance(rng)
@@ -140,15 +133,17 @@ def _sfc64(a: Any, b: Any, c: Any, counter: Any) -> tuple[Any, Any, Any, Any]:
 @inlined
 def _fraction(word: np.uint64) -> float:
     """The middle of one of 2^52 equal parts of (0, 1)."""
-    return float_from((word >> np.uint64(12)) | _ONE) - (1 - 2.0**-53)
+    return np.uint64((word >> np.uint64(12)) | _ONE).view(np.float64) - (1 - 2.0**-53)
 
 
 @inlined
 def reduced(x: float) -> tuple[float, float]:
     """Write x = 2^e m with m within a factor sqrt(2) of 1. Return e and s = (m - 1) / (m + 1)."""
-    shifted = bits_of(x) + (_ONE - _ROOT_HALF)
-    exponent = float_from((shifted >> _FRACTION_BITS) | _TWO_TO_52) - (2.0**52 + 1023)
-    m = float_from((shifted & _FRACTION) + _ROOT_HALF)
+    shifted = np.float64(x).view(np.uint64) + (_ONE - _ROOT_HALF)
+    exponent = np.uint64((shifted >> _FRACTION_BITS) | _TWO_TO_52).view(np.float64) - (
+        2.0**52 + 1023
+    )
+    m = np.uint64((shifted & _FRACTION) + _ROOT_HALF).view(np.float64)
     return exponent, (m - 1) / (m + 1)
 
 

@@ -43,18 +43,18 @@ def doubts_about_tasks(times: Floats, names: Sequence[str]) -> list[str]:
     if any(autocorrelations):
         doubts.append(
             "in the file's order, the task times are autocorrelated at "
-            f"{_listed(names, autocorrelations)}, but the model assumes independent jobs; if long "
-            "tasks come in runs, real waits are longer than computed"
+            f"{_first_of(names, autocorrelations)}, but the model assumes independent jobs; if "
+            "long tasks come in runs, real waits are longer than computed"
         )
     if any(drifts):
         doubts.append(
-            f"in the file's order, the task times drift at {_listed(names, drifts)}, but the model "
-            "assumes that all jobs are alike; use a period in which they are steady"
+            f"in the file's order, the task times drift at {_first_of(names, drifts)}, but the "
+            "model assumes that all jobs are alike; use a period in which they are steady"
         )
     return doubts
 
 
-def _listed(names: Sequence[str], signs: Sequence[str]) -> str:
+def _first_of(names: Sequence[str], signs: Sequence[str]) -> str:
     first, *others = [f"{name!r} ({sign})" for name, sign in zip(names, signs, strict=True) if sign]
     return first + (f" and {len(others)} more" if others else "")
 
@@ -72,7 +72,7 @@ def _signs(values: Floats, clear: float, fewest: int = 30) -> tuple[str, str]:
 def _autocorrelation(ranks: Floats, clear: float) -> str:
     """By the Ljung-Box test."""
     n, lags = len(ranks), np.arange(1, min(10, len(ranks) // 5) + 1)
-    correlations = np.array([ranks[lag:] @ ranks[:-lag] for lag in lags]) / (ranks @ ranks)
+    correlations = np.array([_dot(ranks[lag:], ranks[:-lag]) for lag in lags]) / _dot(ranks, ranks)
     statistic = n * (n + 2) * (correlations**2 / (n - lags)).sum()
     strongest = int(np.argmax(np.abs(correlations)))
     if chdtrc(len(lags), statistic) < clear and abs(correlations[strongest]) > 0.1:
@@ -84,7 +84,12 @@ def _drift(values: Floats, ranks: Floats, clear: float) -> str:
     """By the Kruskal-Wallis test over the log's quarters."""
     means = [quarter.mean() for quarter in np.array_split(values, 4)]
     between = sum(quarter.sum() ** 2 / len(quarter) for quarter in np.array_split(ranks, 4))
-    statistic = (len(ranks) - 1) * between / (ranks @ ranks)
+    statistic = (len(ranks) - 1) * between / _dot(ranks, ranks)
     if chdtrc(3, statistic) < clear and max(means) > 1.15 * min(means):
         return f"their mean by quarter of the log is {', '.join(f'{mean:.4g}' for mean in means)}"
     return ""
+
+
+def _dot(one: Floats, other: Floats) -> float:
+    """Not by BLAS, whose threads spin after each call and so slow a busy machine."""
+    return np.einsum("i,i", one, other)

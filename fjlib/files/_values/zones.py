@@ -7,7 +7,7 @@ import re
 
 import pandas as pd
 
-from ._cells import Sheet
+from .._sheet import Sheet
 
 _NOT_ZONES = "AM|PM|JAN|FEB|MAR|APR|MAY|JUNE?|JULY?|AUG|SEPT?|OCT|NOV|DEC|MARCH|APRIL|AT|OF"
 _NOT_ZONES += "|MON|TUE|WED|THU|FRI|SAT|SUN"
@@ -19,6 +19,7 @@ _ZONE = re.compile(
     rf"(?P<clock>{_CLOCK}) ?"
     rf"(?:(?:UTC|GMT)? ?(?P<offset>{_OFFSET}|Z\b){_REMARKS}|\(?(?P<name>{_NAME})\)?)"
 )
+ENDS_IN_ZONE = rf"(?:\d:\d\d.*|T\d+)(?:Z|UTC|GMT|{_OFFSET})$"  # once it has been respelled
 _MORE_THAN_ISO = r":\d\d.*(?:[A-Y]{2}|[(\[]|[-+]\d+ )"
 # Each name of summer time, with that of its winter time an hour behind.
 _WINTER = (

@@ -1,0 +1,69 @@
+"""What serves the jobs, in a network and in a replay alike."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from . import _checks
+from ._checks import Floats, Ints
+
+_MOST_SERVERS = 10**9
+# Rounding can put a load of exactly 1 just below it, as in 0.3 / (0.1 + 0.2).
+FULL_LOAD = 1 - 1e-12
+# Common ratios of two units: how to write each for unit=, and the least load that makes it likely.
+_UNITS = {
+    60: ("1/60", 0.1),
+    1000: ("0.001", 0.01),
+    3600: ("1/3600", 0.1),
+    10**6: ("1e-6", 0.01),
+    10**9: ("1e-9", 0.01),
+}
+
+
+class Capacity(NamedTuple):
+    """The arguments of `Network` that have these names. They need not keep up with the jobs."""
+
+    rates: Floats
+    servers: Ints
+    join: int
+
+    @classmethod
+    def checked(cls, stations: int, rates: Any, servers: Any, join: Any) -> "Capacity":
+        rates = _checks.per_station("rates", rates, stations)
+        join = stations if join is None else _checks.count("join", join)
+        if join > stations:
+            raise ValueError(f"join is {join} but a job has only {stations} tasks; lower it")
+        return cls(rates, _servers(servers, stations), join)
+
+    def loads(self, mean_work: Floats, mean_gap: float) -> Floats:
+        work = mean_work / self.rates / self.servers
+        return work / mean_gap if mean_gap else np.where(work, np.inf, 0.0)
+
+    def waits_for_all(self, visited: np.ndarray) -> bool:
+        """Whether every job waits for all the tasks that its row of ``visited`` gives it."""
+        return bool(self.join >= visited.sum(axis=1).max())
+
+
+def _servers(values: Any, stations: int) -> Ints:
+    """A whole number a station, or one for them all; 1 if none is given."""
+    if values is None or isinstance(values, str) or not np.iterable(values):
+        counts = [_checks.count("servers", 1 if values is None else values)] * stations
+    else:
+        counts = [_checks.count(f"servers[{k}]", value) for k, value in enumerate(values)]
+    if max(counts, default=1) > _MOST_SERVERS:
+        raise ValueError(
+            f"servers holds {max(counts):.3g}, and the limit is {_MOST_SERVERS:,}; "
+            "a few times the mean number of busy servers already means no queue"
+        )
+    return _checks.read_only(_checks.per_station("servers", counts, stations).astype(np.int64))
+
+
+def unit_hint(load: float) -> str:
+    """A sentence, after a space, if the load would be usual with the tasks in a finer unit."""
+    fits = [
+        f"unit={unit} gives a load of {load / ratio:.3g}"
+        for ratio, (unit, least) in _UNITS.items()
+        if least <= load / ratio < 1
+    ]
+    start = "If the tasks are in a finer unit than the arrivals, then reading them with"
+    return f" {start} {', and '.join(fits)}." if fits else ""

@@ -1,0 +1,87 @@
+"""The tables and the text in which every result shows itself, with its doubts."""
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _checks
+from ._checks import Floats
+from .intervals import Interval
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+PER_STATION = ("waiting", "in_station", "unsynchronized", "gradient")
+QUANTITIES = ("sojourn", *PER_STATION)
+
+
+def summary_table(
+    result: Any, names: Sequence[str], intervals: dict[str, Interval], few_events: ArrayLike
+) -> "pd.DataFrame":
+    import pandas as pd
+
+    rows = [
+        (quantity, name)
+        for quantity in intervals
+        for name in (["job"] if quantity == "sojourn" else names)
+    ]
+    columns = {
+        column: np.hstack([getattr(interval, column) for interval in intervals.values()])
+        for column in ("mean", "half_width", "low", "high")
+    }
+    table = pd.DataFrame(columns, pd.MultiIndex.from_tuples(rows, names=["quantity", "station"]))
+    at_a_random_time = ("in_station", "unsynchronized")
+    table["seen"] = ["time average" if q in at_a_random_time else "on arrival" for q, _ in rows]
+    if np.any(few_events):
+        table["note"] = np.where(few_events, "rests on few events", "")
+    return marked(table, result.approximations, result.cautions)
+
+
+def quantile_table(result: Any, q: ArrayLike, ranks: Callable[[Floats, Floats], Any]) -> Any:
+    """A Series for one q, and a DataFrame for several.
+
+    Given the q and their values, ``ranks`` gives the ranks of the sojourn times that bound them
+    below and above. Rank 0 stands for 0, and the rank after the last for infinity.
+    """
+    import pandas as pd
+
+    probs = np.array([_checks.fraction("q", p) for p in np.ravel(q).tolist()])
+    ordered = np.concatenate([[0.0], np.sort(result.sojourn), [np.inf]])
+    values = np.quantile(ordered[1:-1], probs, method="inverted_cdf")
+    low, high = ordered[np.clip(ranks(probs, values), 0, len(ordered) - 1).astype(int)]
+    table = pd.DataFrame({"value": values, "low": low, "high": high}, pd.Index(probs, name="q"))
+    table = marked(table, result.approximations, result.cautions)
+    return table if np.ndim(q) else table.iloc[0]
+
+
+def job_table(result: Any, names: Sequence[str], quantities: Sequence[str]) -> "pd.DataFrame":
+    """A row a job: its sojourn time, and each of the quantities at each station."""
+    import pandas as pd
+
+    columns = {
+        f"{quantity}_{name}": getattr(result, quantity)[:, k]
+        for quantity in quantities
+        for k, name in enumerate(names)
+    }
+    frame = pd.DataFrame({"sojourn": result.sojourn, **columns})
+    frame.attrs.update(approximations=result.approximations, cautions=result.cautions)
+    return frame
+
+
+def marked(table: Any, approximations: Sequence[str], cautions: Sequence[str]) -> Any:
+    """Name an approximation or a doubt where the user meets it."""
+    if approximations:
+        table["approximation"] = "tabulated law"
+    if cautions:
+        table["caution"] = " ".join(cautions)
+    table.attrs.update(approximations=approximations, cautions=cautions)
+    return table
+
+
+def described(result: Any, *figures: str) -> str:
+    """A repr: the class with these figures, and a line for each approximation and caution."""
+    head = f"{type(result).__name__}({', '.join(figures)})"
+    cautions = (f"Caution: {caution}" for caution in result.cautions)
+    return "\n".join([head, *getattr(result, "approximations", ()), *cautions])

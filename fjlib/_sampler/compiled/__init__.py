@@ -1,0 +1,11 @@
+"""All that numba compiles. An edit here, and nowhere else, compiles it anew. In reading order:
+
+- `arrays` names the arrays that the code works on, and `jit` says how it is compiled.
+- `stream` makes random numbers, and `variates` turns them into gaps and tasks, tilted or not.
+- `walk` finds the all-time maximum of the backward walk. `serving` serves one job from there, and
+  `draws` makes a sample of it.
+- Where there are `pools` of servers or skipped stations, `coupling` finds the state on top of the
+  walk, and `coupled_draws` makes the sample.
+- `runs` follows either exact state with many jobs for an estimate, side by side in `lanes`.
+- `kernels` holds the entry points, of which one replays a log by the same steps.
+"""
