@@ -33,11 +33,11 @@ _RIVALS = Path(__file__).parents[1] / ".venv-bench/bin/python"
 _ALONE: dict[str, Any] = {"workers": 1, "progress": False}
 
 
-def _timed(call: Callable[..., Any], **options: Any) -> tuple[Any, float]:
-    """The result and its processor time, with any compiling done before."""
-    call(n=2)
-    start = time.process_time()
-    return call(**options), time.process_time() - start
+def _timed(call: Callable[..., Any], case: Case, **options: Any) -> tuple[Any, float]:
+    """The result and its processor time, on a new network, with any compiling done before."""
+    call(case.network, n=2, **_ALONE)
+    network, start = case.network, time.process_time()
+    return call(network, **options, **_ALONE), time.process_time() - start
 
 
 def _draws(case: Case) -> int:
@@ -45,13 +45,12 @@ def _draws(case: Case) -> int:
 
 
 def _sample(case: Case, seed: int) -> Run:
-    drawn, seconds = _timed(partial(fj.sample, case.network, seed=seed, **_ALONE), n=_draws(case))
+    drawn, seconds = _timed(fj.sample, case, seed=seed, n=_draws(case))
     return Run(drawn.sojourn.mean(), drawn.sojourn.var(ddof=1) / len(drawn), seconds, 0)
 
 
 def _estimate(case: Case, seed: int, quantity: str = "sojourn", **size: float) -> Run:
-    call = partial(fj.estimate, case.network, seed=seed, **_ALONE)
-    result, seconds = _timed(call, **(size or {"n": _draws(case)}))
+    result, seconds = _timed(fj.estimate, case, seed=seed, **(size or {"n": _draws(case)}))
     interval = getattr(result, quantity)
     return Run(np.mean(interval.mean), np.mean(interval.standard_error**2), seconds, 0)
 

@@ -49,9 +49,11 @@ class Runner:
                 f"executor must be a concurrent.futures.Executor, not {executor!r}; "
                 "for Dask pass client.get_executor()"
             )
-        default = machine.usable_threads() if executor is None else _EXECUTOR_WORKERS
-        self._workers = default if workers is None else _checks.count("workers", workers)
-        self._executor = executor
+        if workers is None:
+            workers = machine.usable_threads() if executor is None else _EXECUTOR_WORKERS
+        self._workers = _checks.count("workers", workers)
+        # Its threads start with the first chunk, serve every stage, and end when it is dropped.
+        self._executor = ThreadPoolExecutor(self._workers) if executor is None else executor
         self._progress = progress
 
     def bar(self, total: int, unit: str) -> tqdm:
@@ -69,7 +71,6 @@ class Runner:
         Even one worker gets a thread of its own: compiled code cannot see Ctrl-C, so the calling
         thread waits for it and raises the ``stop`` flag.
         """
-        executor = ThreadPoolExecutor(self._workers) if self._executor is None else self._executor
         stop = np.zeros(1, dtype=np.uint8)
         pending: deque[tuple[Future[Result], int]] = deque()
         submitted = 0
@@ -79,7 +80,8 @@ class Runner:
                     while submitted < n and len(pending) < 2 * self._workers:
                         rows = range(submitted, min(submitted + chunk_size, n))
                         chunk_seed = child_seed(seed, submitted // chunk_size)
-                        pending.append((executor.submit(work, chunk_seed, rows, stop), len(rows)))
+                        future = self._executor.submit(work, chunk_seed, rows, stop)
+                        pending.append((future, len(rows)))
                         submitted = rows.stop
                     future, size = pending[0]
                     while not wait([future], timeout=0.25).done and not future.cancelled():
@@ -91,5 +93,3 @@ class Runner:
             stop[0] = 1
             for future, _ in pending:
                 future.cancel()
-            if self._executor is None:
-                executor.shutdown(wait=False)

@@ -1,4 +1,4 @@
-"""`estimate` and its result: a pilot, a second one that sizes the run, and the run."""
+"""`estimate` and its result: pilots that fit the controls and size the run, and the run."""
 
 import math
 from collections.abc import Callable
@@ -13,7 +13,7 @@ from scipy.special import stdtrit
 
 from .. import _checks
 from .._checks import Floats
-from .._results import QUANTITIES, described, summary_table
+from .._results import PER_STATION, QUANTITIES, described, summary_table
 from .._running.chunks import Runner, Seed, child_seed, root_seed
 from .._running.limits import refuse_if_endless
 from .._sampler.compiled.stream import LANES
@@ -23,16 +23,15 @@ from ..intervals import Interval
 from ..network import Network
 from ._controls import true_means
 from ._regression import SMALLEST_PILOT, SOJOURN, Fit, Regression
-from ._trust import events, pilots_needed
+from ._trust import events, fewest_draws, first_pilot, margin, pilots_needed
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_FIRST_PILOT = 1000
+_PLAIN_PILOT = 64  # draws that see whether rtol can be met without controls
+_USUAL_PILOT = 2000  # for a given n; it can fit the controls of ten stations one by one
 _LARGEST_PILOT = 2**17
 _MOST_COEFFICIENTS = 200  # beyond these, a larger pilot costs more than it saves
-_LEAST_KURTOSIS = 50  # a pilot that underrates the variance has missed the tail, and so this too
-_SMALLEST_SIZED_RUN = 2000  # fewer draws of so skewed a law as the gradient's give short intervals
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,6 +127,7 @@ def estimate(
 class _Moments(NamedTuple):
     """Of the corrected outputs; the last two of the sojourn time alone."""
 
+    n: int
     means: Floats
     variances: Floats
     events: Floats  # the draws that an output rests on
@@ -155,9 +155,10 @@ class Stages:
         refuse_if_endless(n, self.plan.variates_per_draw, "lower n")
         # This size balances the pilot's cost against the noise in its coefficients.
         balanced = math.isqrt(2 * n * min(self.pilots_needed.size, _MOST_COEFFICIENTS))
-        fit = self.fit(min(n, max(balanced, 2 * _FIRST_PILOT), _LARGEST_PILOT))
+        fit = self.fit(min(n, max(balanced, _USUAL_PILOT), _LARGEST_PILOT))
         result = self.main_run(fit, n, level, allowance=0.0)
-        return _with_cautions(result, *self.rare.cautions(n, result.sojourn.standard_error))
+        too_few = self.rare.cautions(n, result.sojourn.standard_error)
+        return replace(result, cautions=result.cautions + too_few)
 
     def to_precision(self, rtol: float, level: float = 0.95) -> Estimate:
         fit, n = self.size_for(rtol, level)
@@ -165,12 +166,12 @@ class Stages:
         half_width, mean = result.sojourn.half_width, abs(result.sojourn.mean)
         if half_width <= rtol * mean:
             return result
-        return _with_cautions(
-            result,
+        too_wide = (
             f"The half-width of the mean sojourn time is {half_width / mean:.3g} of it, above "
             f"rtol={rtol:g}, because the run varied more than its pilot. For that precision, pass "
-            f"about n={math.ceil(1.5 * n * (half_width / mean / rtol) ** 2)}.",
+            f"about n={math.ceil(1.5 * n * (half_width / mean / rtol) ** 2)}."
         )
+        return replace(result, cautions=(*result.cautions, too_wide))
 
     def main_run(self, fit: Fit, n: int, level: float, allowance: Floats | float) -> Estimate:
         """``allowance`` widens each output's standard error, for what the run may have missed."""
@@ -178,32 +179,24 @@ class Stages:
         noise = np.sqrt(moments.variances / n)
         means, errors = moments.means, np.hypot(noise, allowance)
         shape = (-1, self.network.stations)  # after the sojourn time come K values a quantity
-        stations = zip(means[1:].reshape(shape), errors[1:].reshape(shape), strict=True)
-        waiting, in_station, unsynchronized, gradient = (
-            Interval(*one, n, level) for one in stations
-        )
+        rows = zip(PER_STATION, means[1:].reshape(shape), errors[1:].reshape(shape), strict=True)
         return Estimate(
-            Interval(float(means[SOJOURN]), float(errors[SOJOURN]), n, level),
-            waiting,
-            in_station,
-            unsynchronized,
-            gradient,
-            n,
-            pilot,
-            moments.variance_saved,
-            self.network,
-            self.seed,
-            self.network.cautions,
-            self.rare.few_events(n, moments.events, noise),
-            self.plan.model.run_length,
+            sojourn=Interval(float(means[SOJOURN]), float(errors[SOJOURN]), n, level),
+            **{name: Interval(mean, error, n, level) for name, mean, error in rows},
+            n=n,
+            pilot=pilot,
+            variance_saved=moments.variance_saved,
+            network=self.network,
+            seed=self.seed,
+            cautions=self.network.cautions,
+            _few_events=self.rare.few_events(n, moments.events, noise),
+            run_length=self.plan.model.run_length,
         )
 
     def total(self, work: Callable[..., list[Floats]], n: int) -> list[Floats]:
-        # A pilot too should use several cores.
-        size = min(self.plan.chunk_size, LANES * max(n // (8 * LANES), 16))
         seed = child_seed(self.seed, self.stages)
         self.stages, self.draws = self.stages + 1, self.draws + n
-        with closing(self.runner.run(work, n, size, seed)) as chunks:
+        with closing(self.runner.run(work, n, self.plan.chunk_size, seed)) as chunks:
             totals = next(chunks)
             for sums in chunks:
                 totals = [whole + part for whole, part in zip(totals, sums, strict=True)]
@@ -223,6 +216,7 @@ class Stages:
         # A variance this small beside the mean is rounding: the sojourn time is a constant.
         varies = variances[SOJOURN] > 1e-20 * plain_square
         return _Moments(
+            n,
             fit.centre + first,
             variances,
             events(n * np.array(seen)),
@@ -231,33 +225,38 @@ class Stages:
         )
 
     def size_for(self, rtol: float, level: float) -> tuple[Fit, int]:
-        fit, n = self.try_pilot(_FIRST_PILOT, rtol, level)
-        # This size balances a second pilot's cost against the margin that it saves.
-        pilot = min(int((4 * n) ** (2 / 3)), _LARGEST_PILOT)
-        if pilot > 2 * _FIRST_PILOT:
-            fit, n = self.try_pilot(pilot, rtol, level)
-        return fit, n
+        """Try ever larger pilots, for as long as the next could save more draws than it takes."""
+        first = first_pilot(self.plan.model)
+        if self.plan.chunk_size < SMALLEST_PILOT:  # otherwise controls take only milliseconds
+            plain = self.fit(0)
+            n = self.draws_for(rtol, level, self.moments(plain, _PLAIN_PILOT))
+            if n <= 2 * first + fewest_draws(self.plan.model):
+                return plain, math.ceil(n)
+        fit, n = self.try_controls(first, rtol, level)
+        # This size balances a further pilot's cost against the margin that it saves.
+        pilot = int(min((4 * n) ** (2 / 3), _LARGEST_PILOT))
+        if pilot > 2 * first:
+            fit, n = self.try_controls(pilot, rtol, level)
+        return fit, math.ceil(n)
 
-    def try_pilot(self, pilot: int, rtol: float, level: float) -> tuple[Fit, int]:
+    def try_controls(self, pilot: int, rtol: float, level: float) -> tuple[Fit, float]:
         """Fit on some draws, then see on as many fresh ones what size the run needs."""
         fit = self.fit(pilot)
         moments = self.moments(fit, pilot)
         if moments.variance_saved < 1:  # coefficients that rest on a few rare events can do harm
-            fit = fit.regression.no_fit()
+            fit = self.fit(0)
             moments = self.moments(fit, pilot)
-        # Three standard errors of the variance, and two of the mean, on the safe side.
-        margin = 1 + 3 * math.sqrt(max(moments.kurtosis, _LEAST_KURTOSIS) / pilot)
-        margin += 0.3 * _FIRST_PILOT / pilot  # one long busy period can widen a short run
-        mean, variance = moments.means[SOJOURN], moments.variances[SOJOURN] * margin
-        mean = max(mean - 2 * math.sqrt(variance / pilot), abs(mean) / 2)
+        n = self.draws_for(rtol, level, moments)
+        refuse_if_endless(n, self.plan.variates_per_draw, f"raise rtol from {rtol:g}")
+        return fit, n
+
+    def draws_for(self, rtol: float, level: float, pilot: _Moments) -> float:
+        variance = pilot.variances[SOJOURN] * margin(self.plan.model, pilot.n, pilot.kurtosis)
+        mean = pilot.means[SOJOURN]
+        mean = max(mean - 2 * math.sqrt(variance / pilot.n), abs(mean) / 2)  # on the safe side
         # If all of the mean lies in rare tasks, the pilot may have seen none of it.
-        error = rtol * max(mean, self.rare.least_sojourn) / stdtrit(pilot - 1, (1 + level) / 2)
+        error = rtol * max(mean, self.rare.least_sojourn) / stdtrit(pilot.n - 1, (1 + level) / 2)
         with np.errstate(over="ignore"):
             ordinary = (math.sqrt(variance) / error) ** 2 if variance else 0.0
-        needed = self.rare.draws_for(error, pilot, variance, max(ordinary, _SMALLEST_SIZED_RUN))
-        refuse_if_endless(needed, self.plan.variates_per_draw, f"raise rtol from {rtol:g}")
-        return fit, math.ceil(needed)
-
-
-def _with_cautions(result: Estimate, *cautions: str) -> Estimate:
-    return replace(result, cautions=result.cautions + cautions)
+        least = max(ordinary, fewest_draws(self.plan.model))
+        return self.rare.draws_for(error, pilot.n, variance, least)

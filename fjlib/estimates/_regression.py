@@ -1,7 +1,7 @@
 """Regress the outputs on the controls: sums in the workers, least squares at home.
 
-The sojourn time is regressed on every station's controls, or on their totals over the stations if
-there are too many. A station's outputs are regressed on its own controls and those totals, so the
+The sojourn time is regressed on every station's controls, or on two blends of them if there are
+too many. A station's outputs are regressed on its own controls and their totals over all, so the
 cost grows only linearly in K. Workers use no BLAS, whose sums may depend on its thread count.
 """
 
@@ -58,10 +58,15 @@ class Regression:
         return runs, np.stack([outputs[name] for name in PER_STATION], axis=1), controls
 
     @property
-    def separates(self) -> bool:
-        """Whether the pilot can afford a coefficient for each control of each station."""
+    def blends(self) -> Floats:
+        """The sojourn time is regressed on sums of the stations' controls; a row weights one."""
         affordable = self.pilot / len(CONTROLS) / _DRAWS_PER_COEFFICIENT
-        return self.plan.stations <= min(_MOST_SEPARATE_STATIONS, affordable)
+        if self.plan.stations <= min(_MOST_SEPARATE_STATIONS, affordable):
+            return np.eye(self.plan.stations)
+        # Stations whose waits are alike in size, about 1 / theta, have like coefficients.
+        theta = self.plan.model.stations["theta"]
+        waits = np.divide(1, theta, out=np.zeros(len(theta)), where=theta > 0)
+        return np.array([np.ones(len(waits)), waits - waits.min()])
 
     def cross_products(
         self, seed: np.random.SeedSequence, rows: range, stop: np.ndarray
@@ -72,7 +77,7 @@ class Regression:
         """
         runs, outputs, own = self.runs(seed, rows, stop)
         total, ones = own.sum(axis=0), np.ones((len(own), 1, len(rows)))
-        regressors = own.reshape(-1, len(rows)) if self.separates else total
+        regressors = np.einsum("bk,kcn->bcn", self.blends, own).reshape(-1, len(rows))
         job = np.vstack([np.ones(len(rows)), regressors, runs.job.sojourn])[None]
         stations = np.hstack([ones, own, np.broadcast_to(total, own.shape), outputs])
         products = [np.einsum("kin,kjn->kij", table, table) for table in (job, stations)]
@@ -83,16 +88,13 @@ class Regression:
         for_gradient = confirmed(stations, seen) & self.usable
         for_times = for_gradient & [not control.gradient_only for control in CONTROLS]
         totals = np.broadcast_to(for_times.any(axis=0), for_times.shape)
-        for_sojourn = for_times.reshape(1, -1) if self.separates else totals[:1]
-        job_mean, job_slope = _least_squares(job, for_sojourn, output=0)
-        own = {name: for_times for name in PER_STATION} | {"gradient": for_gradient}
-        fits = [
-            _least_squares(stations, np.hstack([own[name], totals]), output)
-            for output, name in enumerate(PER_STATION)
-        ]
-        means, slopes = (np.stack(arrays, axis=1) for arrays in zip(*fits, strict=True))
+        for_sojourn = ((self.blends > 0) @ for_times).reshape(1, -1)
+        job_mean, job_slope = _least_squares(job, for_sojourn)
+        # The gradient is the last output, and has controls of its own.
+        means, slopes = _least_squares(stations, np.hstack([for_times, totals]))
+        slopes[:, -1] = _least_squares(stations, np.hstack([for_gradient, totals]))[1][:, -1]
         own_slopes, total_slopes = np.split(slopes, 2, axis=-1)
-        sojourn_slopes = np.broadcast_to(job_slope.reshape(-1, len(CONTROLS)), self.usable.shape)
+        sojourn_slopes = np.einsum("bk,bc->kc", self.blends, job_slope.reshape(-1, len(CONTROLS)))
         # Copies are laid out alike here and after travelling to a worker, so sums round alike.
         return Fit(
             self,
@@ -138,30 +140,31 @@ class Fit:
         return [np.array([values.sum(axis=1), squares.sum(axis=1), *seen]), powers.sum(axis=1)]
 
 
-def _least_squares(products: Floats, usable: np.ndarray, output: int) -> tuple[Floats, Floats]:
-    """The mean and slopes of one output, in each of a stack of problems.
+def _least_squares(products: Floats, usable: np.ndarray) -> tuple[Floats, Floats]:
+    """The outputs' means (K, Q) and slopes (K, Q, C), in each of a stack of K problems.
 
     ``products`` holds sums of products of (1, controls, outputs). The controls that hold for any
     laws are fitted first, then all of them; the later fit is kept where it is safe.
     """
     n, size = products[0, 0, 0], usable.shape[-1]
-    chosen = [*range(1, size + 1), size + 1 + output]
-    means, moments = products[:, 0, chosen] / n, products[:, chosen][:, :, chosen] / n
+    controls, outputs = slice(size), slice(size, None)
+    means, moments = products[:, 0, 1:] / n, products[:, 1:, 1:] / n
     covariance = moments - means[:, :, None] * means[:, None, :]
     variance = np.einsum("kii->ki", covariance)
     varies = variance > 1e-10 * np.einsum("kii->ki", moments)
     deviation = np.sqrt(np.where(varies, variance, 1.0))
     correlation = covariance / deviation[:, :, None] / deviation[:, None, :]
-    usable = usable & varies[:, :-1] & varies[:, -1:]
+    usable = usable & varies[:, controls]
 
-    slopes = np.zeros(usable.shape)
+    slopes = np.zeros_like(correlation[:, outputs, controls])
     for_any_laws = np.resize([control not in KNOWN_MOMENTS for control in CONTROLS], size)
     for use in (usable & for_any_laws, usable):
-        matrix = correlation[:, :-1, :-1] * use[:, :, None] * use[:, None, :]
-        target = correlation[:, :-1, -1] * use
-        solution = np.linalg.solve(matrix + _RIDGE * np.eye(size), target[:, :, None])[:, :, 0]
-        left, fitted = 1 - (solution * (target + _RIDGE * solution)).sum(axis=1), use.sum(axis=1)
+        matrix = correlation[:, controls, controls] * use[:, :, None] * use[:, None, :]
+        target = correlation[:, outputs, controls] * use[:, None, :]
+        solution = np.linalg.solve(matrix + _RIDGE * np.eye(size), target.mT).mT
+        left = 1 - (solution * (target + _RIDGE * solution)).sum(axis=-1)
+        fitted = use.sum(axis=1, keepdims=True)
         helps = left * (n + fitted) < n - fitted  # on fresh draws too, by Akaike's estimate
-        better = helps & (left > _LEAST_SHARE_LEFT)
+        better = varies[:, outputs] & helps & (left > _LEAST_SHARE_LEFT)
         slopes[better] = solution[better]
-    return means[:, -1], slopes * deviation[:, -1:] / deviation[:, :-1]
+    return means[:, outputs], slopes * deviation[:, outputs, None] / deviation[:, None, controls]

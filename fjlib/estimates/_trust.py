@@ -1,6 +1,6 @@
-"""How large a pilot must be before a control can be trusted.
+"""How many draws it takes before a control, a variance or an interval can be trusted.
 
-A smaller one has not seen the control's tail. Its mean in a typical run is then far from 0, or its
+Too few have not seen the tail. A control's mean in a typical run is then far from 0, or its
 coefficient rests on a stray event. The laws give the tail, and the pilot must confirm it.
 """
 
@@ -10,12 +10,42 @@ import numpy as np
 
 from .._checks import Floats
 from .._pieces import Moments
+from .._sampler.compiled.arrays import Model
 from .._sampler.tilts import Station, analyse
 from ..network import Network
 from ._controls import CONTROLS, MARTINGALES, Means, Runs
 
 _LEAST_EVENTS = 50  # of a pilot's runs must show a control at work
 _MOST_ERRORS = 4  # standard errors, by which a control's mean in the pilot may differ from 0
+# A run's averages are skewed, the gradient's above all, unless it is many times as long as the
+# queues' memory. These fit what was measured; the coverage notebook tests them.
+_MEMORIES_SERVED = 8000  # by all runs together, which keeps 95% intervals within a point of that
+_LEAST_MEMORY = 30  # jobs; even in light traffic, a station is last for only some of them
+_FEWEST_DRAWS, _ALWAYS_ENOUGH = 256, 2000
+
+
+def fewest_draws(model: Model) -> float:
+    """For sound intervals, however loose the precision asked for."""
+    runs = _MEMORIES_SERVED * (model.memory + _LEAST_MEMORY) / model.run_length
+    return min(max(runs, _FEWEST_DRAWS), _ALWAYS_ENOUGH)
+
+
+def first_pilot(model: Model) -> int:
+    """Enough to keep the `margin` at about 2 or below, in light traffic and in heavy."""
+    return 512 if _usual_kurtosis(model) < 25 else 1024
+
+
+def margin(model: Model, pilot: int, kurtosis: float) -> float:
+    """The factor by which a run's variance may well exceed that of a pilot with this kurtosis."""
+    # A pilot that underrates the variance has missed the tail, and so underrates the kurtosis too.
+    spread = max(kurtosis, _usual_kurtosis(model)) / pilot
+    # Three standard errors of the variance, and room for one long busy period in a short run.
+    return 1 + 3 * math.sqrt(spread) + 6 * spread
+
+
+def _usual_kurtosis(model: Model) -> float:
+    """Of a run's corrected sojourn time; about twice what was measured on the paper's networks."""
+    return 3 + 350 * model.memory / model.run_length
 
 
 def pilots_needed(network: Network, means: Means, jobs: int) -> Floats:

@@ -15,7 +15,7 @@ from .arrays import aligned_zeros
 from .jit import call_at, compiled_apart, fma, inlined
 
 LANES = 32
-_ROUNDS = 16
+_ROUNDS, _SEEDING_ROUNDS = 16, 12
 STOCK = _ROUNDS * LANES
 UNIFORMS, EXPONENTIALS, NORMALS = range(3)
 
@@ -53,11 +53,9 @@ _SINE = tuple((-1) ** n / math.factorial(2 * n + 1) for n in reversed(range(11))
 
 def new_stream(seed: np.random.SeedSequence) -> Stream:
     """Seeded as NumPy seeds SFC64, with three words of the seed's output for each lane."""
-    a, b, c = seed.generate_state(3 * LANES, np.uint64).reshape(LANES, 3).T
     stream = aligned_zeros(_STREAM, 1)[0]
-    for counter in range(1, 13):
-        a, b, c, _ = _sfc64.py_func(a, b, c, np.uint64(counter))
-    stream["a"], stream["b"], stream["c"], stream["counter"] = a, b, c, 13
+    words = seed.generate_state(3 * LANES, np.uint64).reshape(LANES, 3)
+    stream["a"], stream["b"], stream["c"], stream["counter"] = *words.T, 1
     stream["restock"] = _compiled_restock().address
     return stream
 
@@ -93,7 +91,9 @@ def _compiled_restock() -> Any:
 
 def _restock(rng: Stream, kind: int) -> None:
     stock = rng.stock[kind]
-    _advance(rng)
+    if rng.counter == 1:  # the seeding ends by dropping some words
+        _advance(rng, _SEEDING_ROUNDS)
+    _advance(rng, _ROUNDS)
     if kind == UNIFORMS:
         for i in range(STOCK):
             stock[i] = _fraction(rng.raw[i])
@@ -103,16 +103,16 @@ def _restock(rng: Stream, kind: int) -> None:
         for i in range(STOCK):
             stock[i] = -log_of_reduced(rng.exponent[i], stock[i])
     if kind == NORMALS:  # Box and Muller (1958)
-        _advance(rng)
+        _advance(rng, _ROUNDS)
         for i in range(STOCK):
             stock[i] = math.sqrt(2 * stock[i]) * sine(math.pi * (_fraction(rng.raw[i]) - 0.5))
     rng.left[kind] = STOCK
 
 
 @inlined
-def _advance(rng: Stream) -> None:
+def _advance(rng: Stream, rounds: int) -> None:
     """Fill ``raw`` with each lane's next words, a round after a round."""
-    for first in range(0, STOCK, 4 * LANES):
+    for first in range(0, rounds * LANES, 4 * LANES):
         raw, counter = rng.raw[first:], rng.counter
         for lane in range(LANES):
             a, b, c = rng.a[lane], rng.b[lane], rng.c[lane]

@@ -1,0 +1,34 @@
+"""Compile the sampler for every kind of network now, so that later processes do not each do it.
+
+One process compiles `sample` and another `estimate`. They must not share a function: numba's cache
+takes no lock, and two processes that add to one function's entries can lose or swap them.
+"""
+
+from concurrent.futures import ProcessPoolExecutor
+
+import fjlib as fj
+
+UNIT, ERLANG = fj.Exponential(rate=1), fj.Erlang(shape=2, rate=2)
+SINGLE, POOL = (
+    [fj.Network(UNIT, [law], [2], servers=servers) for law in (UNIT, ERLANG)] for servers in (1, 2)
+)
+SKIPS = fj.Network(UNIT, fj.JobMix(probs=[0.5, 0.5], tasks=[[UNIT, None], [None, UNIT]]))
+
+
+def compile_draws() -> None:
+    for network in SINGLE + POOL:
+        fj.sample(network, 1, progress=False)
+    fj.backward_walk(SINGLE[0])
+    fj.sandwich(POOL[0])
+    fj.Log([0], [[1]]).check_order()
+
+
+def compile_runs() -> None:
+    for network in [*SINGLE, *POOL, SKIPS]:
+        fj.estimate(network, n=1, progress=False)
+
+
+if __name__ == "__main__":
+    with ProcessPoolExecutor(2) as processes:
+        for future in [processes.submit(compile_draws), processes.submit(compile_runs)]:
+            future.result()
