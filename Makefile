@@ -3,26 +3,45 @@ BIN := $(CURDIR)/.venv/bin
 # DVC runs each stage's command through PATH.
 export PATH := $(BIN):$(PATH)
 READY := .venv/ready
+# How many stages, or processes of pytest, run at once.
+JOBS ?= 2
+PYTEST := "$(BIN)/pytest" -q --numprocesses $(JOBS)
+RERUN := "$(BIN)/dvc" --wait-for-lock repro --force --single-item
 
-.PHONY: env repro lint check test test-lowest site lab bench planted-bugs lock
+.PHONY: env compiled repro lint check test test-lowest site lab bench planted-bugs lock
 
 env: $(READY)
 
+# Processes that run side by side then all find the sampler compiled.
+compiled: $(READY)
+	"$(BIN)/python" scripts/warm_cache.py
+
+# The tables run alone, since they time themselves. The summary reads the other stages' results.
 repro: $(READY)
-	"$(BIN)/dvc" repro --force
-	"$(BIN)/python" scripts/show_tables.py
+	@echo "Replicating Tables 1-4, which takes under two minutes."
+	@$(RERUN) --quiet table1 table2 table3 table4
+	@"$(BIN)/python" scripts/show_tables.py
+	@echo
+	@echo "Next come the method, the errata, the coverage of the intervals, other laws, pools, replays"
+	@echo "and the example report, each checked against a truth. That takes about eight minutes."
+	@"$(BIN)/python" scripts/warm_cache.py
+	@"$(BIN)/dvc" stage list --name-only | grep -v -e '^table' -e '^summary' \
+		| xargs -n 1 -P $(JOBS) sh -c '$(RERUN) --quiet "$$0" && echo "$$0 is done"'
+	@$(RERUN) --quiet summary
+	@echo "All stages passed. Read notebooks/00_summary.ipynb, or run make site."
 
 lint: $(READY)
 	"$(BIN)/ruff" check .
 	"$(BIN)/ruff" format --check .
 	"$(BIN)/mypy"
 
-check: lint
-	"$(BIN)/pytest" -q -m "not slow"
+check: lint compiled
+	$(PYTEST) -m "not slow"
 
-test: lint site
-	"$(BIN)/pytest" -q
-	"$(BIN)/pytest" -q --nbval --nbval-current-env notebooks/*.ipynb
+# loadscope keeps a notebook's cells together and in order.
+test: lint site compiled
+	$(PYTEST) --dist worksteal
+	$(PYTEST) --dist loadscope --nbval --nbval-current-env notebooks/*.ipynb
 	@"$(BIN)/dvc" status --quiet || { "$(BIN)/dvc" status; echo "dvc.lock is out of date: run dvc repro"; exit 1; }
 
 # The library's tests, on the oldest versions that pyproject.toml allows.
@@ -31,8 +50,9 @@ test-lowest: $(READY)
 	"$(BIN)/uv" pip compile pyproject.toml --quiet --python .venv-lowest --resolution lowest-direct \
 		--only-binary :all: -o .venv-lowest/lowest.txt
 	"$(BIN)/uv" pip install --quiet --python .venv-lowest -r .venv-lowest/lowest.txt \
-		--editable ".[dask]" hatchling hypothesis ipython nbformat openpyxl pytest ruamel.yaml simpy
-	.venv-lowest/bin/pytest -q --ignore tests/test_pipeline.py -W ignore::DeprecationWarning
+		--editable ".[dask]" hatchling hypothesis ipython nbformat openpyxl pytest pytest-xdist ruamel.yaml simpy
+	.venv-lowest/bin/python scripts/warm_cache.py
+	.venv-lowest/bin/pytest -q --numprocesses $(JOBS) --ignore tests/test_pipeline.py -W ignore::DeprecationWarning
 
 # The copies keep the repository's layout, so that one set of links serves both.
 site: $(READY)

@@ -1,14 +1,17 @@
 # A stage a notebook. Each depends on the parts of fjlib that it imports; a test keeps the lists true.
+# A list has the notebook, a line each for the runner, the helpers, the model and the sampler, and
+# then what else this stage uses.
 # Outputs live in git, so no DVC remote is needed. They persist, so a failed stage leaves them alone.
 stages:
   method:
     cmd: python scripts/run_notebook.py method
     deps: [
-      notebooks/src/01_method.ipynb, requirements.lock, scripts/run_notebook.py,
-      scripts/executed_copy.py,
-      fjlib/__init__.py, fjlib/_checks.py, fjlib/_pieces.py, fjlib/_sampler, fjlib/analytic,
-      fjlib/forward.py, fjlib/intervals.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
-      fjlib/notebook, fjlib/reference.py, fjlib/sampling.py,
+      notebooks/src/01_method.ipynb,
+      requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
+      fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
+      fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
+      fjlib/_results.py, fjlib/_running, fjlib/_sampler,
+      fjlib/analytic, fjlib/forward.py, fjlib/reference.py, fjlib/sampling.py,
     ]
     params: [method]
     outs:
@@ -24,11 +27,12 @@ stages:
   table1:
     cmd: python scripts/run_notebook.py table1
     deps: [
-      notebooks/src/02_table1.ipynb, requirements.lock, scripts/run_notebook.py,
-      scripts/executed_copy.py,
-      fjlib/__init__.py, fjlib/_checks.py, fjlib/_pieces.py, fjlib/_sampler, fjlib/analytic,
-      fjlib/intervals.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py, fjlib/notebook,
-      fjlib/paper.py, fjlib/sampling.py,
+      notebooks/src/02_table1.ipynb,
+      requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
+      fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
+      fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
+      fjlib/_results.py, fjlib/_running, fjlib/_sampler,
+      fjlib/analytic, fjlib/paper.py, fjlib/sampling.py,
     ]
     params: [table1]
     outs:
@@ -41,11 +45,12 @@ stages:
   table2:
     cmd: python scripts/run_notebook.py table2
     deps: [
-      notebooks/src/03_table2.ipynb, requirements.lock, scripts/run_notebook.py,
-      scripts/executed_copy.py,
-      fjlib/__init__.py, fjlib/_checks.py, fjlib/_pieces.py, fjlib/_sampler, fjlib/analytic,
-      fjlib/intervals.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py, fjlib/notebook,
-      fjlib/paper.py, fjlib/sampling.py,
+      notebooks/src/03_table2.ipynb,
+      requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
+      fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
+      fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
+      fjlib/_results.py, fjlib/_running, fjlib/_sampler,
+      fjlib/analytic, fjlib/paper.py, fjlib/sampling.py,
     ]
     params: [table2]
     outs:
@@ -58,11 +63,12 @@ stages:
   table3:
     cmd: python scripts/run_notebook.py table3
     deps: [
-      notebooks/src/04_table3.ipynb, requirements.lock, scripts/run_notebook.py,
-      scripts/executed_copy.py,
-      fjlib/__init__.py, fjlib/_checks.py, fjlib/_pieces.py, fjlib/_sampler, fjlib/analytic,
-      fjlib/forward.py, fjlib/intervals.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
-      fjlib/notebook, fjlib/paper.py, fjlib/sampling.py,
+      notebooks/src/04_table3.ipynb,
+      requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
+      fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
+      fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
+      fjlib/_results.py, fjlib/_running, fjlib/_sampler,
+      fjlib/analytic, fjlib/forward.py, fjlib/paper.py, fjlib/sampling.py,
     ]
     params: [table3]
     outs:
@@ -75,11 +81,12 @@ stages:
   table4:
     cmd: python scripts/run_notebook.py table4
     deps: [
-      notebooks/src/05_table4.ipynb, requirements.lock, scripts/run_notebook.py,
-      scripts/executed_copy.py,
-      fjlib/__init__.py, fjlib/_checks.py, fjlib/_pieces.py, fjlib/_sampler, fjlib/forward.py,
-      fjlib/intervals.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py, fjlib/notebook,
-      fjlib/paper.py, fjlib/sampling.py,
+      notebooks/src/05_table4.ipynb,
+      requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
+      fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
+      fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
+      fjlib/_results.py, fjlib/_running, fjlib/_sampler,
+      fjlib/forward.py, fjlib/paper.py, fjlib/sampling.py,
     ]
     params: [table4]
     outs:
@@ -92,11 +99,12 @@ stages:
   coverage_means:
     cmd: python scripts/run_notebook.py coverage_means
     deps: [
-      notebooks/src/06_coverage_means.ipynb, requirements.lock, scripts/run_notebook.py,
-      scripts/executed_copy.py,
-      fjlib/__init__.py, fjlib/_checks.py, fjlib/_pieces.py, fjlib/_sampler, fjlib/analytic,
-      fjlib/intervals.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py, fjlib/notebook,
-      fjlib/paper.py, fjlib/sampling.py,
+      notebooks/src/06_coverage_means.ipynb,
+      requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
+      fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
+      fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
+      fjlib/_results.py, fjlib/_running, fjlib/_sampler,
+      fjlib/analytic, fjlib/paper.py, fjlib/sampling.py,
     ]
     params: [coverage_means]
     outs:
@@ -109,11 +117,12 @@ stages:
   coverage_gradient:
     cmd: python scripts/run_notebook.py coverage_gradient
     deps: [
-      notebooks/src/07_coverage_gradient.ipynb, requirements.lock, scripts/run_notebook.py,
-      scripts/executed_copy.py,
-      fjlib/__init__.py, fjlib/_checks.py, fjlib/_pieces.py, fjlib/_sampler, fjlib/analytic,
-      fjlib/intervals.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py, fjlib/notebook,
-      fjlib/paper.py, fjlib/sampling.py,
+      notebooks/src/07_coverage_gradient.ipynb,
+      requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
+      fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
+      fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
+      fjlib/_results.py, fjlib/_running, fjlib/_sampler,
+      fjlib/analytic, fjlib/paper.py, fjlib/sampling.py,
     ]
     params: [coverage_gradient]
     outs:
@@ -126,11 +135,12 @@ stages:
   errata:
     cmd: python scripts/run_notebook.py errata
     deps: [
-      notebooks/src/08_errata.ipynb, requirements.lock, scripts/run_notebook.py,
-      scripts/executed_copy.py,
-      fjlib/__init__.py, fjlib/_checks.py, fjlib/_pieces.py, fjlib/_sampler, fjlib/analytic,
-      fjlib/estimates, fjlib/forward.py, fjlib/intervals.py, fjlib/joint.py, fjlib/laws.py,
-      fjlib/network.py, fjlib/notebook, fjlib/paper.py, fjlib/sampling.py,
+      notebooks/src/08_errata.ipynb,
+      requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
+      fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
+      fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
+      fjlib/_results.py, fjlib/_running, fjlib/_sampler,
+      fjlib/analytic, fjlib/estimates, fjlib/forward.py, fjlib/paper.py, fjlib/sampling.py,
     ]
     params: [errata]
     outs:
@@ -144,11 +154,13 @@ stages:
   marginals:
     cmd: python scripts/run_notebook.py marginals
     deps: [
-      notebooks/src/09_marginals.ipynb, requirements.lock, scripts/run_notebook.py,
-      scripts/executed_copy.py,
-      fjlib/__init__.py, fjlib/_checks.py, fjlib/_pieces.py, fjlib/_sampler, fjlib/analytic,
-      fjlib/estimates, fjlib/intervals.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
-      fjlib/notebook, fjlib/plots.py, fjlib/replays, fjlib/sampling.py, fjlib/tabulation,
+      notebooks/src/09_marginals.ipynb,
+      requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
+      fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
+      fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
+      fjlib/_results.py, fjlib/_running, fjlib/_sampler,
+      fjlib/_series, fjlib/analytic, fjlib/estimates, fjlib/plots.py, fjlib/replays,
+      fjlib/sampling.py, fjlib/tabulation,
     ]
     params: [marginals]
     outs:
@@ -161,11 +173,12 @@ stages:
   event_simulation:
     cmd: python scripts/run_notebook.py event_simulation
     deps: [
-      notebooks/src/10_event_simulation.ipynb, requirements.lock, scripts/run_notebook.py,
-      scripts/executed_copy.py,
-      fjlib/__init__.py, fjlib/_checks.py, fjlib/_pieces.py, fjlib/_sampler, fjlib/events.py,
-      fjlib/forward.py, fjlib/intervals.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
-      fjlib/notebook, fjlib/sampling.py,
+      notebooks/src/10_event_simulation.ipynb,
+      requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
+      fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
+      fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
+      fjlib/_results.py, fjlib/_running, fjlib/_sampler,
+      fjlib/events.py, fjlib/forward.py, fjlib/sampling.py,
     ]
     params: [event_simulation]
     outs:
@@ -178,11 +191,12 @@ stages:
   gradients:
     cmd: python scripts/run_notebook.py gradients
     deps: [
-      notebooks/src/11_gradients.ipynb, requirements.lock, scripts/run_notebook.py,
-      scripts/executed_copy.py,
-      fjlib/__init__.py, fjlib/_checks.py, fjlib/_pieces.py, fjlib/_sampler, fjlib/forward.py,
-      fjlib/intervals.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py, fjlib/notebook,
-      fjlib/sampling.py,
+      notebooks/src/11_gradients.ipynb,
+      requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
+      fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
+      fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
+      fjlib/_results.py, fjlib/_running, fjlib/_sampler,
+      fjlib/forward.py, fjlib/sampling.py,
     ]
     params: [gradients]
     outs:
@@ -195,11 +209,12 @@ stages:
   exactness:
     cmd: python scripts/run_notebook.py exactness
     deps: [
-      notebooks/src/12_exactness.ipynb, requirements.lock, scripts/run_notebook.py,
-      scripts/executed_copy.py,
-      fjlib/__init__.py, fjlib/_checks.py, fjlib/_pieces.py, fjlib/_sampler, fjlib/analytic,
-      fjlib/estimates, fjlib/forward.py, fjlib/intervals.py, fjlib/joint.py, fjlib/laws.py,
-      fjlib/network.py, fjlib/notebook, fjlib/sampling.py,
+      notebooks/src/12_exactness.ipynb,
+      requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
+      fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
+      fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
+      fjlib/_results.py, fjlib/_running, fjlib/_sampler,
+      fjlib/analytic, fjlib/estimates, fjlib/forward.py, fjlib/sampling.py,
     ]
     params: [exactness]
     outs:
@@ -212,11 +227,12 @@ stages:
   estimate_coverage:
     cmd: python scripts/run_notebook.py estimate_coverage
     deps: [
-      notebooks/src/13_estimate_coverage.ipynb, requirements.lock, scripts/run_notebook.py,
-      scripts/executed_copy.py,
-      fjlib/__init__.py, fjlib/_checks.py, fjlib/_pieces.py, fjlib/_sampler, fjlib/analytic,
-      fjlib/estimates, fjlib/intervals.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
-      fjlib/notebook, fjlib/tabulation,
+      notebooks/src/13_estimate_coverage.ipynb,
+      requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
+      fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
+      fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
+      fjlib/_results.py, fjlib/_running, fjlib/_sampler,
+      fjlib/analytic, fjlib/estimates, fjlib/tabulation,
     ]
     params: [estimate_coverage]
     outs:
@@ -230,11 +246,13 @@ stages:
   allocation:
     cmd: python scripts/run_notebook.py allocation
     deps: [
-      notebooks/src/14_allocation.ipynb, requirements.lock, scripts/run_notebook.py,
-      scripts/executed_copy.py,
-      fjlib/__init__.py, fjlib/_checks.py, fjlib/_pieces.py, fjlib/_sampler, fjlib/allocation,
-      fjlib/analytic, fjlib/estimates, fjlib/forward.py, fjlib/intervals.py, fjlib/joint.py,
-      fjlib/laws.py, fjlib/network.py, fjlib/notebook, fjlib/paper.py, fjlib/replays,
+      notebooks/src/14_allocation.ipynb,
+      requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
+      fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
+      fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
+      fjlib/_results.py, fjlib/_running, fjlib/_sampler,
+      fjlib/_series, fjlib/allocation, fjlib/analytic, fjlib/estimates, fjlib/forward.py,
+      fjlib/paper.py, fjlib/replays,
     ]
     params: [allocation]
     outs:
@@ -247,10 +265,10 @@ stages:
   summary:
     cmd: python scripts/run_notebook.py summary
     deps: [
-      notebooks/src/00_summary.ipynb, requirements.lock, scripts/run_notebook.py,
-      scripts/executed_copy.py,
-      fjlib/__init__.py, fjlib/_checks.py, fjlib/_pieces.py, fjlib/analytic, fjlib/intervals.py,
-      fjlib/joint.py, fjlib/laws.py, fjlib/network.py, fjlib/notebook, fjlib/paper.py,
+      notebooks/src/00_summary.ipynb,
+      requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
+      fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
+      fjlib/analytic, fjlib/paper.py,
       results/table1.csv, results/table2.csv, results/table3.csv, results/table4.csv,
       results/coverage_means.csv, results/coverage_gradient.csv, results/errata_findings.csv,
       results/method.json, results/event_simulation.json, results/gradients.json,
@@ -269,11 +287,12 @@ stages:
   pools:
     cmd: python scripts/run_notebook.py pools
     deps: [
-      notebooks/src/16_pools.ipynb, requirements.lock, scripts/run_notebook.py,
-      scripts/executed_copy.py,
-      fjlib/__init__.py, fjlib/_checks.py, fjlib/_pieces.py, fjlib/_sampler, fjlib/analytic,
-      fjlib/estimates, fjlib/events.py, fjlib/forward.py, fjlib/intervals.py, fjlib/joint.py,
-      fjlib/laws.py, fjlib/network.py, fjlib/notebook, fjlib/sampling.py,
+      notebooks/src/16_pools.ipynb,
+      requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
+      fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
+      fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
+      fjlib/_results.py, fjlib/_running, fjlib/_sampler,
+      fjlib/analytic, fjlib/estimates, fjlib/events.py, fjlib/forward.py, fjlib/sampling.py,
     ]
     params: [validation.yaml: [pools]]
     outs:
@@ -290,11 +309,13 @@ stages:
   replay:
     cmd: python scripts/run_notebook.py replay
     deps: [
-      notebooks/src/17_replay.ipynb, requirements.lock, scripts/run_notebook.py,
-      scripts/executed_copy.py,
-      fjlib/__init__.py, fjlib/_checks.py, fjlib/_pieces.py, fjlib/_sampler, fjlib/estimates,
-      fjlib/events.py, fjlib/forward.py, fjlib/intervals.py, fjlib/joint.py, fjlib/laws.py,
-      fjlib/network.py, fjlib/notebook, fjlib/plots.py, fjlib/replays, fjlib/sampling.py,
+      notebooks/src/17_replay.ipynb,
+      requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
+      fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
+      fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
+      fjlib/_results.py, fjlib/_running, fjlib/_sampler,
+      fjlib/_series, fjlib/estimates, fjlib/events.py, fjlib/forward.py, fjlib/plots.py,
+      fjlib/replays, fjlib/sampling.py,
     ]
     params: [validation.yaml: [replay]]
     outs:
@@ -311,12 +332,13 @@ stages:
   your_network:
     cmd: python scripts/run_notebook.py your_network
     deps: [
-      notebooks/src/15_your_network.ipynb, requirements.lock, scripts/run_notebook.py,
-      scripts/executed_copy.py,
-      fjlib/__init__.py, fjlib/_checks.py, fjlib/_pieces.py, fjlib/_sampler, fjlib/allocation,
-      fjlib/estimates, fjlib/files, fjlib/intervals.py, fjlib/joint.py, fjlib/laws.py,
-      fjlib/network.py, fjlib/notebook, fjlib/planning.py, fjlib/plots.py, fjlib/replays,
-      fjlib/sampling.py, fjlib/settings.py, fjlib/tabulation,
+      notebooks/src/15_your_network.ipynb,
+      requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
+      fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
+      fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
+      fjlib/_results.py, fjlib/_running, fjlib/_sampler,
+      fjlib/_series, fjlib/allocation, fjlib/estimates, fjlib/files, fjlib/planning.py,
+      fjlib/plots.py, fjlib/replays, fjlib/sampling.py, fjlib/settings.py, fjlib/tabulation,
       # A params.yaml need not have a log, so its file cannot be named here.
       data, "${your_network.tasks.file}", "${your_network.arrivals.file}",
     ]

@@ -5,6 +5,7 @@ pools:
   draws: 200000
   estimate_draws: 400
   jobs: 1200
+  forward_jobs: 100000
   load: 0.7
   pool_sizes: [2, 4, 8]
   variabilities: [1, 2, 4, 8, 16, 32]

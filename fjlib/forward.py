@@ -81,21 +81,21 @@ def simulate(
         arrival = np.cumsum(gap)
         instants = np.sort(rng.uniform(arrival[warm_up], arrival[-1], jobs))
 
-        def done(delays: NDArray) -> NDArray:
-            ends = np.sort(arrival + delays.T)  # NaN goes last, so a skipped task is never done
-            return np.array([np.searchsorted(one, instants).mean() for one in ends])
+        def past(delays: NDArray) -> NDArray:
+            """For each job, the share of the instants that come later than this after it."""
+            return 1 - np.searchsorted(instants, arrival + delays.T, side="right") / jobs
 
         def mean_sojourn(k: int, factor: float) -> float:
             changed, faster = at_station.copy(order="F"), times[:, [k]] / factor
             changed[:, [k]] = waits(gap, faster, np.broadcast_to(servers, len(rates))[k]) + faster
             return _joined(changed, join)[warm_up:].mean()
 
-        served = done(at_station)
+        served, left = past(at_station), past(np.maximum(at_station, sojourn[:, None]))
         return {
             "sojourn": sojourn[warm_up:].mean(),
             "waiting": np.nanmean(wait[warm_up:], axis=0),
-            "in_station": done(0 * times) - served,
-            "unsynchronized": served - done(np.maximum(at_station, sojourn[:, None])),
+            "in_station": ((past(np.zeros(1)) - served) * ~np.isnan(times.T)).sum(axis=1),
+            "unsynchronized": (served - left).sum(axis=1),
             "gradient": [
                 (mean_sojourn(k, 1 + step) - mean_sojourn(k, 1 - step)) / (2 * step * rate)
                 for k, rate in enumerate(rates)

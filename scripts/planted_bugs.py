@@ -10,6 +10,7 @@ from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 ROOT = Path(__file__).resolve().parents[1]
+COMPILED = "fjlib/_sampler/compiled"
 
 
 class Bug(NamedTuple):
@@ -85,10 +86,10 @@ def main() -> None:
             copy = shutil.copytree(
                 ROOT, Path(scratch, "copy"), ignore=shutil.ignore_patterns(".*", "build")
             )
-            source = (copy / "fjlib/_sampler" / name).read_text()
+            source = (copy / COMPILED / name).read_text()
             if source.count(right) != 1:
                 sys.exit(f"{name} no longer holds {right!r} once; update BUGS")
-            (copy / "fjlib/_sampler" / name).write_text(source.replace(right, wrong))
+            (copy / COMPILED / name).write_text(source.replace(right, wrong))
             print(bug, flush=True)
             checks = {
                 "tests": ["-m", "pytest", "-q", "--tb=no", *tests],

@@ -88,8 +88,32 @@ def test_rtol_is_met_without_much_waste(rtol):
     assert rtol / 2 < reached <= rtol
 
 
-def test_a_loose_rtol_still_gets_enough_draws_for_an_interval():
-    assert fj.estimate(markov([1.4, 1.4]), rtol=0.5, seed=4).n == 2000
+@pytest.mark.parametrize("mu", [1.4, 1.06])
+def test_a_loose_rtol_still_gets_enough_draws_for_an_interval(mu):
+    """Cochran's rule asks for 25 times the squared skewness, which is largest for the gradient."""
+    network = markov([mu, mu])
+    _, runs = plan_runs(network).runs(np.random.SeedSequence(1), 30_000, np.zeros(1, np.uint8))
+    needed = 25 * stats.skew(runs.gradient.ravel()) ** 2
+    assert needed < fj.estimate(network, rtol=0.5, seed=4).n <= 2000
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("law", "servers"),
+    [(EXP, 32), (fj.from_scipy(stats.lognorm(1, scale=np.exp(-0.5))), 4)],
+    ids=["exponential", "lognormal"],
+)
+def test_a_loose_rtol_takes_few_of_a_pools_slow_draws(law, servers):
+    network = fj.Network(EXP, [law] * 2, [1 / (0.8 * servers)] * 2, servers=servers)
+    result = fj.estimate(network, rtol=0.02, seed=1)
+    assert result.draws < 400 and not result.cautions
+    assert result.sojourn.half_width <= 0.02 * result.sojourn.mean
+    assert_same_mean(result.sojourn, fj.sample(network, 5000, seed=2).sojourn)
+
+
+def test_a_rtol_that_no_run_could_meet_is_refused_at_a_pool_too():
+    with pytest.raises(ValueError, match="raise rtol"):
+        fj.estimate(markov([0.6, 0.6], servers=2), rtol=1e-10, seed=1)
 
 
 SHARED = fj.CommonShock(common=EXP, own=[fixed(0)] * 2)

@@ -23,12 +23,13 @@ from ..intervals import Interval
 from ..network import Network
 from ._controls import true_means
 from ._regression import SMALLEST_PILOT, SOJOURN, Fit, Regression
-from ._trust import events, fewest_draws, first_pilot, margin, pilots_needed
+from ._trust import events, fewest_draws, margin, pilots_needed
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _PLAIN_PILOT = 64  # draws that see whether rtol can be met without controls
+_FIRST_PILOT = 512
 _USUAL_PILOT = 2000  # for a given n; it can fit the controls of ten stations one by one
 _LARGEST_PILOT = 2**17
 _MOST_COEFFICIENTS = 200  # beyond these, a larger pilot costs more than it saves
@@ -226,16 +227,15 @@ class Stages:
 
     def size_for(self, rtol: float, level: float) -> tuple[Fit, int]:
         """Try ever larger pilots, for as long as the next could save more draws than it takes."""
-        first = first_pilot(self.plan.model)
-        if self.plan.chunk_size < SMALLEST_PILOT:  # otherwise controls take only milliseconds
+        if self.plan.chunk_size < _FIRST_PILOT:  # otherwise controls take only milliseconds
             plain = self.fit(0)
             n = self.draws_for(rtol, level, self.moments(plain, _PLAIN_PILOT))
-            if n <= 2 * first + fewest_draws(self.plan.model):
+            if n <= 2 * _FIRST_PILOT + fewest_draws(self.plan.model):
                 return plain, math.ceil(n)
-        fit, n = self.try_controls(first, rtol, level)
+        fit, n = self.try_controls(_FIRST_PILOT, rtol, level)
         # This size balances a further pilot's cost against the margin that it saves.
         pilot = int(min((4 * n) ** (2 / 3), _LARGEST_PILOT))
-        if pilot > 2 * first:
+        if pilot > 2 * _FIRST_PILOT:
             fit, n = self.try_controls(pilot, rtol, level)
         return fit, math.ceil(n)
 

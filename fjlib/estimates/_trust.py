@@ -19,9 +19,10 @@ _LEAST_EVENTS = 50  # of a pilot's runs must show a control at work
 _MOST_ERRORS = 4  # standard errors, by which a control's mean in the pilot may differ from 0
 # A run's averages are skewed, the gradient's above all, unless it is many times as long as the
 # queues' memory. These fit what was measured; the coverage notebook tests them.
-_MEMORIES_SERVED = 8000  # by all runs together, which keeps 95% intervals within a point of that
+_MEMORIES_SERVED = 8000  # by all runs together; 95% intervals then hold at least about 94%
 _LEAST_MEMORY = 30  # jobs; even in light traffic, a station is last for only some of them
 _FEWEST_DRAWS, _ALWAYS_ENOUGH = 256, 2000
+_EXCESS_KURTOSIS = 350  # of a run's mean sojourn time, times the run's length in memories
 
 
 def fewest_draws(model: Model) -> float:
@@ -30,22 +31,12 @@ def fewest_draws(model: Model) -> float:
     return min(max(runs, _FEWEST_DRAWS), _ALWAYS_ENOUGH)
 
 
-def first_pilot(model: Model) -> int:
-    """Enough to keep the `margin` at about 2 or below, in light traffic and in heavy."""
-    return 512 if _usual_kurtosis(model) < 25 else 1024
-
-
 def margin(model: Model, pilot: int, kurtosis: float) -> float:
     """The factor by which a run's variance may well exceed that of a pilot with this kurtosis."""
     # A pilot that underrates the variance has missed the tail, and so underrates the kurtosis too.
-    spread = max(kurtosis, _usual_kurtosis(model)) / pilot
+    spread = max(kurtosis, 3 + _EXCESS_KURTOSIS * model.memory / model.run_length) / pilot
     # Three standard errors of the variance, and room for one long busy period in a short run.
     return 1 + 3 * math.sqrt(spread) + 6 * spread
-
-
-def _usual_kurtosis(model: Model) -> float:
-    """Of a run's corrected sojourn time; about twice what was measured on the paper's networks."""
-    return 3 + 350 * model.memory / model.run_length
 
 
 def pilots_needed(network: Network, means: Means, jobs: int) -> Floats:

@@ -59,12 +59,17 @@ def compare_with_shuffles(capacity: Capacity, gaps: Floats, tasks: Floats) -> Or
         means.append(serve(capacity, rng.permutation(gaps), jobs).sojourn.mean())
         above, below = above + (means[-1] >= in_order), below + (means[-1] <= in_order)
         ordinary = min(above, below) >= max(ranks_out, 1)
-        if ordinary and done >= _FEWEST_SHUFFLES:  # more shuffles cannot change the verdict
-            break
+        if done >= _FEWEST_SHUFFLES and (ordinary or _surely_close(in_order, means)):
+            break  # more shuffles cannot change the verdict
     shuffled = float(np.mean(means))
     far = ranks_out > 0 or abs(in_order - shuffled) > _SPREADS * np.std(means, ddof=1)
     large = max(in_order, shuffled) > _LEAST_RATIO * min(in_order, shuffled)
     return OrderCheck(in_order, shuffled, bool(not ordinary and far and large))
+
+
+def _surely_close(in_order: float, means: list[float]) -> bool:
+    mean, doubt = np.mean(means), _SPREADS * np.std(means, ddof=1) / np.sqrt(len(means))
+    return bool(in_order / _LEAST_RATIO + doubt < mean < in_order * _LEAST_RATIO - doubt)
 
 
 def _short(value: float) -> str:
