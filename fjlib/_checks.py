@@ -112,12 +112,7 @@ def probabilities(values: Any, *, one_per: str, length: int) -> Floats:
 
 def per_station(name: str, values: Any, stations: int) -> Floats:
     """One positive number a station; all 1 if none are given."""
-    result = array(name, np.ones(stations) if values is None else values)
-    if len(result) != stations:
-        raise ValueError(
-            f"{name} has {len(result)} entries but there are {stations} stations; give one for each"
-        )
-    return result
+    return _one_each(name, array(name, np.ones(stations) if values is None else values), stations)
 
 
 def column_names(table: Any) -> list[Any] | None:
@@ -131,14 +126,18 @@ def station_names(names: Any, stations: int) -> tuple[str, ...]:
     if isinstance(names, str):
         raise TypeError(f"names must be a list with one name a station, not the text {names!r}")
     result = tuple(map(str, range(1, stations + 1) if names is None else names))
-    if len(result) != stations:
-        raise ValueError(
-            f"names has {len(result)} entries but there are {stations} stations; give one for each"
-        )
     if len(set(result)) < stations:
         repeated = next(name for name in result if result.count(name) > 1)
         raise ValueError(f"the name {repeated!r} is used twice; give each station its own")
-    return result
+    return _one_each("names", result, stations)
+
+
+def _one_each(name: str, values: Any, stations: int) -> Any:
+    if len(values) != stations:
+        raise ValueError(
+            f"{name} has {len(values)} entries but there are {stations} stations; give one for each"
+        )
+    return values
 
 
 def warn(cautions: Iterable[str], already_warned: Iterable[str] = (), depth: int = 1) -> None:

@@ -30,26 +30,24 @@ def waits(gaps: NDArray, times: NDArray, servers: ArrayLike = 1) -> NDArray:
     walk -= np.minimum.accumulate(walk, axis=0)
     for k, count in enumerate(np.broadcast_to(servers, times.shape[1])):
         if count > 1:
-            walk[:, k] = _compiled(_pool_waits)(np.cumsum(gaps), work[:, k].copy(), count)
+            walk[:, k] = _compiled_pool()(np.cumsum(gaps), work[:, k].copy(), count)
     walk[np.isnan(times)] = np.nan
     return walk
 
 
-def _pool_waits(arrivals: NDArray, work: NDArray, servers: int) -> NDArray:
-    """Each task takes the server that is free first."""
-    free_at, starts = np.zeros(servers), np.empty(len(work))
-    for job in range(len(work)):
-        server = free_at.argmin()
-        starts[job] = max(free_at[server], arrivals[job])
-        free_at[server] = starts[job] + work[job]
-    return starts - arrivals
-
-
 @cache
-def _compiled(function: Callable[..., NDArray]) -> Callable[..., NDArray]:
+def _compiled_pool() -> Callable[[NDArray, NDArray, int], NDArray]:
     from numba import njit  # slow to load, and only pools need it
 
-    return njit(function, nogil=True)
+    def pool_waits(arrivals: NDArray, work: NDArray, servers: int) -> NDArray:
+        free_at, starts = np.zeros(servers), np.empty(len(work))
+        for job in range(len(work)):
+            server = free_at.argmin()  # each task takes the server that is free first
+            starts[job] = max(free_at[server], arrivals[job])
+            free_at[server] = starts[job] + work[job]
+        return starts - arrivals
+
+    return njit(pool_waits, nogil=True)
 
 
 def simulate(

@@ -14,7 +14,7 @@ import pandas as pd
 from . import _checks
 from ._capacity import Capacity
 from ._results import marked
-from ._running.chunks import Seed, child_seed, root_seed
+from ._running.chunks import Seed, child_seeds, root_seed
 from ._sampler.replaying import serve
 from ._series.stretches import mean_over_jobs
 from .estimates import estimate
@@ -120,7 +120,7 @@ def bootstrap(
     logs = (80 if measured <= _LARGE_LOG else 20) if logs is None else _checks.count("logs", logs)
     highest_load = max(1 - (1 - network.loads.max()) / 4, _HIGHEST_LOAD)
     for _ in range(logs if measured else 0):
-        other = _resampled(network, np.random.default_rng(runs.next_seed()))
+        other = _resampled(network, np.random.default_rng(next(runs.seeds)))
         if other is None or other.loads.max() > highest_load:
             rows.append([np.inf, np.inf])
         else:
@@ -151,12 +151,8 @@ class _Runs:
     def __init__(self, present: Replay | Network, seed: Seed) -> None:
         if not isinstance(present, Replay | Network):
             raise TypeError(f"give a network or the result of replay(), not {present!r}")
-        self.present = present
-        self._root, self._count, self._doubted = root_seed(seed), 0, False
-
-    def next_seed(self) -> np.random.SeedSequence:
-        self._count += 1
-        return child_seed(self._root, self._count)
+        self.present, self._doubted = present, False
+        self.seeds = child_seeds(root_seed(seed), first=1)
 
     def simulate(self, run: Callable[..., Any], capacity: Capacity, **size: Any) -> Any:
         assert isinstance(self.present, Network)
@@ -165,7 +161,7 @@ class _Runs:
 
     def quietly(self, run: Callable[..., Any], network: Network, **size: Any) -> Any:
         with warnings.catch_warnings(action="ignore", category=UserWarning):
-            result = run(network, seed=self.next_seed(), **size)
+            result = run(network, seed=next(self.seeds), **size)
         self._doubted |= result.cautions != network.cautions
         return result
 

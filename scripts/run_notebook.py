@@ -10,6 +10,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+# If it can, jsonschema loads this parser, which notebooks do not need and which takes two seconds.
+sys.modules["rfc3987_syntax"] = None  # type: ignore[assignment]
 try:
     import matplotlib.font_manager  # noqa: F401  (builds its cache here, not in a notebook's output)
     import nbformat

@@ -1,3 +1,1 @@
-"""How a run is carried out: in `chunks`, with `progress` shown, within the `limits` of the
-`machine`. Nothing here knows what is being drawn.
-"""
+"""How a run is done: in `chunks`, with `progress` shown, within the `machine`'s `limits`."""

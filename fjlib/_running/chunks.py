@@ -4,9 +4,10 @@ Chunk i always has the same seed and size, and results return in order, so a see
 result wherever the chunks ran.
 """
 
+import itertools
 import numbers
 from collections import deque
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 from typing import TypeVar
 
@@ -33,11 +34,11 @@ def root_seed(seed: Seed) -> np.random.SeedSequence:
     return np.random.SeedSequence(None if seed is None else _checks.count("seed", seed, least=0))
 
 
-def child_seed(seed: np.random.SeedSequence, i: int) -> np.random.SeedSequence:
-    """Child i of ``seed.spawn``, without changing a seed that the user may pass again."""
-    return np.random.SeedSequence(
-        seed.entropy, spawn_key=(*seed.spawn_key, i), pool_size=seed.pool_size
-    )
+def child_seeds(seed: np.random.SeedSequence, first: int = 0) -> Iterator[np.random.SeedSequence]:
+    """Those of ``seed.spawn``, without changing a seed that the user may pass again."""
+    for i in itertools.count(first):
+        key = (*seed.spawn_key, i)
+        yield np.random.SeedSequence(seed.entropy, spawn_key=key, pool_size=seed.pool_size)
 
 
 class Runner:
@@ -73,14 +74,13 @@ class Runner:
         """
         stop = np.zeros(1, dtype=np.uint8)
         pending: deque[tuple[Future[Result], int]] = deque()
-        submitted = 0
+        submitted, seeds = 0, child_seeds(seed)
         try:
             with self.bar(n, "draws") as bar:
                 while pending or submitted < n:
                     while submitted < n and len(pending) < 2 * self._workers:
                         rows = range(submitted, min(submitted + chunk_size, n))
-                        chunk_seed = child_seed(seed, submitted // chunk_size)
-                        future = self._executor.submit(work, chunk_seed, rows, stop)
+                        future = self._executor.submit(work, next(seeds), rows, stop)
                         pending.append((future, len(rows)))
                         submitted = rows.stop
                     future, size = pending[0]

@@ -8,7 +8,7 @@ import numpy as np
 from .._checks import Floats
 from .._running.chunks import Seed, root_seed
 from .._running.limits import memory_for
-from ..network import Network, _require_network
+from ..network import Network
 from .compiled.pools import pool_of
 from .plan import plan_draws
 
@@ -41,12 +41,11 @@ def sandwich(network: Network, seed: Seed = None) -> Sandwich:
     Both serve the same past jobs. The lower starts empty and the upper from a bound on the work, so
     the true waits lie between them. At a single server the work is known, and both start from it.
     """
-    _require_network(network)
+    plan = plan_draws(network)
     if not network._has_pools:
         raise ValueError(
             "no station has several servers, so there is no sandwich; see backward_walk"
         )
-    plan = plan_draws(network)
     path, pair = plan.go_back(root_seed(seed))
     assert pair is not None
     tasks, gaps = np.nan_to_num(path[::-1, :-1]), path[::-1, -1]

@@ -46,7 +46,7 @@ class Jumps:
         to_others = excess * (excess + 2 * mean) / (2 * slack * servers**2)
         reach = jobs + excess / (slack * servers)
         if servers == 1:
-            jumps = cls.sorted((excess + to_others) / reach, probability * reach)
+            jumps = cls.pooled([cls((excess + to_others) / reach, probability * reach)])
         else:
             if (spare := (servers - 1) * mean_gap - mean) > 0:
                 wait = (variance + mean**2) / (2 * spare * (servers - 1))  # Pollaczek-Khinchine
@@ -58,11 +58,8 @@ class Jumps:
 
     @classmethod
     def pooled(cls, several: Sequence["Jumps"]) -> "Jumps":
-        sizes, chances = [one.size for one in several], [one.chance for one in several]
-        return cls.sorted(np.concatenate(sizes), np.concatenate(chances))
-
-    @classmethod
-    def sorted(cls, size: Floats, chance: Floats) -> "Jumps":
+        size = np.concatenate([one.size for one in several])
+        chance = np.concatenate([one.chance for one in several])
         order = np.argsort(-size, kind="stable")
         return cls(size[order], chance[order])
 

@@ -3,7 +3,7 @@
 The tests use ranks, so they fit any law.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from scipy.special import chdtrc
@@ -19,39 +19,34 @@ def has_pattern(gaps: Floats, times: Floats) -> bool:
     return any(any(_signs(values, 10 * _CLEAR / len(columns), fewest=20)) for values in columns)
 
 
-def doubts_about_gaps(gaps: Floats) -> list[str]:
+def doubts_about_gaps(gaps: Floats) -> Iterator[str]:
     autocorrelation, drift = _signs(gaps, _CLEAR)
-    doubts = []
     if autocorrelation:
-        doubts.append(
+        yield (
             f"the gaps are autocorrelated ({autocorrelation}), but the model assumes renewal "
             "arrivals; if jobs come in bursts or daily waves, real waits are longer than computed"
         )
     if drift:
-        doubts.append(
+        yield (
             f"the gaps drift ({drift}), but the model assumes renewal arrivals at a steady rate; "
             "use a period in which the rate is steady"
         )
-    return doubts
 
 
-def doubts_about_tasks(times: Floats, names: Sequence[str]) -> list[str]:
-    autocorrelations, drifts = zip(
-        *(_signs(one[~np.isnan(one)], _CLEAR / len(names)) for one in times.T), strict=True
-    )
-    doubts = []
+def doubts_about_tasks(times: Floats, names: Sequence[str]) -> Iterator[str]:
+    signs = [_signs(one[~np.isnan(one)], _CLEAR / len(names)) for one in times.T]
+    autocorrelations, drifts = zip(*signs, strict=True)
     if any(autocorrelations):
-        doubts.append(
+        yield (
             "in the file's order, the task times are autocorrelated at "
             f"{_first_of(names, autocorrelations)}, but the model assumes independent jobs; if "
             "long tasks come in runs, real waits are longer than computed"
         )
     if any(drifts):
-        doubts.append(
+        yield (
             f"in the file's order, the task times drift at {_first_of(names, drifts)}, but the "
             "model assumes that all jobs are alike; use a period in which they are steady"
         )
-    return doubts
 
 
 def _first_of(names: Sequence[str], signs: Sequence[str]) -> str:

@@ -1,6 +1,5 @@
 """`allocate`, and its search for a network."""
 
-import itertools
 from concurrent.futures import Executor
 from typing import Any, overload
 
@@ -8,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._checks import Floats
-from .._running.chunks import Runner, Seed, child_seed, root_seed
+from .._running.chunks import Runner, Seed, child_seeds, root_seed
 from ..estimates import Estimate, _Stages
 from ..network import Network
 from ..replays import Log
@@ -89,7 +88,7 @@ def _for_network(
     rtol, root = _checks.fraction("rtol", rtol), root_seed(seed)
     least = prices * network.rates * network.loads
     spare = _spare_budget(network, total, least)
-    seeds = (child_seed(root, i) for i in itertools.count())
+    seeds = child_seeds(root)
 
     def network_at(shares: Floats) -> Network:
         # A log's own with_rates would check its order anew at every step.

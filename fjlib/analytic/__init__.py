@@ -4,20 +4,9 @@
 package imports nothing from the rest of fjlib, so it cannot share a fault with the sampler.
 """
 
-from ._chain import TwoStationChain, best_two_rates
-from ._formulas import (
-    GIM1,
-    deterministic_arrivals_cdf,
-    dm1,
-    gim1,
-    mm1,
-    nelson_tantawi,
-    pollaczek_khinchine,
-    two_station_derivative,
-    two_station_sojourn,
-    two_station_unsynchronized,
-)
-from ._pools import GIMC, gimc, mmc
+from ._chain import *
+from ._formulas import *
+from ._pools import *
 
 __all__ = [
     "GIM1",

@@ -14,7 +14,7 @@ from scipy.special import stdtrit
 from .. import _checks
 from .._checks import Floats
 from .._results import PER_STATION, QUANTITIES, described, summary_table
-from .._running.chunks import Runner, Seed, child_seed, root_seed
+from .._running.chunks import Runner, Seed, child_seeds, root_seed
 from .._running.limits import refuse_if_endless
 from .._sampler.compiled.stream import LANES
 from .._sampler.plan import plan_runs
@@ -150,7 +150,7 @@ class Stages:
         self.pilots_needed = pilots_needed(network, self.means, jobs)
         self.rare = RareEvents(network, jobs)
         self.network, self.seed, self.runner = network, seed, runner
-        self.stages = self.draws = 0
+        self.seeds, self.draws = child_seeds(seed), 0
 
     def of_size(self, n: int, level: float = 0.95) -> Estimate:
         refuse_if_endless(n, self.plan.variates_per_draw, "lower n")
@@ -195,9 +195,8 @@ class Stages:
         )
 
     def total(self, work: Callable[..., list[Floats]], n: int) -> list[Floats]:
-        seed = child_seed(self.seed, self.stages)
-        self.stages, self.draws = self.stages + 1, self.draws + n
-        with closing(self.runner.run(work, n, self.plan.chunk_size, seed)) as chunks:
+        self.draws += n
+        with closing(self.runner.run(work, n, self.plan.chunk_size, next(self.seeds))) as chunks:
             totals = next(chunks)
             for sums in chunks:
                 totals = [whole + part for whole, part in zip(totals, sums, strict=True)]

@@ -93,21 +93,14 @@ class Regression:
         # The gradient is the last output, and has controls of its own.
         means, slopes = _least_squares(stations, np.hstack([for_times, totals]))
         slopes[:, -1] = _least_squares(stations, np.hstack([for_gradient, totals]))[1][:, -1]
-        own_slopes, total_slopes = np.split(slopes, 2, axis=-1)
         sojourn_slopes = np.einsum("bk,bc->kc", self.blends, job_slope.reshape(-1, len(CONTROLS)))
         # Copies are laid out alike here and after travelling to a worker, so sums round alike.
-        return Fit(
-            self,
-            np.append(job_mean, means.T),
-            sojourn_slopes.copy(),
-            own_slopes.copy(),
-            total_slopes.copy(),
-        )
+        return Fit(self, np.append(job_mean, means.T), sojourn_slopes.copy(), slopes.copy())
 
     def no_fit(self) -> "Fit":
         centre = np.zeros(1 + self.plan.stations * len(PER_STATION))
-        slopes = np.zeros((self.plan.stations, len(PER_STATION), len(CONTROLS)))
-        return Fit(self, centre, np.zeros(self.usable.shape), slopes, slopes)
+        slopes = np.zeros((self.plan.stations, len(PER_STATION), 2 * len(CONTROLS)))
+        return Fit(self, centre, np.zeros(self.usable.shape), slopes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,8 +110,7 @@ class Fit:
     regression: Regression
     centre: Floats  # the pilot's means; sums are taken about them, to keep their digits
     sojourn_slopes: Floats  # (K, C)
-    own_slopes: Floats  # (K, 4, C)
-    total_slopes: Floats  # (K, 4, C)
+    slopes: Floats  # (K, 4, 2 C): on a station's own controls, and then on their totals
 
     def power_sums(
         self, seed: np.random.SeedSequence, rows: range, stop: np.ndarray
@@ -131,8 +123,9 @@ class Fit:
         runs, outputs, own = self.regression.runs(seed, rows, stop)
         job = runs.job
         seen = np.column_stack([event_sums(job.sojourn), *event_sums(outputs).transpose(2, 0, 1)])
-        outputs -= np.einsum("kqc,kcn->kqn", self.own_slopes, own)
-        outputs -= np.einsum("kqc,cn->kqn", self.total_slopes, own.sum(axis=0))
+        own_slopes, total_slopes = np.split(self.slopes, 2, axis=-1)
+        outputs -= np.einsum("kqc,kcn->kqn", own_slopes, own)
+        outputs -= np.einsum("kqc,cn->kqn", total_slopes, own.sum(axis=0))
         sojourn = job.sojourn - np.einsum("kc,kcn->n", self.sojourn_slopes, own)
         values = np.vstack([sojourn, *outputs.swapaxes(0, 1)]) - self.centre[:, None]
         squares = np.square(values)

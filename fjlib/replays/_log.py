@@ -47,9 +47,8 @@ class Log:
                 f"there are {len(instants):,} arrivals but {len(table):,} rows of tasks; "
                 "give each job one of each"
             )
-        names = _checks.column_names(tasks) if names is None else names
-        checked = JointEmpirical(table, names=names, missing="skip")
-        self._names = _checks.station_names(checked.names, len(checked))
+        names = JointEmpirical(tasks, names=names, missing="skip").names  # which checks the skips
+        self._names = _checks.station_names(names, table.shape[1])
         order = np.argsort(instants, kind="stable")
         self._arrivals, self._tasks = read_only(instants[order]), read_only(table[order])
         self._orders: dict[tuple, OrderCheck] = {}  # by capacity, since a check takes many replays

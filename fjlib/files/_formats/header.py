@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._options import Options
 from .._sheet import MISSING, ROWS_SEARCHED, Sheet, folded, has_all, is_value, label
 from .._values.spans import has_units
 
@@ -27,18 +28,12 @@ def without_blank_rows(cells: pd.DataFrame) -> pd.DataFrame:
     return cells.drop(index=blank.index)
 
 
-def under_header(
-    cells: pd.DataFrame,
-    origin: str,
-    wanted: Sequence[Any],
-    header: int | None,
-    delimiter: str | None = None,
-) -> Sheet:
+def under_header(cells: pd.DataFrame, origin: str, options: Options) -> Sheet:
     cells = without_blank_rows(cells.set_axis(range(1, len(cells) + 1)))
     if cells.empty:
         raise ValueError(f"{origin} is empty")
-    if header is None:
-        header = _detect_header(cells.head(ROWS_SEARCHED), origin, wanted)
+    if (header := options.header) is None:
+        header = _detect_header(cells.head(ROWS_SEARCHED), origin, options.wanted)
     if header and header not in cells.index:
         raise ValueError(f"{origin}: header={header} is a blank row or past the end")
     body = cells.loc[header + 1 :]
@@ -58,7 +53,7 @@ def under_header(
             "quote cells that hold the delimiter, or pass delimiter= or header="
         )
     names = [names[i] if header else str(place + 1) for place, i in enumerate(used)]
-    return Sheet(body[used].set_axis(range(len(used)), axis=1), names, origin, delimiter)
+    return Sheet(body[used].set_axis(range(len(used)), axis=1), names, origin)
 
 
 def _detect_header(top: pd.DataFrame, origin: str, wanted: Sequence[Any]) -> int:

@@ -19,24 +19,22 @@ from .unpacking import PASS_A_FRAME, check_size, read_bytes, refuse_other_format
 
 def open_sheet(source: Any, options: Options) -> Sheet:
     """The contents decide the format."""
-    wanted, header, delimiter = options.wanted, options.header, options.delimiter
     if isinstance(source, pd.DataFrame | pd.Series):
-        return _from_frame(pd.DataFrame(source), "the DataFrame", wanted)
+        return _from_frame(pd.DataFrame(source), "the DataFrame", options.wanted)
     origin, data = read_bytes(source)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        cells = _workbook_cells(data, origin, options.sheet, wanted)
-        return under_header(cells, origin, wanted, header)
+        return under_header(_workbook_cells(data, origin, options), origin, options)
     if data.startswith(b"PAR1") and b"\0" in data:
-        return _from_frame(parquet_frame(data, origin), origin, wanted)
+        return _from_frame(parquet_frame(data, origin), origin, options.wanted)
     refuse_other_formats(data, origin)
     cautions: list[str] = []
     text = decode(data, origin, options.encoding, cautions)
-    if delimiter is None and is_json(text):
-        frame = json_frame(text, origin, wanted)
-        return replace(_from_frame(frame, origin, wanted), cautions=cautions)
+    if options.delimiter is None and is_json(text):
+        frame = json_frame(text, origin, options.wanted)
+        return replace(_from_frame(frame, origin, options.wanted), cautions=cautions)
     refuse_other_formats(text[:10_000].encode(), origin)  # which may have been in UTF-16
-    cells, delimiter = split(text, origin, delimiter, wanted)
-    return replace(under_header(cells, origin, wanted, header, delimiter), cautions=cautions)
+    cells, delimiter = split(text, origin, options)
+    return replace(under_header(cells, origin, options), delimiter=delimiter, cautions=cautions)
 
 
 def _from_frame(frame: pd.DataFrame, origin: str, wanted: Sequence[Any]) -> Sheet:
@@ -55,9 +53,7 @@ def _from_frame(frame: pd.DataFrame, origin: str, wanted: Sequence[Any]) -> Shee
     return Sheet(without_blank_rows(cells), [*map(label, frame.columns)], origin)
 
 
-def _workbook_cells(
-    data: bytes, origin: str, sheet: str | int | None, wanted: Sequence[Any]
-) -> pd.DataFrame:
+def _workbook_cells(data: bytes, origin: str, options: Options) -> pd.DataFrame:
     from python_calamine import CalamineError
 
     try:
@@ -65,7 +61,7 @@ def _workbook_cells(
             parts = zipfile.ZipFile(io.BytesIO(data)).infolist()
             check_size(sum(part.file_size for part in parts), origin)
         book = pd.ExcelFile(io.BytesIO(data), engine="calamine")
-        names = book.sheet_names
+        names, sheet = book.sheet_names, options.sheet
         if isinstance(sheet, int) and 0 <= sheet < len(names):
             names = [names[sheet]]
         elif sheet is not None:
@@ -81,7 +77,7 @@ def _workbook_cells(
         ) from None
     tops = {name: cells.head(ROWS_SEARCHED).to_numpy() for name, cells in sheets.items()}
     fitting = (
-        [name for name, top in tops.items() if any(has_all(row, wanted) for row in top)]
+        [name for name, top in tops.items() if any(has_all(row, options.wanted) for row in top)]
         or [name for name, top in tops.items() if any(map(is_value, top.flat))]
         or names[:1]
     )

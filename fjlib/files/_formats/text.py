@@ -11,6 +11,7 @@ from typing import Any
 import chardet
 import pandas as pd
 
+from .._options import Options
 from .._sheet import ROWS_SEARCHED, has_all, is_value
 from .unpacking import PASS_A_FRAME
 
@@ -70,14 +71,13 @@ def _guess_code_page(data: bytes, origin: str, cautions: list[str]) -> str:
     return page
 
 
-def split(
-    text: str, origin: str, delimiter: str | None, wanted: Sequence[Any]
-) -> tuple[pd.DataFrame, str]:
+def split(text: str, origin: str, options: Options) -> tuple[pd.DataFrame, str]:
     """Every row as raw cells, blank ones included, and the delimiter."""
+    delimiter = options.delimiter
     if declared := re.match(r'"?sep=(.)"?\r?\n', text):  # Excel's own hint
         delimiter, text = delimiter or declared[1], "\n" + text[declared.end() :]
     try:
-        delimiter = delimiter or _detect_delimiter(text, wanted)
+        delimiter = delimiter or _detect_delimiter(text, options.wanted)
         width = max(map(len, _first_rows(text, delimiter)))
         cells = pd.read_csv(
             io.StringIO(text),

@@ -152,9 +152,8 @@ def _likely_mark(sheet: Sheet, columns: list[_Column]) -> str:
         return other
     raise column.error(
         i,
-        f"{text!r} may be {plain(text, mark)} or "
-        f"{plain(text, other)}; pass decimal={mark!r} for the first or "
-        f"decimal={other!r} for the second",
+        f"{text!r} may be {plain(text, mark)} or {plain(text, other)}; "
+        f"pass decimal={mark!r} for the first or decimal={other!r} for the second",
     )
 
 
