@@ -22,9 +22,6 @@ class Origin(NamedTuple):
     start: datetime.datetime | None = None  # the date at time 0
 
 
-GIVEN = Origin()  # of values that the user passes
-
-
 def number(name: str, value: Any, *, zero_ok: bool = False) -> float:
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()

@@ -11,7 +11,7 @@ import numpy as np
 import simpy
 from numpy.typing import ArrayLike, NDArray
 
-from .forward import Draw, _independent_runs
+from .forward import Draw, _independent_runs, _joined
 
 
 def simulate(
@@ -29,7 +29,7 @@ def simulate(
     """The means of the five outputs in independent runs, as `forward.simulate` gives them.
 
     A task of NaN is skipped. Counts are read off the running system at random instants. The
-    gradient comes from running the same jobs again with one rate raised by a millionth.
+    gradient comes from running the same jobs again with the rates raised by a millionth.
     """
 
     def one_run(rng: np.random.Generator) -> dict[str, Any]:
@@ -37,10 +37,10 @@ def simulate(
         instants = np.sort(rng.uniform(gap[: warm_up + 1].sum(), gap.sum(), jobs))
         base = _System(gap, work / rates, join, servers, instants)
         sojourn = base.sojourn[warm_up:].mean()
-        nudged = [
-            sojourn_times(gap, work / (rates + nudge), join, servers)[warm_up:].mean()
-            for nudge in np.diag(rates) * 1e-6
-        ]
+        # No station affects another, so one more run gives each one's times at its raised rate.
+        faster = _System(gap, work / rates / (1 + 1e-6), join, servers, np.empty(0)).times
+        each = np.eye(len(rates), dtype=bool)
+        nudged = [_joined(np.where(one, faster, base.times), join)[warm_up:].mean() for one in each]
         in_station, unsynchronized = np.mean(base.counts, axis=0)
         return {
             "sojourn": sojourn,
@@ -83,6 +83,7 @@ class _System:
         self._env.process(self._arrive(gaps.tolist(), times.tolist()))
         self._env.process(self._inspect(instants.tolist()))
         self._env.run()
+        self.times = self.waiting + times
 
     def _arrive(self, gaps: list[float], times: list[list[float]]) -> Generator:
         for number, (gap, row) in enumerate(zip(gaps, times, strict=True)):

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _checks
-from ._checks import GIVEN, Floats, Origin
+from ._checks import Floats, Origin
 from ._pieces import ATOM, Pieces
 from .laws import Deterministic, Law, _law_list, _one_law, _Qualified
 
@@ -129,7 +129,7 @@ class JointEmpirical(JointLaw):
         *,
         names: Sequence[str] | None = None,
         missing: str = "error",
-        _origin: Origin = GIVEN,
+        _origin: Origin = Origin(),
     ) -> None:
         _checks.choice("missing", missing, "error", "skip")
         self._table = _checks.array("table", table, ndim=2, zero_ok=True, nan_ok=True)

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _checks
-from ._checks import GIVEN, Floats, Origin
+from ._checks import Floats, Origin
 from ._pieces import ATOM, GAMMA, UNIFORM, Pieces
 
 
@@ -133,7 +133,7 @@ class Uniform(Law):
 class Empirical(Law):
     """One of the observed ``values``, each equally likely."""
 
-    def __init__(self, values: ArrayLike, *, _origin: Origin = GIVEN) -> None:
+    def __init__(self, values: ArrayLike, *, _origin: Origin = Origin()) -> None:
         self._cautions, self._dropped = _origin.cautions, _origin.dropped
         self._values = _checks.array("values", values, zero_ok=True)
         atoms, repeats = np.unique(self._values, return_counts=True)

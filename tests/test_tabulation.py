@@ -68,7 +68,7 @@ def test_lognormal_tasks_against_pollaczek_khinchine(scv):
     network = fj.Network(EXP, [fj.from_scipy(lognormal(scv))], [2])
     wait = analytic.pollaczek_khinchine(0.5, (1 + scv) / 4)
     assert_mean(fj.sample(network, 200_000, seed=2).waiting, wait)
-    assert_mean(fj.estimate(network, rtol=0.02, seed=2).waiting, wait)
+    assert_mean(fj.estimate(network, rtol=0.004 * scv, seed=2).waiting, wait)
 
 
 def test_results_say_that_they_are_approximate():

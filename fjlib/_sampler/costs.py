@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._pieces import Pieces
 from ..network import Network
 from .compiled.stream import LANES
 from .compiled.variates import phases
@@ -79,9 +78,6 @@ def _jobs_per_step(network: Network) -> float:
         return _JOBS_JOINED_SINGLY
     joint = network._joint
     laws = [law._pieces for law in (network.arrivals, *(joint._own[0] if joint._own else ()))]
-    in_lanes = len(joint._own) <= 1 and all(map(_is_drawn_in_lanes, set(laws)))
-    return _JOBS_IN_LANES if in_lanes and not network._has_pools else _JOBS_JOINED_IN_LANES
-
-
-def _is_drawn_in_lanes(law: Pieces) -> bool:
-    return len(law.weight) == 1 and bool(phases(law)[0] >= 0)
+    simple = all(len(law.weight) == 1 and phases(law)[0] >= 0 for law in set(laws))
+    in_lanes = simple and len(joint._own) <= 1 and not network._has_pools
+    return _JOBS_IN_LANES if in_lanes else _JOBS_JOINED_IN_LANES

@@ -75,10 +75,8 @@ class Plan:
 
         def attempt(first: _Arguments) -> list[np.ndarray] | bool:
             batches = math.ceil(size / LANES)
-            sums = [
-                aligned_zeros(JOB_SUMS, batches),
-                aligned_zeros(STATION_SUMS, batches, self.stations),
-            ]
+            by_job = aligned_zeros(JOB_SUMS, batches)
+            sums = [by_job, aligned_zeros(STATION_SUMS, batches, self.stations)]
             servers = np.zeros((LANES, self.servers), SERVER)
             lanes = Lanes(aligned_zeros(JOB, 1)[0], aligned_zeros(TASK, self.stations), servers)
             return kernels.fill_runs(*first, lanes, size, *sums) and sums

@@ -54,7 +54,7 @@ class Jumps:
             own = cls(excess / jobs, probability * jobs)
             jumps = cls.pooled([own, cls(to_others / reach, probability * reach)])
         spread = math.sqrt(variance) + variance / (2 * slack * servers**2)
-        return jumps if jumps.mean > _LEAST_SHARE * spread else _NO_JUMPS
+        return jumps if jumps.mean > _LEAST_SHARE * spread else cls(np.empty(0), np.empty(0))
 
     @classmethod
     def pooled(cls, several: Sequence["Jumps"]) -> "Jumps":
@@ -87,9 +87,6 @@ class Jumps:
     def largest(self, n: float) -> float:
         """The largest jump that n draws could well meet, near the top of its backlog."""
         return float(1.5 * self.size[self.met(n) >= _UNLIKELY].max(initial=0))
-
-
-_NO_JUMPS = Jumps(np.empty(0), np.empty(0))
 
 
 class RareEvents:

@@ -32,6 +32,7 @@ _PLAIN_PILOT = 64  # draws that see whether rtol can be met without controls
 _FIRST_PILOT = 512
 _USUAL_PILOT = 2000  # for a given n; it can fit the controls of ten stations one by one
 _LARGEST_PILOT = 2**17
+_SKEW_ALLOWANCE = 0.04  # widens a station's intervals, which at the fewest draws would hold 94%
 _MOST_COEFFICIENTS = 200  # beyond these, a larger pilot costs more than it saves
 
 
@@ -179,6 +180,7 @@ class Stages:
         pilot, moments = self.draws, self.moments(fit, n)
         noise = np.sqrt(moments.variances / n)
         means, errors = moments.means, np.hypot(noise, allowance)
+        errors[1:] *= 1 + _SKEW_ALLOWANCE * min(fewest_draws(self.plan.model) / n, 1)
         shape = (-1, self.network.stations)  # after the sojourn time come K values a quantity
         rows = zip(PER_STATION, means[1:].reshape(shape), errors[1:].reshape(shape), strict=True)
         return Estimate(

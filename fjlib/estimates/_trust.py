@@ -19,7 +19,7 @@ _LEAST_EVENTS = 50  # of a pilot's runs must show a control at work
 _MOST_ERRORS = 4  # standard errors, by which a control's mean in the pilot may differ from 0
 # A run's averages are skewed, the gradient's above all, unless it is many times as long as the
 # queues' memory. These fit what was measured; the coverage notebook tests them.
-_MEMORIES_SERVED = 8000  # by all runs together; 95% intervals then hold at least about 94%
+_MEMORIES_SERVED = 8000  # by all runs together
 _LEAST_MEMORY = 30  # jobs; even in light traffic, a station is last for only some of them
 _FEWEST_DRAWS, _ALWAYS_ENOUGH = 256, 2000
 _EXCESS_KURTOSIS = 350  # of a run's mean sojourn time, times the run's length in memories

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._capacity import FULL_LOAD, Capacity
-from .._checks import GIVEN, Floats, Origin, read_only
+from .._checks import Floats, Origin, read_only
 from .._results import described
 from ..joint import JointEmpirical
 from ..laws import Empirical
@@ -37,7 +37,7 @@ class Log:
         tasks: Any,
         names: Sequence[str] | None = None,
         *,
-        _origin: Origin = GIVEN,
+        _origin: Origin = Origin(),
     ) -> None:
         instants, start = _instants(arrivals)
         self._origin = _origin._replace(start=_origin.start or start)

@@ -17,6 +17,7 @@ _MOST_SHUFFLES, _FEWEST_SHUFFLES = 999, 19
 _MOST_TASKS = 5 * 10**7  # to serve in all, unless that allows fewer than the fewest shuffles
 _CHANCE = 0.004  # of ranking so far out on one side, if the order is random
 _CHANCE_WITH_PATTERN = 0.1  # enough where other tests have shown that it is not
+_NEGLIGIBLE = 1e-4
 _SPREADS = 6  # the standard deviations to ask for, where the shuffles are too few for that rank
 _LEAST_RATIO = 1.1  # a smaller difference does not matter, however clear
 
@@ -59,7 +60,9 @@ def compare_with_shuffles(capacity: Capacity, gaps: Floats, tasks: Floats) -> Or
         means.append(serve(capacity, rng.permutation(gaps), jobs).sojourn.mean())
         above, below = above + (means[-1] >= in_order), below + (means[-1] <= in_order)
         ordinary = min(above, below) >= max(ranks_out, 1)
-        if done >= _FEWEST_SHUFFLES and (ordinary or _surely_close(in_order, means)):
+        # Were its rank ordinary, some shuffle would almost surely have passed it by now.
+        outside = not min(above, below) and (1 - chance) ** done < _NEGLIGIBLE
+        if done >= _FEWEST_SHUFFLES and (ordinary or _is_settled(in_order, means, outside)):
             break  # more shuffles cannot change the verdict
     shuffled = float(np.mean(means))
     far = ranks_out > 0 or abs(in_order - shuffled) > _SPREADS * np.std(means, ddof=1)
@@ -67,9 +70,11 @@ def compare_with_shuffles(capacity: Capacity, gaps: Floats, tasks: Floats) -> Or
     return OrderCheck(in_order, shuffled, bool(not ordinary and far and large))
 
 
-def _surely_close(in_order: float, means: list[float]) -> bool:
+def _is_settled(in_order: float, means: list[float], outside: bool) -> bool:
+    """Whether the difference is surely too small to matter, or surely large and ``outside``."""
     mean, doubt = np.mean(means), _SPREADS * np.std(means, ddof=1) / np.sqrt(len(means))
-    return bool(in_order / _LEAST_RATIO + doubt < mean < in_order * _LEAST_RATIO - doubt)
+    excess = max(mean - in_order * _LEAST_RATIO, in_order / _LEAST_RATIO - mean)
+    return excess < -doubt or (outside and excess > doubt)
 
 
 def _short(value: float) -> str:
