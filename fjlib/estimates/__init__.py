@@ -6,7 +6,7 @@ the controls' coefficients and chooses the number of draws. It is then set aside
 the mean of a fixed number of independent, unbiased values, and its intervals keep their level.
 """
 
-# Inside: _controls defines the controls, _trust says when a pilot is large enough for each,
+# Inside: _controls defines the controls, _trust says how many draws can be trusted,
 # _regression fits them, and _estimate runs the stages. They import the model, the sampler and
 # `intervals`, and nothing else.
 from ._estimate import Estimate, estimate
