@@ -16,18 +16,19 @@ env: $(READY)
 compiled: $(READY)
 	"$(BIN)/python" scripts/warm_cache.py
 
-# The tables run alone, since they time themselves. The summary reads the other stages' results.
+# The tables run alone, since they time themselves. So do the last three stages: two use every core,
+# and the summary reads the others' results.
 repro: $(READY)
 	@echo "Replicating Tables 1-4, which takes under two minutes."
 	@$(RERUN) --quiet table1 table2 table3 table4
 	@"$(BIN)/python" scripts/show_tables.py
 	@echo
 	@echo "Next come the method, the errata, the coverage of the intervals, other laws, pools, replays"
-	@echo "and the example report, each checked against a truth. That takes about eight minutes."
+	@echo "and the example report, each checked against a truth. That takes about nine minutes."
 	@"$(BIN)/python" scripts/warm_cache.py
-	@"$(BIN)/dvc" stage list --name-only | grep -v -e '^table' -e '^summary' \
+	@"$(BIN)/dvc" stage list --name-only | grep -Ev '^(table|estimate_coverage|replay|summary)' | sort -r \
 		| xargs -n 1 -P $(JOBS) sh -c '$(RERUN) --quiet "$$0" && echo "$$0 is done"'
-	@$(RERUN) --quiet summary
+	@for stage in estimate_coverage replay summary; do $(RERUN) --quiet $$stage || exit 1; echo "$$stage is done"; done
 	@echo "All stages passed. Read notebooks/00_summary.ipynb, or run make site."
 
 lint: $(READY)

@@ -1,6 +1,6 @@
 """Run the benchmarks, and write their results between the markers in docs/performance.md.
 
-With the argument ``logs``, run only those for logs.
+With the argument ``logs`` or ``calls``, run only that group.
 """
 
 import os
@@ -14,7 +14,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
-from . import efficiency, logs, targets
+from . import calls, efficiency, logs, targets
 
 PAGE = Path(__file__).parents[1] / "docs/performance.md"
 
@@ -64,8 +64,12 @@ def machine() -> str:
     )
 
 
-publish("logs", f"{markdown(logs.measure())}\n\n{machine()}")
-if sys.argv[1:] == ["logs"]:
+if sys.argv[1:] != ["calls"]:
+    publish("logs", f"{markdown(logs.measure())}\n\n{machine()}")
+if sys.argv[1:] != ["logs"]:
+    publish_figures("calls", calls.to_a_tenth_of_a_percent(), "To ±0.1%")
+    publish_figures("loose", calls.at_slow_pools(), "Network")
+if sys.argv[1:]:
     sys.exit()
 publish("machine", machine())
 publish("targets", markdown(targets.measure()))

@@ -33,10 +33,10 @@ _RIVALS = Path(__file__).parents[1] / ".venv-bench/bin/python"
 _ALONE: dict[str, Any] = {"workers": 1, "progress": False}
 
 
-def _timed(call: Callable[..., Any], case: Case, **options: Any) -> tuple[Any, float]:
-    """The result and its processor time, on a new network, with any compiling done before."""
-    call(case.network, n=2, **_ALONE)
-    network, start = case.network, time.process_time()
+def _timed(call: Callable[..., Any], network: fj.Network, **options: Any) -> tuple[Any, float]:
+    """The result and its processor time, with any compiling done before on a copy."""
+    call(network.with_rates(network.rates), n=2, **_ALONE)
+    start = time.process_time()
     return call(network, **options, **_ALONE), time.process_time() - start
 
 
@@ -45,12 +45,12 @@ def _draws(case: Case) -> int:
 
 
 def _sample(case: Case, seed: int) -> Run:
-    drawn, seconds = _timed(fj.sample, case, seed=seed, n=_draws(case))
+    drawn, seconds = _timed(fj.sample, case.network, seed=seed, n=_draws(case))
     return Run(drawn.sojourn.mean(), drawn.sojourn.var(ddof=1) / len(drawn), seconds, 0)
 
 
 def _estimate(case: Case, seed: int, quantity: str = "sojourn", **size: float) -> Run:
-    result, seconds = _timed(fj.estimate, case, seed=seed, **(size or {"n": _draws(case)}))
+    result, seconds = _timed(fj.estimate, case.network, seed=seed, **(size or {"n": _draws(case)}))
     interval = getattr(result, quantity)
     return Run(np.mean(interval.mean), np.mean(interval.standard_error**2), seconds, 0)
 
@@ -115,9 +115,7 @@ class Results(NamedTuple):
 
 def _measure(case: Case) -> tuple[pd.Series, ...]:
     (costs, mean), (gradient, _) = _costs(case, _METHODS), _costs(case, _GRADIENTS)
-    seconds = costs * (1.96 / (RTOL * mean)) ** 2
-    # A user's call also pays for its pilots and its margin.
-    seconds["estimate"] = np.median([_estimate(case, s, rtol=RTOL).seconds for s in range(ROUNDS)])
+    seconds = costs.drop("estimate") * (1.96 / (RTOL * mean)) ** 2  # `calls` times a real one
     ratios = {
         "the sojourn time, over the numba forward run": costs[BASELINE] / costs["estimate"],
         "the same, over that run with controls": costs[CONTROLLED] / costs["estimate"],

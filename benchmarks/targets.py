@@ -14,7 +14,6 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
 import fjlib as fj
 from fjlib import paper, tables
@@ -138,25 +137,6 @@ def pools() -> Rows:
     )
 
 
-def loose_precision() -> Rows:
-    unit, lognormal = fj.Exponential(rate=1), fj.from_scipy(stats.lognorm(1, scale=np.exp(-0.5)))
-    for name, law, stations, servers, load in (
-        ("exponential", unit, 4, 32, 0.875),
-        ("lognormal", lognormal, 2, 4, 0.7),
-        ("lognormal", lognormal, 2, 8, 0.7),
-    ):
-        rates = [1 / (servers * load)] * stations
-        network = fj.Network(unit, [law] * stations, rates, servers=servers)
-        call = partial(fj.estimate, network, seed=1, progress=False)
-        ratio = _ratios(partial(call, rtol=0.02), partial(call, n=2000), rounds=1)[1]
-        yield (
-            f"4,000 draws of `estimate` over `rtol=0.02`, at {stations} stations of {servers} "
-            f"servers, {name} tasks, load {load}",
-            "≥ 10",
-            f"{ratio:.1f}",
-        )
-
-
 def vector_width() -> Rows:
     """numba can be held to an older processor only in a process of its own."""
     code = (
@@ -235,8 +215,7 @@ def workflows() -> Rows:
 
 def measure() -> pd.DataFrame:
     rows = []
-    groups = kernel, growth, pools, loose_precision, vector_width, threads, processes, workflows
-    for group in groups:
+    for group in (kernel, growth, pools, vector_width, threads, processes, workflows):
         for row in group():
             print(*row, sep=" | ", flush=True)
             rows.append(row)

@@ -123,10 +123,11 @@ def station_names(names: Any, stations: int) -> tuple[str, ...]:
     if isinstance(names, str):
         raise TypeError(f"names must be a list with one name a station, not the text {names!r}")
     result = tuple(map(str, range(1, stations + 1) if names is None else names))
+    _one_each("names", result, stations)
     if len(set(result)) < stations:
         repeated = next(name for name in result if result.count(name) > 1)
         raise ValueError(f"the name {repeated!r} is used twice; give each station its own")
-    return _one_each("names", result, stations)
+    return result
 
 
 def _one_each(name: str, values: Any, stations: int) -> Any:
