@@ -3,6 +3,7 @@
 import json
 import subprocess
 import time
+import warnings
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -35,7 +36,8 @@ _ALONE: dict[str, Any] = {"workers": 1, "progress": False}
 
 def _timed(call: Callable[..., Any], network: fj.Network, **options: Any) -> tuple[Any, float]:
     """The result and its processor time, with any compiling done before on a copy."""
-    call(network.with_rates(network.rates), n=2, **_ALONE)
+    with warnings.catch_warnings(action="ignore"):  # two draws are too few for some laws
+        call(network.with_rates(network.rates), n=2, **_ALONE)
     start = time.process_time()
     return call(network, **options, **_ALONE), time.process_time() - start
 
