@@ -196,3 +196,11 @@ def test_a_short_run_needs_no_pilot():
     result = fj.estimate(markov([2, 2]), n=100, seed=10)
     assert result.pilot == 0
     assert_mean(result.sojourn, analytic.two_station_sojourn(2))
+
+
+def test_the_last_digit_of_a_rate_changes_no_estimate():
+    """Processors differ in such digits, and a notebook must give the same output on all."""
+    rates = np.full(5, 1.4)
+    nudged = rates * (1 + 1e-15 * np.array([3, 0, 1, 0, 2]))
+    one, other = (fj.estimate(markov(mu), rtol=2e-3, seed=1).sojourn for mu in (rates, nudged))
+    assert (one.mean, one.half_width) == pytest.approx((other.mean, other.half_width), rel=1e-7)

@@ -66,7 +66,9 @@ class Regression:
         # Stations whose waits are alike in size, about 1 / theta, have like coefficients.
         theta = self.plan.model.stations["theta"]
         waits = np.divide(1, theta, out=np.zeros(len(theta)), where=theta > 0)
-        return np.array([np.ones(len(waits)), waits - waits.min()])
+        # Among like stations, mere rounding would make a blend, which differs by machine.
+        excess = np.where(np.isclose(waits, waits.min(), 1e-6, 0), 0.0, waits - waits.min())
+        return np.array([np.ones(len(waits)), excess])
 
     def cross_products(
         self, seed: np.random.SeedSequence, rows: range, stop: np.ndarray
