@@ -159,7 +159,7 @@ stages:
       fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
       fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
       fjlib/_results.py, fjlib/_running, fjlib/_sampler,
-      fjlib/_series, fjlib/analytic, fjlib/estimates, fjlib/plots.py, fjlib/replays,
+      fjlib/_logs, fjlib/analytic, fjlib/estimates, fjlib/plots.py, fjlib/replays,
       fjlib/sampling.py, fjlib/tabulation,
     ]
     params: [marginals]
@@ -251,7 +251,7 @@ stages:
       fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
       fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
       fjlib/_results.py, fjlib/_running, fjlib/_sampler,
-      fjlib/_series, fjlib/allocation, fjlib/analytic, fjlib/estimates, fjlib/forward.py,
+      fjlib/_logs, fjlib/allocation, fjlib/analytic, fjlib/estimates, fjlib/forward.py,
       fjlib/paper.py, fjlib/replays,
     ]
     params: [allocation]
@@ -314,7 +314,7 @@ stages:
       fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
       fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
       fjlib/_results.py, fjlib/_running, fjlib/_sampler,
-      fjlib/_series, fjlib/estimates, fjlib/events.py, fjlib/forward.py, fjlib/plots.py,
+      fjlib/_logs, fjlib/estimates, fjlib/events.py, fjlib/forward.py, fjlib/plots.py,
       fjlib/replays, fjlib/sampling.py,
     ]
     params: [validation.yaml: [replay]]
@@ -337,7 +337,7 @@ stages:
       fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
       fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
       fjlib/_results.py, fjlib/_running, fjlib/_sampler,
-      fjlib/_series, fjlib/allocation, fjlib/estimates, fjlib/files, fjlib/planning.py,
+      fjlib/_logs, fjlib/allocation, fjlib/estimates, fjlib/files, fjlib/planning.py,
       fjlib/plots.py, fjlib/replays, fjlib/sampling.py, fjlib/settings.py, fjlib/tabulation,
       # A params.yaml need not have a log, so its file cannot be named here.
       data, "${your_network.tasks.file}", "${your_network.arrivals.file}",

@@ -28,20 +28,19 @@ class Capacity(NamedTuple):
     join: int
 
     @classmethod
-    def checked(cls, stations: int, rates: Any, servers: Any, join: Any) -> "Capacity":
-        rates = _checks.per_station("rates", rates, stations)
-        join = stations if join is None else _checks.count("join", join)
-        if join > stations:
-            raise ValueError(f"join is {join} but a job has only {stations} tasks; lower it")
+    def checked(
+        cls, stations: int, rates: Any, servers: Any, join: Any, most_tasks: int = 0
+    ) -> "Capacity":
+        """Only in a log can a job have more tasks than there are stations."""
+        rates, tasks = _checks.per_station("rates", rates, stations), max(stations, most_tasks)
+        join = tasks if join is None else _checks.count("join", join)
+        if join > tasks:
+            raise ValueError(f"join is {join} but a job has only {tasks} tasks; lower it")
         return cls(rates, _servers(servers, stations), join)
 
     def loads(self, mean_work: Floats, mean_gap: float) -> Floats:
         work = mean_work / self.rates / self.servers
         return work / mean_gap if mean_gap else np.where(work, np.inf, 0.0)
-
-    def waits_for_all(self, visited: np.ndarray) -> bool:
-        """Whether every job waits for all the tasks that its row of ``visited`` gives it."""
-        return bool(self.join >= visited.sum(axis=1).max())
 
 
 def _servers(values: Any, stations: int) -> Ints:

@@ -113,20 +113,25 @@ class Network(_Qualified):
         return not self._joint._visited.all()
 
     @property
+    def _most_tasks(self) -> int:
+        return int(self._joint._visited.sum(axis=1).max())
+
+    @property
     def _waits_for_all(self) -> bool:
-        return self._capacity.waits_for_all(self._joint._visited)
+        return self.join >= self._most_tasks
 
     def _refuse_if_unstable(self) -> None:
         loads = self.loads
         k, overloaded = int(np.argmax(loads)), int((loads >= FULL_LOAD).sum())
         if overloaded:
             others = f" (and {overloaded - 1} more at 1 or above)" if overloaded > 1 else ""
+            hint = "" if self._joint._units_known else unit_hint(loads[k])
             raise ValueError(
                 f"the network is unstable: station {self.names[k]!r} has load {loads[k]:.6g}"
                 f"{others}, and a steady state needs every load below 1; raise its rate above "
                 f"{loads[k] * self.rates[k]:.6g}, give it at least "
                 f"{int(loads[k] * self.servers[k] / FULL_LOAD) + 1:,} servers, or slow the "
-                f"arrivals.{unit_hint(loads[k])}"
+                f"arrivals.{hint}" + "".join(f" {caution}" for caution in self.cautions)
             )
 
     def __repr__(self) -> str:

@@ -13,10 +13,9 @@ import pandas as pd
 
 from . import _checks
 from ._capacity import Capacity
+from ._logs.stretches import mean_over_jobs
 from ._results import marked
 from ._running.chunks import Seed, child_seeds, root_seed
-from ._sampler.replaying import serve
-from ._series.stretches import mean_over_jobs
 from .estimates import estimate
 from .intervals import Interval
 from .joint import JointEmpirical
@@ -51,9 +50,7 @@ def savings(
 
     def saved(changed: Capacity) -> tuple[float, float]:
         if isinstance(present, Replay):  # job by job, so that what both runs share cancels
-            after = serve(
-                changed, np.diff(present.log.arrivals) / present.demand, present.log.tasks
-            )
+            after = present.log._work.serve(changed, present.demand)
             difference = mean_over_jobs(present.sojourn - after.sojourn, level=0.95)
             return difference.mean, difference.half_width
         old, new = before.sojourn, runs.simulate(estimate, changed, rtol=rtol).sojourn
@@ -87,7 +84,7 @@ def growth(
     for demand in _checks.array("demands", demands).tolist():
         row = rows[demand] = {"highest_load": present.loads.max() * demand}
         if isinstance(present, Replay):
-            result = _replayed(present.log, present._capacity, present.demand * demand)
+            result = _replayed(present.log, present._capacity, present.demand * demand, ())
             mean, scale = result.mean_sojourn, 1.0
         elif demand <= 1 or row["highest_load"] <= _HIGHEST_LOAD:
             # Faster arrivals are slower servers, on a clock that runs faster.

@@ -97,11 +97,13 @@ def plot_replay(result: Replay, axes: Sequence[Axes] | None = None) -> Sequence[
 
 def _backlogs(result: Replay) -> tuple[Floats, np.ndarray]:
     """Equally spaced instants, and for each station its longest queue from each to the next."""
-    starts = result.arrivals[:, None] + result.waiting
-    edges = np.linspace(0, np.nanmax(starts), _TIME_BINS)
+    work, served = result.log._work, result._served
+    ready = result.arrivals[work.tasks.job] + served.ready
+    edges = np.linspace(0, (ready + served.waiting).max(), _TIME_BINS)
     backlogs = np.zeros((len(result.names), _TIME_BINS), np.int64)
-    for backlog, start, queues in zip(backlogs, starts.T, result.waiting.T > 0, strict=True):
-        came, left = result.arrivals[queues], np.sort(start[queues])
+    for backlog, own in zip(backlogs, work.by_station, strict=True):
+        queued = own[served.waiting[own] > 0]
+        came, left = np.sort(ready[queued]), np.sort(ready[queued] + served.waiting[queued])
         instants = np.append(edges, came)  # a queue grows only when a task comes
         lengths = came.searchsorted(instants, "right") - left.searchsorted(instants, "right")
         np.maximum.at(backlog, edges.searchsorted(instants, "right") - 1, lengths)

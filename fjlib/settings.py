@@ -14,7 +14,7 @@ from scipy import stats
 from . import joint, laws
 from .files import read_arrivals, read_log, read_tasks
 from .network import Network
-from .replays import Log, Replay, replay
+from .replays import Replay, replay
 from .tabulation import from_scipy
 
 _LAWS = {
@@ -98,7 +98,7 @@ def build_replay(
     """``log`` holds a ``file``, and under ``read`` the arguments of `read_log`.
 
     It may also hold ``servers``, from a station's name in the file to its number of servers. The
-    argument ``servers`` replaces those.
+    argument ``servers`` replaces those. Either may be "recorded", for ``log.recorded_servers``.
     """
     if (
         not isinstance(log, Mapping)
@@ -109,9 +109,14 @@ def build_replay(
     recorded = _call(read_log, Path(folder) / log["file"], **(log.get("read") or {}))
     if servers is None:
         servers = _by_name(log.get("servers"), recorded.names)
-    if names is not None:
-        recorded = Log(recorded.arrivals, recorded.tasks, names, _origin=recorded._origin)
-    return replay(recorded, rates, join, servers)
+    if isinstance(servers, str) and servers == "recorded":
+        servers = recorded.recorded_servers
+        if servers is None:
+            raise ValueError(
+                "servers: recorded needs the tasks' starts or ends, on the arrivals' clock; name "
+                "them under read, or give the numbers of servers"
+            )
+    return replay(recorded if names is None else recorded._renamed(names), rates, join, servers)
 
 
 def _by_name(servers: Any, names: tuple[str, ...]) -> Any:

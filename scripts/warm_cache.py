@@ -4,6 +4,7 @@ One process compiles `sample` and another `estimate`. They must not share a func
 takes no lock, and two processes that add to one function's entries can lose or swap them.
 """
 
+import warnings
 from concurrent.futures import ProcessPoolExecutor
 
 import fjlib as fj
@@ -20,7 +21,9 @@ def compile_draws() -> None:
         fj.sample(network, 1, progress=False)
     fj.backward_walk(SINGLE[0])
     fj.sandwich(POOL[0])
-    fj.Log([0], [[1]]).check_order()
+    with warnings.catch_warnings(action="ignore"):  # that these logs are too short
+        fj.replay(fj.Log([0], [[1]]))
+        fj.replay(fj.Log([0], [[1]], ready=[[1]], start=[[2]]))
 
 
 def compile_runs() -> None:

@@ -188,7 +188,7 @@ def test_an_ambiguous_file_names_the_argument_that_settles_it(save, content, mes
         (CLEAN, {"stations": ["lint"]}, "'lint' is not there.*build"),
         (CLEAN, {"incomplete": "fill"}, "must be one of"),
         (LONG, {}, "job=, station= and duration="),
-        (LONG, {"station": "task"}, "all three"),
+        (LONG, {"station": "task"}, "needs the task times"),
         (LONG + "2,build,5\n", COLUMNS, "row 8.*row 3.*repeated="),
         (LONG + ",build,5\n", COLUMNS, "row 8, column 'run'"),
         (LONG + "4,biuld,5\n", COLUMNS, "4 of 4 jobs.*'biuld' is missing from 3"),
@@ -256,7 +256,7 @@ def test_a_second_spelling_does_not_pass_silently_for_a_skipped_station(spelling
 
 def test_skips_are_refused_where_they_make_no_sense(save):
     with pytest.raises(ValueError, match="no job has a time for 'lint'"):
-        fj.read_tasks(save(LONG + "1,lint,\n"), incomplete="skip", **COLUMNS)
+        fj.read_tasks(save(LONG + "1,lint,\n"), stations="lint", incomplete="skip", **COLUMNS)
     ids = pd.DataFrame({"run": range(20_000), "task": range(20_000), "seconds": 1.5})
     with pytest.raises(ValueError, match=r"20,000 stations.*check that station= names the right"):
         fj.read_tasks(ids, incomplete="skip", **COLUMNS)

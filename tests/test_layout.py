@@ -12,7 +12,7 @@ from support import ROOT
 
 MODEL = {"_checks", "_capacity", "_pieces", "laws", "joint", "tabulation", "network"}
 SAMPLER = MODEL | {"_sampler", "_running"}
-REPLAY = SAMPLER | {"replays", "_series", "_results", "intervals"}
+REPLAY = SAMPLER | {"replays", "_logs", "_results", "intervals"}
 ALGORITHM = REPLAY | {"sampling", "estimates", "allocation"}
 TRUTHS = {"analytic", "forward", "events"}
 # Each group of parts, and all that it may import.
@@ -72,8 +72,8 @@ def test_only_an_edit_of_the_compiled_code_compiles_it_anew(tmp_path):
     package = tmp_path / "fjlib"
     shutil.copytree(ROOT / "fjlib", package, ignore=shutil.ignore_patterns("__pycache__"))
     code = (
-        "import fjlib as fj; from fjlib._sampler.compiled.kernels import replay_jobs;"
-        "fj.replay(fj.Log([0], [[1]])); print(len(replay_jobs.stats.cache_misses))"
+        "import fjlib as fj; from fjlib._sampler.compiled.replay import serve_jobs;"
+        "fj.replay(fj.Log([0], [[1]])); print(len(serve_jobs.stats.cache_misses))"
     )
 
     def compiles_after_editing(*paths):
@@ -86,7 +86,7 @@ def test_only_an_edit_of_the_compiled_code_compiles_it_anew(tmp_path):
         "_running/progress.py", "_running/limits.py", "files/_jobs.py"
     )
     assert compiles_after_editing("_sampler/compiled/pools.py")
-    assert len([*package.rglob("*replay_jobs*.nbi")]) == 1  # the stale files are gone
+    assert len([*package.rglob("*serve_jobs*.nbi")]) == 1  # the stale files are gone
 
 
 @pytest.mark.slow

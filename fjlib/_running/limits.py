@@ -1,7 +1,7 @@
 """Refuse a run that could not finish, or that would not fit in memory."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 
 from ..network import Network
 from .machine import available_memory
@@ -10,6 +10,7 @@ from .machine import available_memory
 _SECONDS_PER_VARIATE = 5e-9
 _MOST_PER_DRAW = 3600 / _SECONDS_PER_VARIATE
 _MOST_PER_RUN = 365 * 86400 / _SECONDS_PER_VARIATE
+TABLES_PER_LAW = 3  # of jobs by stations: a `JointEmpirical`'s own, the one it copies, and masks
 
 
 def refuse_if_too_slow(network: Network, variates_per_draw: float, slowest: int) -> None:
@@ -43,6 +44,12 @@ def memory_for(size: float, what: str, fix: str) -> Iterator[None]:
     refuse_if_too_large(size, what, fix)
     with denial_explained(size, what, fix):
         yield
+
+
+def room_for_tables(count: int, jobs: int, stations: int) -> AbstractContextManager[None]:
+    """`memory_for` so many tables of numbers with a row per job and a column per station."""
+    fix = "check that station= names the right column, or choose fewer with stations="
+    return memory_for(8.0 * count * jobs * stations, f"{jobs:,} jobs at {stations:,} stations", fix)
 
 
 @contextmanager

@@ -115,7 +115,7 @@ def _for_network(
 def _limits_of(search: Search, network: Network, shares: Floats) -> list[str]:
     """Why the shares found may not be the best."""
     held = shares < 1.05 * search.floor
-    found = not_convex(network.names, network._capacity, network._joint._visited)
+    found = not_convex(network.names, network._capacity, network._most_tasks)
     if held.any():
         found.append(
             f"The spare capacity of {quoted(network.names, held)} is held at a tenth of that at "

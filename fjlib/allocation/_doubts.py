@@ -17,13 +17,13 @@ def refuse_idle_stations(names: Sequence[str], work: Floats) -> None:
         )
 
 
-def not_convex(names: Sequence[str], capacity: Capacity, visited: np.ndarray) -> list[str]:
+def not_convex(names: Sequence[str], capacity: Capacity, most_tasks: int) -> list[str]:
     """Why a local search may miss the best rates; empty if it cannot."""
     found, pools = [], capacity.servers > 1
-    if not capacity.waits_for_all(visited):
+    if capacity.join < most_tasks:
         found.append(
-            f"With join={capacity.join} of {len(names)} the problem is not convex: these "
-            "rates are the best of several local searches, and others may be better."
+            f"With join={capacity.join} of {max(len(names), most_tasks)} the problem is not "
+            "convex: these rates are the best of several local searches, and others may be better."
         )
     if pools.any():
         found.append(

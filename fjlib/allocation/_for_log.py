@@ -8,7 +8,7 @@ from scipy.special import softmax
 
 from .._capacity import Capacity
 from .._checks import Floats
-from .._sampler.replaying import serve
+from .._logs.work import Work
 from ..replays import Log, _replayed
 from ._doubts import not_convex, refuse_idle_stations
 from ._results import LogAllocation
@@ -27,26 +27,25 @@ class _Point(NamedTuple):
 class _Problem(NamedTuple):
     """Some jobs to serve, with shares of the budget as the unknowns."""
 
-    gaps: Floats
-    tasks: Floats
+    work: Work
     full: Capacity  # each at the rate that the whole budget would buy it
 
     def at(self, shares: Floats) -> Capacity:
         return self.full._replace(rates=self.full.rates * shares)
 
     def mean(self, shares: Floats) -> float:
-        return float(serve(self.at(shares), self.gaps, self.tasks).sojourn.mean())
+        return float(self.work.serve(self.at(shares)).sojourn.mean())
 
     def equal_load(self) -> Floats:
-        costs = np.nansum(self.tasks, axis=0) / self.full.servers / self.full.rates
+        costs = self.work.mean_work / self.full.servers / self.full.rates
         # Half of a log may bring a station no work, and it still needs a rate.
         costs = np.where(costs > 0, costs, 0.01 * costs.mean() or 1.0)
         return costs / costs.sum()
 
     def best(self) -> _Point:
         starts = [equal := self.equal_load()]
-        if not self.full.waits_for_all(~np.isnan(self.tasks)):
-            starts += unequal_starts(equal, self.full.join)
+        if self.full.join < self.work.most_tasks and len(equal) > 1:
+            starts += unequal_starts(equal, min(self.full.join, len(equal) - 1))
         return min(map(self.descend, starts), key=lambda point: point.mean)
 
     def descend(self, shares: Floats) -> _Point:
@@ -57,8 +56,8 @@ class _Problem(NamedTuple):
 
         def mean_and_gradient(weights: Floats) -> tuple[float, Floats]:
             capacity = self.at(shares := softmax(weights))
-            times = serve(capacity, self.gaps, self.tasks)
-            slopes = times.gradient.mean(axis=0) * capacity.rates
+            times = self.work.serve(capacity)
+            slopes = self.work.gradient(capacity, times).mean(axis=0) * capacity.rates
             return times.sojourn.mean() / start.mean, (slopes - shares * slopes.sum()) / start.mean
 
         bounds = [(weight - _REACH, weight + _REACH) for weight in np.log(shares)]
@@ -74,25 +73,31 @@ def allocate_for_log(
 ) -> LogAllocation:
     if len(log) < 2:
         raise ValueError("the log has one job; give at least two, so that it has two halves")
-    refuse_idle_stations(log.names, log._mean_work)
-    full = Capacity.checked(len(log.names), budget / prices, servers, join)
-    gaps, half = np.diff(log.arrivals), len(log) // 2
-    whole = _Problem(gaps, log.tasks, full)
-    first = _Problem(gaps[: half - 1], log.tasks[:half], full)
-    second = _Problem(gaps[half:], log.tasks[half:], full)
-    best, even = (
-        _replayed(log, whole.at(one)) for one in (whole.best().shares, whole.equal_load())
-    )
+    work, doubts = log._work, log._doubts(servers)
+    refuse_idle_stations(log.names, work.mean_work)
+    full, early = work.capacity(budget / prices, servers, join), np.arange(len(log)) < len(log) // 2
+    whole, first, second = (_Problem(one, full) for one in (work, *map(work.part, (early, ~early))))
+    with log._room_for_tables(4):
+        shares = whole.best().shares, whole.equal_load()
+        best, even = (_replayed(log, whole.at(one), 1.0, doubts) for one in shares)
     tested = {
         "fitted_on_first_half": second.mean(first.best().shares),
         "equal_load": second.mean(first.equal_load()),
         "fitted_on_second_half": second.best().mean,
     }
-    found = not_convex(log.names, full, ~np.isnan(log.tasks))
-    own = [doubt for doubt in best.cautions if doubt not in log.cautions]
+    found = not_convex(log.names, full, work.most_tasks) or _doubt_overtaking(work)
+    own = [doubt for doubt in best.cautions if doubt not in doubts]
     at_best = [f"{doubt} (This is at the rates found.)" for doubt in own]
-    cautions = (*log.cautions, *at_best, *found, *_doubt_the_fit(tested))
+    cautions = (*doubts, *at_best, *found, *_doubt_the_fit(tested))
     return LogAllocation(best, even, tested, not found, cautions)
+
+
+def _doubt_overtaking(work: Work) -> list[str]:
+    caution = (
+        "Where tasks wait for one another, the rates can change their order in a queue, so the "
+        "problem need not be convex: these rates are a local search's, and others may be better."
+    )
+    return [caution] if work.chained else []
 
 
 def _doubt_the_fit(tested: dict[str, float]) -> list[str]:

@@ -80,7 +80,7 @@ class Allocation(_BestRates):
     def convex(self) -> bool:
         """Whether the problem is convex, so that the rates are the best of all."""
         network = self.network
-        return not not_convex(network.names, network._capacity, network._joint._visited)
+        return not not_convex(network.names, network._capacity, network._most_tasks)
 
     def __repr__(self) -> str:
         return self._described(self.sojourn, self.equal_load_sojourn)

@@ -2,8 +2,10 @@
 
 All three readers take one path. A file is opened as a sheet of raw cells (`_formats`), its rows are
 chosen and grouped into jobs (`_jobs`), and their `_tasks` and `_arrivals` are read from its
-`_values`. Where a file is ambiguous, the error names the argument that settles it. No part of the
-algorithm imports this package.
+`_values`. Then `_incomplete` says which jobs and stations to keep.
+
+Where a file is ambiguous, the error names the argument that settles it. No part of the algorithm
+imports this package.
 """
 
 from ._readers import read_arrivals, read_log, read_tasks

@@ -74,7 +74,7 @@ def with_a_time(jobs: Jobs, column: int, times: Floats, incomplete: str) -> np.n
         problem = f"{lacks.sum():,} of {len(times):,} jobs have no time"
         if incomplete == "error":
             raise sheet.error(
-                sheet.cells.index[np.argmax(lacks[jobs.of_row])],
+                lacks[jobs.of_row],
                 column,
                 f"the cell is empty, and {problem}; pass incomplete='drop' to leave them out",
             )
@@ -99,7 +99,5 @@ def _disagreement(jobs: Jobs, column: int, values: Floats, least: Floats) -> Val
     differs = values > least[jobs.of_row]
     if not differs.any():
         return None
-    i, sheet = int(np.argmax(differs)), jobs.sheet
-    return sheet.error(
-        sheet.cells.index[i], column, f"the rows of {jobs.name(jobs.of_row[i])} differ"
-    )
+    job = jobs.name(jobs.of_row[differs][0])
+    return jobs.sheet.error(differs, column, f"the rows of {job} differ")

@@ -2,7 +2,6 @@
 
 import difflib
 import re
-from collections.abc import Sequence
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -11,17 +10,18 @@ import pandas as pd
 
 from ._formats.opening import open_sheet
 from ._options import Options, as_list
-from ._sheet import Sheet, distinct, label, labels
+from ._sheet import Sheet, distinct, is_value, label, labels
 
 _JOB_ID = re.compile(r"(?i)job.?id")
-_STEP = re.compile(r"(.+)[./:]\w+")  # 501.batch
-_ROWS_CHECKED = 10_000  # for steps
+_STEP = re.compile(r"(.+)[./:]\w+")  # Slurm's 501.batch
+_SUB_SAMPLE = re.compile(r"(.+)-0")  # the first of JMeter's basket-0, basket-1 and so on
+_ROWS_CHECKED = 10_000  # for both
 
 
 class Jobs(NamedTuple):
     sheet: Sheet  # with the wanted rows only
     of_row: np.ndarray  # the number of each row's job, in order of appearance
-    ids: Sequence[Any]  # what the file calls each job
+    ids: pd.Index  # what the file calls each job
     noun: str  # "job" or "row", to go with that
 
     def first(self, chosen: np.ndarray) -> str:
@@ -29,7 +29,8 @@ class Jobs(NamedTuple):
         return self.name(int(np.argmax(chosen)))
 
     def name(self, job: int) -> str:
-        return f"job {self.ids[job]!r}" if self.noun == "job" else f"row {self.ids[job]}"
+        (name,) = self.ids[job : job + 1].tolist()
+        return f"job {name!r}" if self.noun == "job" else f"row {name}"
 
 
 def open_jobs(source: Any, options: Options) -> Jobs:
@@ -39,12 +40,16 @@ def open_jobs(source: Any, options: Options) -> Jobs:
             sheet = _filtered(sheet, sheet.find(name, argument), values, keep)
     id_columns = [sheet.find(name, "job") for name in as_list(options.job)]
     for column in id_columns or [i for i, name in enumerate(sheet.names) if _JOB_ID.match(name)]:
-        _doubt_steps(sheet, column)
+        _doubt_parts(sheet, column, _STEP, "steps of jobs")
+    if options.station is not None:
+        _doubt_parts(sheet, sheet.find(options.station, "station"), _SUB_SAMPLE, "parts of tasks")
     if not id_columns:
         return Jobs(sheet, np.arange(len(sheet.cells)), sheet.cells.index, "row")
     codes, names = zip(*(labels(sheet, column) for column in id_columns), strict=True)
     if len(id_columns) == 1:
-        return Jobs(sheet, codes[0], names[0], "job")
+        cells = sheet.cells[id_columns[0]]  # a DataFrame's whole numbers stay numbers
+        ids = pd.Index(cells.unique()) if cells.dtype.kind in "iu" else pd.Index(names[0], object)
+        return Jobs(sheet, codes[0], ids, "job")
     of_row, ids = pd.MultiIndex(levels=names, codes=codes).factorize()
     return Jobs(sheet, of_row, ids, "job")
 
@@ -66,7 +71,8 @@ def _filtered(sheet: Sheet, column: int, values: Any, keep: bool) -> Sheet:
         if isinstance(given, Real) and not isinstance(given, bool):  # 1 also matches 1.0
             found |= pd.to_numeric(cells, errors="coerce") == given
         matches |= found
-        if not found.any() and (near := difflib.get_close_matches(value, cells[:1000], 1, 0.85)):
+        is_absent_word = not (found.any() or is_value(value) or "*" in value)
+        if is_absent_word and (near := difflib.get_close_matches(value, cells[:1000], 1, 0.85)):
             sheet.doubt(f"no row has {value!r}, which {asked}= names, but some have {near[0]!r}")
     chosen = matches[codes] == keep
     if not chosen.any():
@@ -77,12 +83,15 @@ def _filtered(sheet: Sheet, column: int, values: Any, keep: bool) -> Sheet:
     return sheet.rows(chosen)
 
 
-def _doubt_steps(sheet: Sheet, column: int) -> None:
-    ids = dict.fromkeys(map(label, sheet.cells[column].head(_ROWS_CHECKED)))
-    steps = [step for step in map(_STEP.fullmatch, ids) if step and step[1] in ids]
-    if len(steps) > 0.02 * len(ids):
-        step, job = steps[0].group(0, 1)
+def _doubt_parts(sheet: Sheet, column: int, pattern: re.Pattern[str], what: str) -> None:
+    """Rows that are parts of other rows would count their work twice."""
+    names = dict.fromkeys(map(label, sheet.cells[column].head(_ROWS_CHECKED)))
+    parts = [part for part in map(pattern.fullmatch, names) if part and part[1] in names]
+    if len(parts) > 0.02 * len(names):
+        part, whole = parts[0].group(0, 1)
+        mark = part[len(whole)]
+        patterns = f"*{mark}*" if pattern is _STEP else [f"{one[1]}{mark}*" for one in parts]
         sheet.doubt(
-            f"ids such as {step!r} look like steps of jobs such as {job!r}, but count as jobs; "
-            f"leave them out with without={{{sheet.names[column]!r}: '*{step[len(job)]}*'}}"
+            f"names such as {part!r} look like {what} such as {whole!r}, but count as well; "
+            f"leave them out with without={{{sheet.names[column]!r}: {patterns!r}}}"
         )

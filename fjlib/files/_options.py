@@ -8,6 +8,9 @@ import numpy as np
 
 from .. import _checks
 
+_DISTINCT = [("start", "end"), ("ready", "end")]
+_DISTINCT += [(instant, "duration") for instant in ("arrival", "ready", "start", "end")]
+
 
 @dataclass(frozen=True)
 class Options:
@@ -30,6 +33,7 @@ class Options:
     arrival: str | None = None
     station: str | None = None
     duration: str | None = None
+    ready: str | None = None
     start: str | None = None
     end: str | None = None
     stations: Any = None
@@ -42,7 +46,7 @@ class Options:
 
     def __post_init__(self) -> None:
         _checks.choice("incomplete", self.incomplete, "error", "drop", "skip")
-        _checks.choice("repeated", self.repeated, "error", "first", "last", "sum")
+        _checks.choice("repeated", self.repeated, "error", "first", "last", "sum", "keep")
         _checks.choice("days", self.days, None, "one", "consecutive")
         _checks.choice("decimal", self.decimal, None, ".", ",")
         _checks.choice("clock", self.clock, None, "h:mm", "mm:ss")
@@ -60,16 +64,27 @@ class Options:
         for name in ("where", "without"):
             if not isinstance(getattr(self, name), Mapping | None):
                 raise TypeError(f"{name} must map columns to values, as in {{'status': 'ok'}}")
-        for one, other in ("start", "end"), ("start", "duration"), ("arrival", "duration"):
+        self._check_columns()
+
+    def _check_columns(self) -> None:
+        for one, other in _DISTINCT:
             if getattr(self, one) is not None and getattr(self, one) == getattr(self, other):
                 raise ValueError(f"{one}= and {other}= must name different columns")
-        if self.end is not None and (self.start is None or self.duration is not None):
+        if self.end is not None and (self.start is None) == (self.duration is None):
             raise ValueError("give the task times by duration=, or by both start= and end=")
-        if self.station is not None and (self.job is None or not self.is_long):
+        if self.station is not None and not self.is_long:
+            raise ValueError("station= needs the task times, by duration= or by start= and end=")
+        if self.ready is not None and not {"start", "end"} & set(self.task_instants):
             raise ValueError(
-                "a long table needs all three of job=, station= and duration=, "
-                "or start= and end= in place of the last"
+                "ready= needs one row per task with its start= and its end=, or with one of them "
+                "and its duration=, to tell which tasks had ended by then"
             )
+
+    @property
+    def task_instants(self) -> dict[str, str]:
+        """The columns that say when a row's task became ready, started and ended, if named."""
+        named = {"ready": self.ready, "start": self.start, "end": self.end}
+        return {key: name for key, name in named.items() if name is not None and self.is_long}
 
     @property
     def is_long(self) -> bool:
@@ -79,7 +94,7 @@ class Options:
     @property
     def columns(self) -> list[Any]:
         """The columns that are named as anything but stations."""
-        named = [self.arrival, self.station, self.duration, self.start, self.end]
+        named = [self.arrival, self.station, self.duration, self.ready, self.start, self.end]
         filters = [*(self.where or {}), *(self.without or {})]
         return [*as_list(self.job), *(name for name in named if name is not None), *filters]
 

@@ -7,7 +7,11 @@ from typing import Any
 import numpy as np
 
 from .. import _checks
-from .._series.patterns import doubts_about_gaps, doubts_about_tasks
+from .._logs.clock import since_first
+from .._logs.given import Given
+from .._logs.patterns import doubts_about_gaps, doubts_about_tasks
+from .._logs.tasks import Tasks
+from .._running.limits import TABLES_PER_LAW, room_for_tables
 from ..joint import JointEmpirical
 from ..laws import Empirical
 from ..replays import Log
@@ -19,10 +23,11 @@ from ._arrivals import (
     read_gaps,
     with_a_time,
 )
+from ._incomplete import keep_complete
 from ._jobs import open_jobs, unnamed_columns
 from ._options import Options
 from ._sheet import Sheet
-from ._tasks import Tasks, read_task_entries, task_table
+from ._tasks import Entries, read_entries
 from ._values.instants import Instants, read_instants
 
 _NOT_SECONDS = re.compile(
@@ -37,6 +42,7 @@ def read_log(
     arrival: str | None = None,
     station: str | None = None,
     duration: str | None = None,
+    ready: str | None = None,
     start: str | None = None,
     end: str | None = None,
     stations: Sequence[str] | None = None,
@@ -58,9 +64,10 @@ def read_log(
 ) -> Log:
     """Read each job's arrival and tasks together, in order of arrival.
 
-    A wide table has a row a job and a column a station. A long one has a row a task; name its
-    ``job`` and ``station`` columns, and its ``duration`` or its ``start`` and ``end``. Dates, Unix
-    times and spans such as 1:02:03 or 340ms become seconds. Plain numbers keep their unit.
+    A wide table has one row per job and one column per station. A long one has one row per task;
+    name its ``job`` and ``station`` columns, and its ``duration`` or its ``start`` and ``end``.
+    Dates, Unix times and spans such as 1:02:03 or 340ms become seconds. Plain numbers keep their
+    unit. With starts or ends, every result from the log is checked against what it recorded.
 
     Parameters
     ----------
@@ -68,13 +75,18 @@ def read_log(
         A DataFrame, or a CSV, TSV, xlsx, JSON, JSON Lines or Parquet file. It may be compressed,
         and may hold up to 500 MB unpacked.
     job
-        The column, or the columns, that name a row's job.
+        The column, or the columns, that name a row's job. Without it, each row is a job.
     arrival
-        The column of its arrival; by default that is its earliest ``start``.
+        The column of its arrival; by default that is its earliest ``ready`` or ``start``.
     station
-        Without it, a table with a ``duration`` or an ``end`` has a single station.
+        Where a task queues, such as a pool of runners. Without it, a table with a ``duration`` or
+        an ``end`` has a single station.
     duration, start, end
-        The time in service. A time that includes queueing is not a task time.
+        The time in service. A time that includes queueing is not a task time. ``duration`` may
+        come with one of the other two.
+    ready
+        When a task joined its queue, if not at its job's arrival. It is taken to wait for all tasks
+        of its job that had ended by then, and after them for the same delay as in the file.
     stations
         The stations to keep, in this order; all by default.
     where, without
@@ -82,14 +94,15 @@ def read_log(
         Each maps a column to a value, a pattern with * or ?, or a list of them.
     incomplete : "error", "drop" or "skip"
         For jobs that lack a task: refuse the file, leave them out, or take them to skip that
-        station. The last two both leave out jobs with no arrival or no task at all. The result's
-        ``dropped`` and a caution count the jobs left out.
-    repeated : "error", "first", "last" or "sum"
-        For a task given twice in a long table.
+        station. The last two both leave out tasks that end before they start, stations with no
+        task, and jobs with no arrival or no task. Cautions count them, and ``dropped`` the jobs.
+    repeated : "error", "keep", "first", "last" or "sum"
+        For several tasks of a job at one station. With "keep", each queues and is served apart.
     unit
-        The seconds in a task time, start or end that is a plain number: 0.001 for milliseconds.
+        The seconds in a task time that is a plain number, or in the start and end that give it:
+        0.001 for milliseconds.
     timestamp_unit
-        The same for an arrival that is a plain number. Unix times need none.
+        The same for any other instant that is a plain number. Unix times need none.
     dayfirst
         Whether 01/02/2025 is 1 February.
     timezone
@@ -106,25 +119,24 @@ def read_log(
         error asks for one where the file leaves it open.
     """
     options = Options.among(locals())
-    if arrival is None and start is None:
+    if arrival is None and ready is None and start is None:
         raise ValueError("name the column of arrivals with arrival=, or that of starts with start=")
     jobs = open_jobs(source, options)
     table = jobs.sheet
-    column = table.find(start, "start") if arrival is None else table.find(arrival, "arrival")
-    ends = None if end is None else _starts_and_ends(table, options, unit or timestamp_unit)
-    if ends and column == table.find(start, "start"):
-        instants = ends
-    else:
-        instants = read_instants(table, [column], options, timestamp_unit, "timestamp_unit")
-    times = instants.values[:, 0]
+    column, came, instants = _arrivals_and_instants(table, options)
+    times = came.values[:, 0]
     doubt_a_long_pause(table, times)
     arrivals = earliest(jobs, times) if arrival is None else arrivals_of(jobs, column, times)
-    tasks = read_task_entries(jobs, options, ends)
+    entries = read_entries(jobs, options, instants)
     wanted = with_a_time(jobs, column, arrivals, incomplete)
-    task_times, kept = task_table(jobs, tasks, incomplete, wanted)
-    _doubt_units(table, options, instants, tasks)
-    origin = _report(table, kept, instants.start)
-    return Log(arrivals[kept], task_times, tasks.names, _origin=origin)
+    entries, kept = keep_complete(jobs, entries, options, wanted)
+    _doubt_units(table, options, came, entries)
+    tasks = _with_record(table, entries.tasks, options, came, instants)
+    origin = _origin(table, kept, options, entries)._replace(start=came.start)
+    ids, names = jobs.ids.to_numpy()[kept], _checks.station_names(entries.names, len(entries.names))
+    log = Log._of(Given(ids, arrivals[kept], tasks, names, origin, repeated, ready == start))
+    _checks.warn(log.cautions)
+    return log
 
 
 def read_tasks(
@@ -157,14 +169,27 @@ def read_tasks(
     caution says if, in the file's order, a station's times are clearly autocorrelated or drifting.
     """
     options = Options.among(locals())
+    if repeated == "keep":
+        raise ValueError(
+            "a law has one task per station, so repeated='keep' is only for read_log and replay"
+        )
     jobs = open_jobs(source, options)
-    ends = None if end is None else _starts_and_ends(jobs.sheet, options, unit)
-    tasks = read_task_entries(jobs, options, ends)
-    times, kept = task_table(jobs, tasks, incomplete, np.ones(len(jobs.ids), bool))
-    for doubt in doubts_about_tasks(times, tasks.names):
-        jobs.sheet.doubt(doubt)
-    origin = _report(jobs.sheet, kept)
-    return JointEmpirical(times, names=tasks.names, missing="skip", _origin=origin)
+    instants = _task_instants(jobs.sheet, options) if options.is_long and duration is None else None
+    entries = read_entries(jobs, options, instants)
+    entries, kept = keep_complete(jobs, entries, options, np.ones(len(jobs.ids), bool))
+    tasks, names = entries.tasks.merged(repeated), entries.names
+    tasks = tasks.take(np.argsort(tasks.job, kind="stable"))
+    with room_for_tables(TABLES_PER_LAW, kept.sum(), len(names)):
+        for doubt in doubts_about_tasks(
+            [tasks.size[i] for i in tasks.by_station(len(names))], names
+        ):
+            jobs.sheet.doubt(doubt)
+        _checks.warn(jobs.sheet.cautions)
+        times, origin = (
+            tasks.table(kept.sum(), len(names)),
+            _origin(jobs.sheet, kept, options, entries),
+        )
+        return JointEmpirical(times, names=names, missing="skip", _origin=origin)
 
 
 def read_arrivals(
@@ -218,7 +243,7 @@ def read_arrivals(
         doubt_a_long_pause(table, times)
         times = arrivals_of(jobs, position, times)
         kept = with_a_time(jobs, position, times, incomplete)
-        gaps = np.diff(np.sort(times[kept]))
+        gaps = np.diff(np.sort(since_first(times[kept])))
     if not gaps.any():
         raise ValueError(
             f"{table.origin}: column {table.names[position]!r} needs at least two "
@@ -231,13 +256,16 @@ def read_arrivals(
         )
     for doubt in doubts_about_gaps(gaps):
         table.doubt(doubt)
-    return Empirical(gaps, _origin=_report(table, kept))
+    _checks.warn(table.cautions)
+    return Empirical(gaps, _origin=_origin(table, kept, options))
 
 
-def _report(sheet: Sheet, kept: np.ndarray, start: Any = None) -> _checks.Origin:
-    """Warn of the sheet's cautions, and return what the result should keep."""
-    _checks.warn(sheet.cautions, depth=2)
-    return _checks.Origin(tuple(sheet.cautions), int((~kept).sum()), start)
+def _origin(
+    sheet: Sheet, kept: np.ndarray, options: Options, entries: Entries | None = None
+) -> _checks.Origin:
+    """What the result should keep."""
+    units_known = entries is not None and (options.unit is not None or not entries.plain)
+    return _checks.Origin(tuple(sheet.cautions), int((~kept).sum()), units_known=units_known)
 
 
 def _only_other(sheet: Sheet, options: Options) -> int:
@@ -247,12 +275,58 @@ def _only_other(sheet: Sheet, options: Options) -> int:
     return others[0]
 
 
-def _starts_and_ends(sheet: Sheet, options: Options, unit: float | None) -> Instants:
-    columns = [sheet.find(options.start, "start"), sheet.find(options.end, "end")]
-    return read_instants(sheet, columns, options, unit, "unit")
+def _task_instants(sheet: Sheet, options: Options) -> Instants:
+    columns = [sheet.find(name, argument) for argument, name in options.task_instants.items()]
+    if options.duration is None:
+        return read_instants(
+            sheet, columns, options, options.unit or options.timestamp_unit, "unit"
+        )
+    return read_instants(sheet, columns, options, options.timestamp_unit, "timestamp_unit")
 
 
-def _doubt_units(sheet: Sheet, options: Options, instants: Instants, tasks: Tasks) -> None:
+def _arrivals_and_instants(sheet: Sheet, options: Options) -> tuple[int, Instants, Instants | None]:
+    """The arrivals' column and instants; and the tasks' instants, on that clock if possible."""
+    named = {"arrival": options.arrival, "ready": options.ready, "start": options.start}
+    column = next(sheet.find(name, key) for key, name in named.items() if name is not None)
+    columns = [sheet.find(name, key) for key, name in options.task_instants.items()]
+    if column in columns:
+        every = _task_instants(sheet, options)
+        return column, every._replace(values=every.values[:, [columns.index(column)]]), every
+    came = read_instants(sheet, [column], options, options.timestamp_unit, "timestamp_unit")
+    if columns:
+        try:
+            return column, came, _task_instants(sheet, options).on_clock_of(came, options.days)
+        except ValueError as error:
+            if options.duration is None or options.ready is not None:
+                raise
+            sheet.cautions.append(f"{error}. Until then, no replay can be checked against the file")
+    return column, came, None
+
+
+def _with_record(
+    sheet: Sheet, tasks: Tasks, options: Options, came: Instants, instants: Instants | None
+) -> Tasks:
+    """Without their instants, if those cannot be set beside the arrivals."""
+    bare = Tasks(tasks.job, tasks.station, tasks.size)
+    if instants is None:
+        return bare
+    if instants.zero != came.zero:
+        if options.ready is not None:
+            raise ValueError(
+                f"{sheet.origin}: only one of arrival= and ready= holds dates; put them on one "
+                "clock, or leave out arrival= to take each job's first ready time"
+            )
+        return bare
+    if lacking := np.isnan(tasks.end if tasks.start is None else tasks.start).sum():
+        sheet.doubt(
+            f"{lacking:,} tasks have a duration but no start or end, so no replay can be checked "
+            "against the file; fill them in, or leave them out with without="
+        )
+        return bare
+    return tasks
+
+
+def _doubt_units(sheet: Sheet, options: Options, instants: Instants, tasks: Entries) -> None:
     """Arrivals and tasks in different units would make every load wrong."""
     if not instants.in_seconds and (options.unit or not tasks.plain):
         sheet.doubt(

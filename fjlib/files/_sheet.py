@@ -41,8 +41,24 @@ class Sheet:
     def doubt(self, caution: str) -> None:
         self.cautions.append(f"{self.origin}: {caution}")
 
-    def error(self, row: Any, column: int, problem: str) -> ValueError:
-        return ValueError(f"{self.origin}, row {row}, column {self.names[column]!r}: {problem}")
+    def error(self, faulty: np.ndarray, column: int, problem: str) -> ValueError:
+        """``faulty`` marks the rows that have the problem, which is told of the first."""
+        row, name = self.cells.index[np.argmax(faulty)], self.names[column]
+        return ValueError(f"{self.origin}, row {row}, column {name!r}: {problem}{in_all(faulty)}")
+
+    def leave_out(self, faulty: np.ndarray, column: int, problem: str, incomplete: str) -> None:
+        """Refuse cells that cannot be used, or count them in a caution if they may be left out."""
+        if not faulty.any():
+            return
+        if incomplete == "error":
+            fix = "correct it, or pass incomplete='drop' or 'skip' to leave it out"
+            raise self.error(faulty, column, f"{problem}; {fix}")
+        self.cautions.append(str(self.error(faulty, column, f"{problem}; it was left out")))
+
+
+def in_all(faulty: Any) -> str:
+    count = int(np.sum(faulty))
+    return f" ({count:,} rows in all have this fault)" if count > 1 else ""
 
 
 def label(cell: Any) -> str:
@@ -67,7 +83,7 @@ def labels(sheet: Sheet, column: int) -> tuple[np.ndarray, list[str]]:
     codes, names = distinct(sheet, column)
     if "" in names:
         raise sheet.error(
-            sheet.cells.index[np.argmax(codes == names.index(""))],
+            codes == names.index(""),
             column,
             "the cell is empty; fill it in, or leave such rows out with "
             f"without={{{sheet.names[column]!r}: ''}}",

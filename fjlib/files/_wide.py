@@ -29,12 +29,12 @@ def station_columns(jobs: Jobs, options: Options) -> list[int]:
     if not columns:
         raise ValueError(f"{sheet.origin} has no column of times beside {options.columns}")
     if len(jobs.ids) < len(jobs.of_row):
-        twice = np.argmax(pd.Series(jobs.of_row).duplicated())
+        twice = pd.Series(jobs.of_row).duplicated().to_numpy()
         raise sheet.error(
-            sheet.cells.index[twice],
+            twice,
             sheet.find(as_list(options.job)[0], "job"),
-            f"{jobs.name(jobs.of_row[twice])} is given twice; "
-            "for a table with a row a task pass station= and duration=",
+            f"{jobs.name(jobs.of_row[twice][0])} is given twice; "
+            "for a table with one row per task pass station= and duration=",
         )
     return columns
 
@@ -78,5 +78,5 @@ def _not_a_station(sheet: Sheet, column: int, kind: str) -> ValueError:
     return ValueError(
         f"{sheet.origin}: column {name!r} (number {column + 1}) looks like {kind}, not task times; "
         f"list the stations with stations=[...], or set this column aside with job={name!r}. "
-        "For a table with a row a task, pass job=, station= and duration="
+        "For a table with one row per task, pass job=, station= and duration="
     )

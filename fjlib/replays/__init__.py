@@ -5,8 +5,8 @@ comes in rushes, so the order can change the answer many times over. A replay ke
 numbers are exact for that log, but they are not a steady state.
 """
 
-# Inside: _log holds the jobs, _replay serves them, _doubts gives the cautions, and _order the
-# comparison with shuffles.
+# Inside: _log holds the jobs, which _arrays checks, and _replay serves them. _mismatch compares
+# them with the record, _order with shuffles, and _doubts says if the log is too short.
 from ._log import Log
 from ._order import OrderCheck
 from ._replay import Replay, replay

@@ -3,77 +3,80 @@
 import numpy as np
 
 from .._capacity import FULL_LOAD, Capacity, unit_hint
-from .._checks import Floats
-from .._series.stretches import STRETCHES
+from .._checks import Floats, Ints
+from .._logs.stretches import STRETCHES
+from .._logs.work import Work
 from ._log import Log
 
 _LEAST_STRETCH = 25  # jobs
 _MEMORIES = 10  # of the slowest queue, that a stretch must last
 _LAST_PART = 0.25  # of the jobs; a queue that lasts through it has not cleared
 
+_Queues = list[tuple[Ints, np.ndarray]]  # for each station, its tasks' jobs and whether they waited
+
 
 def doubts(log: Log, capacity: Capacity, demand: float, waiting: Floats) -> tuple[str, ...]:
-    loads = capacity.loads(log._mean_work * demand, log.mean_gap)
+    """``waiting`` has an entry for each task."""
+    work, waited = log._work, waiting > 0
+    loads = capacity.loads(work.mean_work * demand, log.mean_gap)
+    queues = [(work.tasks.job[own], waited[own]) for own in work.by_station]
     doubt = (
-        _overloaded(log.names, loads)
-        or _never_clears(log.names, waiting)
-        or _too_short(waiting, _memory(log, capacity, demand, loads))
+        _overloaded(log, loads)
+        or _never_clears(log, queues)
+        or _too_short(len(log), queues, _memory(work, capacity, demand, loads))
     )
     return (doubt,) if doubt else ()
 
 
-def _overloaded(names: tuple[str, ...], loads: Floats) -> str:
+def _overloaded(log: Log, loads: Floats) -> str:
     k = int(np.argmax(loads))
     if not FULL_LOAD <= loads[k] < np.inf:
         return ""
     return (
-        f"The backlog never clears at {names[k]!r}, whose load is {loads[k]:.4g}. "
+        f"The backlog never clears at {log.names[k]!r}, whose load is {loads[k]:.4g}. "
         "The figures hold for this log alone, and would grow with a longer one."
-        f"{unit_hint(loads[k])}"
+        + ("" if log._origin.units_known else unit_hint(loads[k]))
     )
 
 
-def _never_clears(names: tuple[str, ...], waiting: Floats) -> str:
-    last = waiting[-max(int(_LAST_PART * len(waiting)), _LEAST_STRETCH) :]
-    stuck = ~(last == 0).any(axis=0) & ((last > 0).sum(axis=0) >= _LEAST_STRETCH)
-    if not stuck.any():
-        return ""
-    return (
-        f"The backlog never clears at {names[int(np.argmax(stuck))]!r} during the last "
-        f"{len(last):,} jobs. The figures depend on where the log ends, so its intervals say "
-        "little about another log."
-    )
+def _never_clears(log: Log, queues: _Queues) -> str:
+    last = min(max(int(_LAST_PART * len(log)), _LEAST_STRETCH), len(log))
+    for name, (jobs, waited) in zip(log.names, queues, strict=True):
+        first = jobs.searchsorted(len(log) - last)
+        if waited[first:].all() and len(np.unique(jobs[first:])) >= _LEAST_STRETCH:
+            return (
+                f"The backlog never clears at {name!r} during the last {last:,} jobs. The figures "
+                "depend on where the log ends, so its intervals say little about another log."
+            )
+    return ""
 
 
-def _too_short(waiting: Floats, memory: float) -> str:
-    needed = STRETCHES * max(_LEAST_STRETCH, _MEMORIES * memory, _longest_queue(waiting))
-    if len(waiting) >= needed:
+def _too_short(jobs: int, queues: _Queues, memory: float) -> str:
+    longest = max(_longest_queue(*queue) for queue in queues)
+    needed = STRETCHES * max(_LEAST_STRETCH, _MEMORIES * memory, longest)
+    if jobs >= needed:
         return ""
     return (
-        f"The log is too short for its intervals: it has {len(waiting):,} jobs, and its queues "
+        f"The log is too short for its intervals: it has {jobs:,} jobs, and its queues "
         f"call for at least {float(f'{needed:.2g}'):,.0f}. The figures are exact for this log, "
         "but another like it could differ by more than the intervals say."
     )
 
 
-def _memory(log: Log, capacity: Capacity, demand: float, loads: Floats) -> float:
+def _memory(work: Work, capacity: Capacity, demand: float, loads: Floats) -> float:
     """The jobs over which the slowest queue would forget its past, were they independent.
 
     A log that is short for its load may by luck hold no long queue, and then looks most precise.
     """
-    if not log.mean_gap:
+    if not work.gaps.any():
         return 0.0
-    gaps = np.diff(log.arrivals) / demand
-    work = np.nan_to_num(log.tasks).var(axis=0) / (capacity.rates * capacity.servers) ** 2
-    return float(np.max((work + gaps.var()) / (gaps.mean() * (1 - loads)) ** 2))
+    gaps = work.gaps / demand
+    variance = work.work_variance / (capacity.rates * capacity.servers) ** 2
+    return float(np.max((variance + gaps.var()) / (gaps.mean() * (1 - loads)) ** 2))
 
 
-def _longest_queue(waiting: Floats) -> int:
+def _longest_queue(jobs: Ints, waited: np.ndarray) -> int:
     """The most jobs from one task that did not wait to the next, with some waiting between."""
-    longest = 0
-    for waits in waiting.T:
-        visits = np.flatnonzero(~np.isnan(waits))
-        firsts = np.flatnonzero(waits[visits] == 0)
-        lasts = np.append(firsts[1:], len(visits)) - 1
-        longest = max(longest, int((visits[lasts] - visits[firsts]).max()))
-    return longest
+    firsts = np.flatnonzero(~waited)
+    lasts = np.append(firsts[1:], len(jobs)) - 1
+    return int((jobs[lasts] - jobs[firsts]).max())

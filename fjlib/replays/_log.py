@@ -1,7 +1,9 @@
 """`Log`, and the model that is made from one."""
 
+import copy
 import datetime
 from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from functools import cached_property
 from typing import Any
 
@@ -9,12 +11,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks
-from .._capacity import FULL_LOAD, Capacity
-from .._checks import Floats, Origin, read_only
+from .._capacity import FULL_LOAD
+from .._checks import Floats, Ints, Origin, read_only
+from .._logs.given import Given, work_and_record
 from .._results import described
+from .._running.limits import TABLES_PER_LAW, room_for_tables
 from ..joint import JointEmpirical
 from ..laws import Empirical
 from ..network import Network
+from ._arrays import given_as_arrays
+from ._mismatch import doubt_against, doubt_default_servers
 from ._order import OrderCheck, compare_with_shuffles
 
 
@@ -24,11 +30,19 @@ class Log:
     Parameters
     ----------
     arrivals
-        Shape (n,): the instants at which the jobs came. Dates become seconds from the first.
+        Shape (n,): the instants at which the jobs came. Dates become seconds from the first. Whole
+        numbers too long for a float, such as Unix nanoseconds, also count from the first.
     tasks
         Shape (n, K): their task times, without queueing. NaN marks a station that a job skips.
     names
-        Station names; by default a DataFrame's column labels, or "1" to "K".
+        Station names; by default a DataFrame's column labels, or "1" to "K". With ``station``, its
+        labels in the order wanted.
+    job, station
+        A label for each task, where a job may have several tasks at a station. With either, all
+        arguments but ``names`` have one entry per task, and a job arrives at its earliest.
+    ready, start
+        In the shape of ``tasks``: the instants at which they became ready and started, as in
+        `read_log`. With ``start``, results are checked against what the log recorded.
     """
 
     def __init__(
@@ -37,21 +51,30 @@ class Log:
         tasks: Any,
         names: Sequence[str] | None = None,
         *,
-        _origin: Origin = Origin(),
+        job: Any = None,
+        station: Any = None,
+        ready: Any = None,
+        start: Any = None,
     ) -> None:
-        instants, start = _instants(arrivals)
-        self._origin = _origin._replace(start=_origin.start or start)
-        table = _checks.array("tasks", tasks, ndim=2, zero_ok=True, nan_ok=True)
-        if len(instants) != len(table):
-            raise ValueError(
-                f"there are {len(instants):,} arrivals but {len(table):,} rows of tasks; "
-                "give each job one of each"
-            )
-        names = JointEmpirical(tasks, names=names, missing="skip").names  # which checks the skips
-        self._names = _checks.station_names(names, table.shape[1])
-        order = np.argsort(instants, kind="stable")
-        self._arrivals, self._tasks = read_only(instants[order]), read_only(table[order])
+        self._take(given_as_arrays(arrivals, tasks, names, job, station, ready, start))
+        _checks.warn(self.cautions)
+
+    def _take(self, given: Given) -> "Log":
+        given, cautions = given.by_arrival(), [*given.origin.cautions]
+        self._work, self._record = work_and_record(given, cautions)
+        self._origin, self._names = given.origin._replace(cautions=tuple(cautions)), given.names
+        self._jobs, self._arrivals = read_only(given.ids), read_only(given.arrivals)
         self._orders: dict[tuple, OrderCheck] = {}  # by capacity, since a check takes many replays
+        return self
+
+    @classmethod
+    def _of(cls, given: Given) -> "Log":
+        return cls.__new__(cls)._take(given)
+
+    def _renamed(self, names: Any) -> "Log":
+        log = copy.copy(self)
+        log._names = _checks.station_names(names, len(self.names))
+        return log
 
     def __len__(self) -> int:
         """The number of jobs."""
@@ -62,8 +85,25 @@ class Log:
         return self._arrivals
 
     @property
+    def jobs(self) -> np.ndarray:
+        """The jobs' ids. Where none were given, their rows in the file or places in the arrays."""
+        return self._jobs
+
+    @cached_property
     def tasks(self) -> Floats:
-        return self._tasks
+        """Shape (n, K): the sum of a job's task times at each station; NaN where it has none."""
+        with self._room_for_tables(1):
+            return read_only(self._work.table(self._work.tasks.size))
+
+    @property
+    def recorded_sojourn(self) -> Floats | None:
+        """Shape (n,): from each arrival to the job's last end. None without starts or ends."""
+        return self._record.sojourn if self._record else None
+
+    @property
+    def recorded_servers(self) -> Ints | None:
+        """Shape (K,): the most servers seen busy at once. None without starts or ends."""
+        return self._record.servers if self._record else None
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -77,12 +117,13 @@ class Log:
     @property
     def mean_gap(self) -> float:
         """The mean time between arrivals; 0 if all jobs came at once."""
-        return float(self._arrivals[-1] - self._arrivals[0]) / max(len(self) - 1, 1)
+        return float(self._work.arrivals[-1] - self._work.arrivals[0]) / max(len(self) - 1, 1)
 
     @property
     def visits(self) -> Floats:
         """The share of the jobs that have a task at each station, shape (K,)."""
-        return (~np.isnan(self._tasks)).mean(axis=0)
+        jobs = self._work.tasks.job
+        return np.array([len(np.unique(jobs[own])) for own in self._work.by_station]) / len(self)
 
     @property
     def dropped(self) -> int:
@@ -91,7 +132,7 @@ class Log:
 
     @property
     def cautions(self) -> tuple[str, ...]:
-        """What `read_log` doubted, a sentence each. Results inherit them."""
+        """What was doubted as the log was read, a sentence each. Results inherit them."""
         return self._origin.cautions
 
     def network(
@@ -103,7 +144,8 @@ class Log:
         """The model that draws this log's gaps, and its jobs, independently.
 
         If `check_order` finds that their order matters, the network and all its results carry a
-        caution. Its ``with_rates`` and ``with_servers`` check again.
+        caution. Its ``with_rates`` and ``with_servers`` check again. The model has at most one
+        task per station, ready on arrival, so it refuses any other log.
         """
         network = _NetworkOfLog(self, rates, join, servers)
         _checks.warn(network.cautions, already_warned=self.cautions)
@@ -116,16 +158,32 @@ class Log:
         servers: ArrayLike | None = None,
     ) -> OrderCheck:
         """Compare the replay's mean sojourn time with those of the same log in random orders."""
-        capacity = Capacity.checked(len(self.names), rates, servers, join)
+        capacity = self._work.capacity(rates, servers, join)
         key = (*capacity.rates, *capacity.servers, capacity.join)
         if key not in self._orders:
-            self._orders[key] = compare_with_shuffles(capacity, np.diff(self.arrivals), self.tasks)
+            self._orders[key] = compare_with_shuffles(self._work, capacity)
         return self._orders[key]
 
+    def _doubts(self, servers: Any) -> tuple[str, ...]:
+        """The cautions of any result from this log, given the user's argument ``servers``."""
+        left = self._record and servers is None and doubt_default_servers(self._record, self.names)
+        return self.cautions + self._mismatch + (left or ())
+
     @cached_property
-    def _mean_work(self) -> Floats:
-        """The mean requirement that a job brings to each station, with a skip as 0."""
-        return np.nansum(self._tasks, axis=0) / len(self)
+    def _mismatch(self) -> tuple[str, ...]:
+        return doubt_against(self._record, self._work) if self._record else ()
+
+    @property
+    def _why_no_model(self) -> str:
+        """Empty if `network` can take these jobs."""
+        if self._work.late:
+            return f"{self._work.late:,} of its tasks become ready only after their job arrives"
+        if self._work.repeats:
+            return "some of its jobs have several tasks at one station"
+        return "" if self.mean_gap else "it has no two arrivals at different times"
+
+    def _room_for_tables(self, count: int) -> AbstractContextManager[None]:
+        return room_for_tables(count, len(self), len(self.names))
 
     def __repr__(self) -> str:
         size = f"{len(self):,} jobs, {len(self.names)} stations"
@@ -136,34 +194,25 @@ class _NetworkOfLog(Network):
     """It keeps its log, since an order that is harmless at one load can matter at another."""
 
     def __init__(self, log: Log, rates: Any, join: Any, servers: Any) -> None:
-        if not log.mean_gap:
+        if log._why_no_model:
             raise ValueError(
-                "a model needs at least two arrivals at different times; use replay() for this log"
+                "the model needs gaps, and jobs with at most one task per station that is ready on "
+                f"arrival, but {log._why_no_model}; use replay() for this log"
             )
-        capacity, cautions = Capacity.checked(len(log.names), rates, servers, join), log.cautions
-        load = capacity.loads(log._mean_work, log.mean_gap).max()
+        capacity, cautions = log._work.capacity(rates, servers, join), log._doubts(servers)
+        self._log, self._default_servers = log, servers is None
+        load = capacity.loads(log._work.mean_work, log.mean_gap).max()
         if load < FULL_LOAD:  # otherwise the network is refused below, without this wait
             cautions += log.check_order(rates, join, servers)._cautions(load)
         # On the laws, the cautions also reach any other network that is built from them.
-        gaps = Empirical(np.diff(log.arrivals), _origin=Origin(cautions))
-        origin = Origin(cautions, log.dropped)
-        jobs = JointEmpirical(log.tasks, names=log.names, missing="skip", _origin=origin)
-        super().__init__(gaps, jobs, rates, join, servers=servers)
-        self._log = log
+        gaps = Empirical(log._work.gaps, _origin=Origin(cautions))
+        origin = log._origin._replace(cautions=cautions)
+        with log._room_for_tables(TABLES_PER_LAW):
+            jobs = JointEmpirical(log.tasks, names=log.names, missing="skip", _origin=origin)
+            super().__init__(gaps, jobs, rates, join, servers=servers)
 
     def with_rates(self, rates: ArrayLike) -> Network:
-        return self._log.network(rates, self.join, self.servers)
+        return self._log.network(rates, self.join, None if self._default_servers else self.servers)
 
     def with_servers(self, servers: ArrayLike) -> Network:
         return self._log.network(self.rates, self.join, servers)
-
-
-def _instants(arrivals: Any) -> tuple[Floats, datetime.datetime | None]:
-    """The arrivals as numbers, and the date that they count from if they were dates."""
-    given, start = np.asarray(arrivals), None
-    if given.ndim == 1 and given.size and isinstance(given[0], np.datetime64 | datetime.datetime):
-        import pandas as pd
-
-        dates = pd.DatetimeIndex(given)
-        start, given = dates.min(), np.asarray((dates - dates.min()).total_seconds())
-    return _checks.array("arrivals", given, signed=True), start

@@ -9,9 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .._capacity import Capacity
-from .._checks import Floats
-from .._sampler.replaying import serve
-from .._series.patterns import has_pattern
+from .._logs.patterns import has_pattern
+from .._logs.work import Work
 
 _MOST_SHUFFLES, _FEWEST_SHUFFLES = 999, 19
 _MOST_TASKS = 5 * 10**7  # to serve in all, unless that allows fewer than the fewest shuffles
@@ -42,22 +41,23 @@ class OrderCheck(NamedTuple):
     def _cautions(self, load: float) -> tuple[str, ...]:
         caution = (
             f"The order of the log matters: at a highest load of {load:.3g}, its mean sojourn time "
-            f"is {_short(self.in_order)} as recorded and {_short(self.shuffled)} when shuffled. "
+            f"is {short(self.in_order)} in its own order and {short(self.shuffled)} when shuffled. "
             "The model ignores the order, so believe replay() instead."
         )
         return (caution,) if self.matters else ()
 
 
-def compare_with_shuffles(capacity: Capacity, gaps: Floats, tasks: Floats) -> OrderCheck:
+def compare_with_shuffles(work: Work, capacity: Capacity) -> OrderCheck:
     rng = np.random.default_rng(0)  # so that one log always gets one verdict
-    most = int(np.clip(_MOST_TASKS // tasks.size, _FEWEST_SHUFFLES, _MOST_SHUFFLES))
-    chance = _CHANCE_WITH_PATTERN if has_pattern(gaps, tasks) else _CHANCE
+    sizes = work.tasks.size
+    most = int(np.clip(_MOST_TASKS // len(sizes), _FEWEST_SHUFFLES, _MOST_SHUFFLES))
+    patterned = has_pattern([work.gaps, *(sizes[own] for own in work.by_station)])
+    chance = _CHANCE_WITH_PATTERN if patterned else _CHANCE
     ranks_out = int(chance * (most + 1))  # on each side; 0 if the shuffles are too few
-    in_order, means = float(serve(capacity, gaps, tasks).sojourn.mean()), []
+    in_order, means = float(work.serve(capacity).sojourn.mean()), []
     above = below = 0
     for done in range(1, most + 1):
-        jobs = tasks.take(rng.permutation(len(tasks)), axis=0)
-        means.append(serve(capacity, rng.permutation(gaps), jobs).sojourn.mean())
+        means.append(work.serve(capacity, shuffle=rng).sojourn.mean())
         above, below = above + (means[-1] >= in_order), below + (means[-1] <= in_order)
         ordinary = min(above, below) >= max(ranks_out, 1)
         # Were its rank ordinary, some shuffle would almost surely have passed it by now.
@@ -77,5 +77,5 @@ def _is_settled(in_order: float, means: list[float], outside: bool) -> bool:
     return excess < -doubt or (outside and excess > doubt)
 
 
-def _short(value: float) -> str:
+def short(value: float) -> str:
     return np.format_float_positional(value, 4, fractional=False, trim="-")

@@ -1,7 +1,7 @@
 """`replay` and its result."""
 
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 from .. import _checks
 from .._capacity import Capacity
 from .._checks import Floats, Ints
+from .._logs.stretches import mean_over_jobs, mean_over_tasks, mean_over_time, quantile_ranks
 from .._results import described, job_table, quantile_table, summary_table
-from .._sampler.replaying import serve
-from .._series.stretches import mean_over_jobs, mean_over_time, quantile_ranks
+from .._sampler.compiled.replay import Served
 from ..intervals import Interval
 from ._doubts import doubts
 from ._log import Log
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Replay:
-    """What each job of a log met, a row a job in order of arrival.
+    """What each job of a log met, one row per job in order of arrival.
 
     The figures are exact for this log. An interval is for the same figure over many logs like it.
     It comes from eight consecutive stretches, and holds that figure somewhat less often than its
@@ -35,6 +35,7 @@ class Replay:
         Shape (n,): the time from a job's arrival until ``join`` of its tasks are done.
     waiting
         Shape (n, K): the time each task queues before service; NaN where a job skips a station.
+        Where a job has several tasks at a station, it is their mean; see `task_frame`.
     gradient
         Shape (n, K): the derivative of the job's sojourn time in each station's rate.
     cautions
@@ -66,12 +67,12 @@ class Replay:
     @property
     def arrivals(self) -> Floats:
         """The instants at which the jobs arrive in the replay, from 0."""
-        return (self.log.arrivals - self.log.arrivals[0]) / self.demand
+        return (self.log._work.arrivals - self.log._work.arrivals[0]) / self.demand
 
     @property
     def loads(self) -> Floats:
         """The work that arrives over the work that can be done, shape (K,). It may pass 1."""
-        return self._capacity.loads(self.log._mean_work * self.demand, self.log.mean_gap)
+        return self._capacity.loads(self.log._work.mean_work * self.demand, self.log.mean_gap)
 
     @property
     def mean_sojourn(self) -> Interval:
@@ -82,15 +83,17 @@ class Replay:
         """Every mean with its interval, indexed by quantity and station, as for a `Sample`.
 
         The counts are averages over the time from the first arrival until the last task is done.
+        A task is in its station from when it is ready.
         """
-        arrived = self.arrivals[:, None]
-        done, left = arrived + self.waiting + self.log.tasks / self.rates, arrived.T + self.sojourn
-        end = float(np.nanmax(done))
+        tasks, served = self.log._work.tasks, self._served
+        arrived = self.arrivals[tasks.job]
+        done, left = arrived + served.end, arrived + self.sojourn[tasks.job]
+        end = float(done.max())
         intervals = {
             "sojourn": mean_over_jobs(self.sojourn, level),
-            "waiting": mean_over_jobs(self.waiting, level),
-            "in_station": mean_over_time(arrived, done, end, level),
-            "unsynchronized": mean_over_time(done, np.maximum(done, left.T), end, level),
+            "waiting": mean_over_tasks(served.waiting, tasks, level),
+            "in_station": mean_over_time(arrived + served.ready, done, tasks, end, level),
+            "unsynchronized": mean_over_time(done, np.maximum(done, left), tasks, end, level),
             "gradient": mean_over_jobs(self.gradient, level),
         }
         return summary_table(self, self.names, intervals, few_events=False)
@@ -104,10 +107,43 @@ class Replay:
         return quantile_table(self, q, partial(quantile_ranks, self.sojourn, level))
 
     def to_frame(self) -> "pd.DataFrame":
-        """A row a job, with columns ``arrival``, ``sojourn`` and ``<quantity>_<station>``."""
+        """One row per job: ``arrival``, ``sojourn``, ``<quantity>_<station>`` and the ``job``'s id.
+
+        ``recorded_sojourn`` follows if the log has it.
+        """
         frame = job_table(self, self.names, ("waiting", "gradient"))
         frame.insert(0, "arrival", self.log.arrivals)
+        frame["job"] = self.log.jobs
+        if self.log.recorded_sojourn is not None:
+            frame["recorded_sojourn"] = self.log.recorded_sojourn
         return frame
+
+    def task_frame(self) -> "pd.DataFrame":
+        """One row per task: its ``job`` and ``station``, and its times in the replay.
+
+        ``ready``, ``start`` and ``end`` count from its job's arrival, and ``waiting`` is the time
+        between the first two. If the log has them, ``recorded_ready`` and so on follow.
+        """
+        import pandas as pd
+
+        work, served = self.log._work, self._served
+        tasks, came = work.tasks, work.arrivals[work.tasks.job]
+        columns = {"job": self.log.jobs[tasks.job]}
+        columns["station"] = np.array(self.names, object)[tasks.station]
+        columns |= {"ready": served.ready, "start": served.ready + served.waiting}
+        columns |= {"end": served.end, "waiting": served.waiting}
+        if tasks.start is not None:
+            for name in ("ready", "start", "end"):
+                columns[f"recorded_{name}"] = getattr(tasks, name) - came
+            columns["recorded_waiting"] = np.maximum(tasks.start - tasks.ready, 0)
+        frame = pd.DataFrame(columns)
+        frame.attrs.update(approximations=self.approximations, cautions=self.cautions)
+        return frame
+
+    @cached_property
+    def _served(self) -> Served:
+        """Found again when it is needed, since most replays are made only for their means."""
+        return self.log._work.serve(self._capacity, self.demand)
 
     @property
     def _capacity(self) -> Capacity:
@@ -115,6 +151,8 @@ class Replay:
 
     def __repr__(self) -> str:
         mean = f"mean sojourn {self.sojourn.mean():.6g}; over logs like it {self.mean_sojourn}"
+        if self.log.recorded_sojourn is not None:
+            mean += f"; recorded {self.log.recorded_sojourn.mean():.6g}"
         return described(self, f"{len(self):,} jobs, {len(self.names)} stations", mean)
 
 
@@ -127,26 +165,30 @@ def replay(
 ) -> Replay:
     """Serve a log's jobs as they came, starting with no work in the network.
 
-    Any load is allowed. A caution says if a backlog never clears, or if the log is too short for
-    its intervals.
+    Any load is allowed. A caution says if the system as recorded replays over 10% away from the
+    recorded mean, if a backlog never clears, or if the log is too short for its intervals.
 
     Parameters
     ----------
     rates, join, servers
-        As in `Network`. A rate of 1 is the speed at which the tasks were measured.
+        As in `Network`. A rate of 1 is the speed at which the tasks were measured. There is one
+        server per station by default; ``log.recorded_servers`` gives those that the log shows.
     demand
         How much faster the jobs come: 1.2 divides every gap by 1.2.
     """
     if not isinstance(log, Log):
         raise TypeError(f"log must be a fjlib.Log, not {type(log).__name__}; see read_log")
-    capacity = Capacity.checked(len(log.names), rates, servers, join)
-    result = replayed(log, capacity, _checks.number("demand", demand))
+    capacity = log._work.capacity(rates, servers, join)
+    result = replayed(log, capacity, _checks.number("demand", demand), log._doubts(servers))
     _checks.warn(result.cautions, already_warned=log.cautions)
     return result
 
 
-def replayed(log: Log, capacity: Capacity, demand: float = 1.0) -> Replay:
-    """`replay`, without its checks and warnings."""
-    times = serve(capacity, np.diff(log.arrivals) / demand, log.tasks)
-    cautions = log.cautions + doubts(log, capacity, demand, times.waiting)
-    return Replay(*times, log, *capacity, demand, cautions)
+def replayed(log: Log, capacity: Capacity, demand: float, cautions: tuple[str, ...]) -> Replay:
+    """`replay`, without its checks and warnings. It adds its own doubts to the cautions."""
+    work = log._work
+    with log._room_for_tables(2):
+        served = work.serve(capacity, demand)
+        waiting, gradient = work.table(served.waiting, mean=True), work.gradient(capacity, served)
+    cautions += doubts(log, capacity, demand, served.waiting)
+    return Replay(served.sojourn, waiting, gradient, log, *capacity, demand, cautions)

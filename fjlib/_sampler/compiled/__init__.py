@@ -7,5 +7,6 @@
 - Where there are `pools` of servers or skipped stations, `coupling` finds the state on top of the
   walk, and `coupled_draws` makes the sample.
 - `runs` follows either exact state with many jobs for an estimate, side by side in `lanes`.
-- `kernels` holds the entry points, of which one replays a log by the same steps.
+- `kernels` holds the sampler's entry points.
+- `replay` serves a log's tasks at the same pools, with nothing random.
 """

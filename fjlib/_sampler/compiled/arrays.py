@@ -130,14 +130,6 @@ class RunPair(NamedTuple):
         return cls(lower, upper, np.empty((path_rows + 1, stations)), *by_station)
 
 
-class Times(NamedTuple):
-    """The arrays of a `Replay`."""
-
-    sojourn: Floats
-    waiting: Floats
-    gradient: Floats
-
-
 class Draws(NamedTuple):
     """The arrays of a `Sample`."""
 

@@ -1,6 +1,6 @@
 """From the walk's maximum to one draw of every output."""
 
-from .arrays import UNTILTED, Draws, Laws, Model, ReplayModel, State, Times
+from .arrays import UNTILTED, Draws, Laws, Model, State
 from .jit import inlined
 from .serving import add_gradient, joined, pass_gap, serve, start_from_maximum
 from .stream import Stream, uniform
@@ -56,7 +56,7 @@ def draw_age(rng: Stream, model: Model, laws: Laws | None, gap: float) -> float:
 
 
 @inlined
-def write_times(model: Model | ReplayModel, state: State, out: Draws | Times, i: int) -> None:
+def write_times(model: Model, state: State, out: Draws, i: int) -> None:
     """The waits, sojourn time and gradient of the job that has just been served."""
     stations = state.wait.size
     for k in range(stations):

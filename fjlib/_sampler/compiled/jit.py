@@ -26,6 +26,7 @@ inlined = njit(forceinline=True, **_OPTIONS)
 called = njit(forceinline=False, **_OPTIONS)
 # The only way for such a function to return a slice. It also spares compiling a large one twice.
 pasted = njit(inline="always", **_OPTIONS)
+allocating = njit(forceinline=True, **_OPTIONS | {"_nrt": True})  # which does count references
 
 
 def require_compiler() -> None:

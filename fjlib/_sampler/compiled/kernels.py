@@ -1,20 +1,17 @@
-"""The entry points of the compiled code, cached on disk.
+"""The entry points of the compiled sampler, cached on disk.
 
 Each returns false or -1 if it was cut short, as when ``stop[0]`` is set.
 """
 
 import numpy as np
 
-from ..._checks import Floats
-from .arrays import Draws, Laws, Model, ReplayModel, RunPair, State, Times
+from .arrays import Draws, Laws, Model, RunPair, State
 from .coupled_draws import observe_coupled
 from .coupling import couple, start_runs
-from .draws import observe, write_times
+from .draws import observe
 from .jit import compiled
 from .lanes import Lanes
-from .pools import rewind
 from .runs import follow, start_lane
-from .serving import serve_from
 from .stream import LANES, Stream
 from .walk import find_maximum
 
@@ -84,20 +81,3 @@ def go_back_once(
     for k, station in enumerate(model.stations):
         start_runs(station, state, pair, k)
     return horizon
-
-
-@compiled
-def replay_jobs(
-    model: ReplayModel, pools: np.ndarray, state: State, gaps: Floats, tasks: Floats, out: Times
-) -> None:
-    """Serve given jobs in order, from empty. Nothing is random, and nothing cuts it short."""
-    # Setting the clock back touches every server, so large pools do it less often.
-    now, period = 0.0, len(pools) // len(model.stations)
-    for job in range(len(tasks)):
-        for k, station in enumerate(model.stations):
-            serve_from(pools, station, state, k, now, tasks[job, k] / station.rate)
-        write_times(model, state, out, job)
-        now += gaps[job] if job < len(gaps) else 0.0
-        if job % period == 0:
-            rewind(pools, now)
-            now = 0.0

@@ -19,17 +19,20 @@ def pool_of(station: Any, servers: np.ndarray) -> np.ndarray:
 
 
 @inlined
+def offer(pool: np.ndarray, now: float, tolerance: float) -> tuple[float, float]:
+    """The wait of a task that came now, and the work before it in its server's busy period."""
+    waits = pool[0].free_at - now > tolerance
+    return (pool[0].free_at - now) * waits, pool[0].busy_work * waits
+
+
+@inlined
 def serve_at_pool(
     pool: np.ndarray, now: float, task: float, tolerance: float
 ) -> tuple[float, float]:
-    """Return the task's wait, and the work before it in its server's busy period.
-
-    A skipped task, which is NaN, changes nothing and returns what a task would have met.
-    """
-    waits = pool[0].free_at - now > tolerance
-    wait, earlier_work = (pool[0].free_at - now) * waits, pool[0].busy_work * waits
+    """Take the `offer`, and return it. A skipped task, which is NaN, changes nothing."""
+    wait, earlier_work = offer(pool, now, tolerance)
     if not math.isnan(task):
-        _replace_top(pool, (now + wait + task, earlier_work + task), tolerance)
+        replace_top(pool, (now + wait + task, earlier_work + task), tolerance)
     return wait, earlier_work
 
 
@@ -41,29 +44,25 @@ def rewind(pool: np.ndarray, now: float) -> None:
 
 
 @inlined
-def _replace_top(pool: np.ndarray, new: tuple[float, float], tolerance: float) -> None:
-    """Put the server back in its place in the heap."""
+def replace_top(pool: np.ndarray, new: tuple[float, float], tolerance: float) -> int:
+    """Put the server back in the heap with these values, and return its place."""
     place, child = 0, 1
     while child < len(pool):
         if child + 1 < len(pool):
             child += _sooner(_get(pool, child + 1), _get(pool, child), tolerance)
         if not _sooner(_get(pool, child), new, tolerance):
             break
-        _put(pool, place, _get(pool, child))
+        pool[np.uint64(place)] = pool[np.uint64(child)]
         place, child = child, 2 * child + 1
-    _put(pool, place, new)
+    server = pool[np.uint64(place)]
+    server.free_at, server.busy_work = new
+    return place
 
 
 @inlined
 def _get(pool: np.ndarray, i: int) -> tuple[float, float]:
     server = pool[np.uint64(i)]  # an unsigned index spares the test for a negative one
     return server.free_at, server.busy_work
-
-
-@inlined
-def _put(pool: np.ndarray, i: int, values: tuple[float, float]) -> None:
-    server = pool[np.uint64(i)]
-    server.free_at, server.busy_work = values
 
 
 @inlined

@@ -7,7 +7,7 @@ import numpy as np
 from .arrays import Laws, Model, RunPair, State
 from .jit import called, fma, inlined, never_inline
 from .lanes import Lanes, draw_jobs
-from .pools import pool_of, rewind, serve_at_pool
+from .pools import offer, pool_of, rewind, serve_at_pool
 from .serving import joined, start_from_maximum
 from .stream import LANES, Stream
 from .variates import work_of
@@ -28,7 +28,7 @@ def start_lane(model: Model, state: State, pair: RunPair | None, lanes: Lanes, l
             copy.free_at, copy.busy_work = server.free_at, server.busy_work
         for k, station in enumerate(model.stations):
             pool = pool_of(station, pair.lower)
-            state.wait[k], state.busy_work[k] = serve_at_pool(pool, now, np.nan, station.tolerance)
+            state.wait[k], state.busy_work[k] = offer(pool, now, station.tolerance)
     for k, task in enumerate(lanes.tasks):
         task.wait[lane], task.busy_work[lane] = state.wait[k], state.busy_work[k]
     lanes.job.wait_level[lane] = joined(model, state.wait, state.to_join)
@@ -146,7 +146,7 @@ def _serve_pools(model: Model, lanes: Lanes) -> None:
         for lane in range(LANES):
             pool, now = pool_of(station, lanes.servers[lane]), job.now[lane]
             serve_at_pool(pool, now, task.time[lane], station.tolerance)
-            offered = serve_at_pool(pool, now + job.gap[lane], np.nan, station.tolerance)
+            offered = offer(pool, now + job.gap[lane], station.tolerance)
             task.wait[lane], task.busy_work[lane] = offered
     for lane in range(LANES):
         job.now[lane] += job.gap[lane]

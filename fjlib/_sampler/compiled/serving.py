@@ -55,9 +55,7 @@ def joined(model: Model | ReplayModel, values: np.ndarray, scratch: Floats) -> f
 
 
 @inlined
-def add_gradient(
-    model: Model | ReplayModel, state: State, sojourn: float, gradient: Floats
-) -> None:
+def add_gradient(model: Model, state: State, sojourn: float, gradient: Floats) -> None:
     """Theorem 3.1 of the paper, less the division by the rate. Stations that tie share it."""
     tied = sum_of_tied = 0
     for k in range(state.time.size):

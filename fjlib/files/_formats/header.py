@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._options import Options
-from .._sheet import MISSING, ROWS_SEARCHED, Sheet, folded, has_all, is_value, label
+from .._sheet import MISSING, ROWS_SEARCHED, Sheet, folded, has_all, in_all, is_value, label
 from .._values.spans import has_units
 
 _Rows = dict[int, list[Any]]  # the cells that are not blank, by the number of their row
@@ -47,10 +47,10 @@ def under_header(cells: pd.DataFrame, origin: str, options: Options) -> Sheet:
         raise ValueError(f"{origin} has a header and no data below it")
     used = [i for i, name in enumerate(names) if name or not _blank(body[i]).all()]
     if header and not names[used[-1]]:
-        row = body.index[~_blank(body[used[-1]])][0]
+        wider = ~_blank(body[used[-1]])
         raise ValueError(
-            f"{origin}, row {row}, has more cells than the header in row {header}; "
-            "quote cells that hold the delimiter, or pass delimiter= or header="
+            f"{origin}, row {body.index[wider][0]}, has more cells than the header in row {header}"
+            f"{in_all(wider)}; quote cells that hold the delimiter, or pass delimiter= or header="
         )
     names = [names[i] if header else str(place + 1) for place, i in enumerate(used)]
     return Sheet(body[used].set_axis(range(len(used)), axis=1), names, origin)

@@ -9,12 +9,14 @@ from typing import Any
 import pandas as pd
 from pandas.api.types import is_scalar
 
-from .._sheet import has_all
+from .._sheet import folded, has_all
 from .unpacking import PASS_A_FRAME, check_size
 
 _SPACE = re.compile(r"(?:\s|(?:#|//|```).*+)*+")  # with any comments between documents
 _OPENING = re.compile(rf'{_SPACE.pattern}(?:\{{\s*["}}]|\[\s*(?:[\[\]{{"]|[-\d.]+\s*,))')
-_PAGE_KEY = re.compile(r"(?i)(?:total_?)?count|total|next\w*|page|limit|offset|meta\w*|schema")
+_PAGE_KEY = re.compile(
+    r"(?i)(?:total_?)?count|total(?:_entries)?|(?:next|previous)\w*|page|limit|offset|meta\w*|schema"
+)
 
 
 def is_json(text: str) -> bool:
@@ -25,7 +27,7 @@ def is_json(text: str) -> bool:
 def json_frame(text: str, origin: str, wanted: Sequence[Any]) -> pd.DataFrame:
     """A row a record, numbered from 1. A record within a record gives columns such as a.b."""
     try:
-        records = [record for document in _documents(text) for record in _records_in(document)]
+        records = [one for document in _documents(text) for one in _records_in(document, wanted)]
         if not all(isinstance(record, dict) for record in records):
             raise ValueError(f"{origin} is JSON, but no list of records; {PASS_A_FRAME}")
         rows = [dict(_fields(record)) for record in records]
@@ -73,13 +75,15 @@ def _documents(text: str) -> Iterator[Any]:
         yield document
 
 
-def _records_in(document: Any) -> list[Any]:
+def _records_in(document: Any, wanted: Sequence[Any]) -> list[Any]:
     """A page such as {"total_count": 2, "jobs": [...]} stands for its one list of records."""
     if not isinstance(document, dict):
         return document if isinstance(document, list) else [document]
     columns = [[*one.values()] if isinstance(one, dict) else one for one in document.values()]
     if all(isinstance(one, list) and all(map(is_scalar, one)) for one in columns):
-        return _by_column(document)
+        # Records within a record look the same, but then a name such as a.b is wanted.
+        inner = {folded(name) for name, _ in _fields(document) if name not in document}
+        return [document] if inner & set(map(folded, wanted)) else _by_column(document)
     content = [value for key, value in document.items() if not _PAGE_KEY.fullmatch(key)]
     is_page = len(content) == 1 and isinstance(content[0], list)
     return content[0] if is_page else [document]

@@ -1,85 +1,49 @@
-"""From the bytes of a text file to cells: its encoding and its delimiter."""
+"""From a file's text to cells, by its delimiter."""
 
-import codecs
 import csv
 import io
 import itertools
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any
 
-import chardet
 import pandas as pd
 
 from .._options import Options
-from .._sheet import ROWS_SEARCHED, has_all, is_value
-from .unpacking import PASS_A_FRAME
+from .._sheet import ROWS_SEARCHED, has_all, in_all, is_value
+from .lines import NO_DELIMITER, cut_at_spaces, top_of, without_comments
 
 _DELIMITERS = "\t;|,"  # the comma is last, as it also serves within numbers
-_CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1258), 874, 932, 949)] + ["gb18030", "big5"]
 
 
-def decode(data: bytes, origin: str, encoding: str | None, cautions: list[str]) -> str:
-    """The text. A guess at its code page is added to ``cautions``."""
-    marked = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE))
-    if encoding is None and (marked or b"\0" in data[:4096]):
-        encoding = chardet.detect(data[:4096])["encoding"]
-        if not (encoding or "").lower().startswith(("utf-16", "utf-32")):
-            raise ValueError(
-                f"{origin} is in a binary format that is not read; save it as CSV, "
-                f"or {PASS_A_FRAME}"
-            )
-    try:
-        text = data.decode(encoding or "utf-8")
-    except LookupError:
-        raise ValueError(f"encoding={encoding!r} is unknown; try 'utf-8' or 'cp1252'") from None
-    except UnicodeDecodeError as error:
-        readable = data.decode("utf-8", "ignore")
-        good, bad = len(re.findall(r"[^\0-\x7f]", readable)), len(data) - len(readable.encode())
-        if encoding is None and good < bad:  # otherwise it is UTF-8 with a damaged spot
-            return decode(data, origin, _guess_code_page(data, origin, cautions), cautions)
-        line = data[: error.start].count(b"\n") + 1
-        raise ValueError(
-            f"{origin}, row {line}, is not {encoding or 'UTF-8'} text; pass the right "
-            "encoding=, or save the file as UTF-8"
-        ) from None
-    text = text.lstrip("\ufeff").rstrip("\x1a")
-    if not text.strip():
-        raise ValueError(f"{origin} is empty")
-    if "\0" in text:  # pandas would end the cell there, in silence
-        row = text[: text.index("\0")].count("\n") + 1
-        raise ValueError(f"{origin}, row {row}, holds a NUL character; the file is damaged there")
-    return text
-
-
-def _guess_code_page(data: bytes, origin: str, cautions: list[str]) -> str:
-    # Digits only dilute the evidence.
-    cells = (cell for cell in re.finditer(rb"[^\d\r\n]+", data) if not cell[0].isascii())
-    words = b" ".join(dict.fromkeys(cell[0] for cell in itertools.islice(cells, 10_000)))
-    guesses = chardet.detect_all(words, ignore_threshold=True, include_encodings=_CODE_PAGES)
-    # On a few words the candidates are close, and the Western page is by far the commonest.
-    likely = [
-        guess["encoding"] or "Windows-1252"
-        for guess in guesses
-        if guess["confidence"] >= 0.4 * guesses[0]["confidence"]
-    ]
-    page = "Windows-1252" if "Windows-1252" in likely else likely[0]
-    cautions.append(
-        f"{origin} is not UTF-8 and was read as {page}, which gives "
-        f"{words.decode(page, 'replace')[:60]!r}; pass encoding= to confirm or correct it"
-    )
-    return page
-
-
-def split(text: str, origin: str, options: Options) -> tuple[pd.DataFrame, str]:
-    """Every row as raw cells, blank ones included, and the delimiter."""
+def split(
+    text: str, origin: str, options: Options, cautions: list[str]
+) -> tuple[pd.DataFrame, str]:
+    """Every row as raw cells, with comments as blank rows; and the delimiter."""
     delimiter = options.delimiter
     if declared := re.match(r'"?sep=(.)"?\r?\n', text):  # Excel's own hint
         delimiter, text = delimiter or declared[1], "\n" + text[declared.end() :]
+    if delimiter is not None and len(delimiter) != 1:
+        raise ValueError(f"delimiter must be one character, not {delimiter!r}")
     try:
-        delimiter = delimiter or _detect_delimiter(text, options.wanted)
-        width = max(map(len, _first_rows(text, delimiter)))
-        cells = pd.read_csv(
+        delimiter = delimiter or _detect_delimiter(top_of(text), options.wanted)
+        if delimiter == NO_DELIMITER:
+            text = cut_at_spaces(text, origin, options, cautions)
+        else:
+            text = without_comments(text, delimiter, partial(_cells_of, delimiter), options)
+        return _table(text, delimiter), delimiter
+    except csv.Error as error:
+        raise ValueError(
+            f"{origin} is not a regular table ({error}); mend that "
+            "row's quotes or delimiters, or pass delimiter="
+        ) from None
+
+
+def _table(text: str, delimiter: str) -> pd.DataFrame:
+    width = max(map(len, _first_rows(text, delimiter)), default=1)
+    try:
+        return pd.read_csv(
             io.StringIO(text),
             sep=delimiter,
             header=None,
@@ -89,20 +53,21 @@ def split(text: str, origin: str, options: Options) -> tuple[pd.DataFrame, str]:
             skip_blank_lines=False,
             skipinitialspace=True,
         )
-    except (pd.errors.ParserError, csv.Error) as error:
-        raise ValueError(
-            f"{origin} is not a regular table ({str(error).strip()}); mend that "
-            "row's quotes or delimiters, or pass delimiter="
-        ) from None
-    return cells, delimiter
+    except pd.errors.ParserError as error:
+        too_wide = [len(row) > width for row in _rows(text, delimiter)]
+        raise csv.Error(str(error).strip() + in_all(too_wide)) from None
+
+
+def _rows(text: str, delimiter: str) -> Iterator[list[str]]:
+    return csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
+
+
+def _cells_of(delimiter: str, line: str) -> list[str]:
+    return next(_rows(line, delimiter), [])
 
 
 def _first_rows(text: str, delimiter: str) -> list[list[str]]:
-    if len(delimiter) != 1:
-        raise ValueError(f"delimiter must be one character, not {delimiter!r}")
-    lines = io.StringIO(text[: 2**22], newline=None)
-    rows = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-    return list(itertools.islice(filter(None, rows), ROWS_SEARCHED))
+    return list(itertools.islice(filter(None, _rows(text[: 2**22], delimiter)), ROWS_SEARCHED))
 
 
 def _detect_delimiter(text: str, wanted: Sequence[Any]) -> str:
@@ -124,4 +89,4 @@ def _detect_delimiter(text: str, wanted: Sequence[Any]) -> str:
         # Under a lone name, "1,5" is a number with a decimal comma, not two columns.
         if len(rows[0]) > 1 or delimiter != "," or not all(map(is_value, split[0])):
             return delimiter
-    return "\x1f"
+    return NO_DELIMITER

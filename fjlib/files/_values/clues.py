@@ -50,14 +50,13 @@ def refuse_strays(sheet: Sheet, column: int, since_1970: Floats) -> None:
     reach = max(50 * np.ptp(most), _YEAR / 2 if len(since_1970) >= 20 else 5 * _YEAR)
     stray = placeholder | (since_1970 < most.min() - reach) | (since_1970 > most.max() + reach)
     if stray.any():
-        first, others = int(np.argmax(stray)), stray.sum() - 1
+        first = int(np.argmax(stray))
         distance = abs(since_1970[first] - np.median(most)) / _YEAR
         raise sheet.error(
-            sheet.cells.index[first],
+            stray,
             column,
             f"{label(sheet.cells[column].iloc[first])!r} lies {distance:.3g} years from most other "
-            f"times{f', as do {others:,} more' if others else ''}; correct it, or leave the row "
-            "out with without=",
+            "times; correct it, or leave the row out with without=",
         )
 
 

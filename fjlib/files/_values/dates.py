@@ -4,6 +4,7 @@ import re
 import warnings
 from functools import partial
 
+import numpy as np
 import pandas as pd
 from pandas.tseries.api import guess_datetime_format
 
@@ -11,7 +12,7 @@ from ..._checks import Floats
 from .._options import Options
 from .._sheet import DATE, Sheet, label
 from .clues import refuse_strays
-from .zones import ENDS_IN_ZONE, with_numeric_offsets
+from .zones import ENDS_IN_ZONE, Fault, with_numeric_offsets
 
 _DIGITS_ONLY = re.compile(r"^((?:19|20)\d\d(?:0[1-9]|1[0-2])[0-3]\d)(\d{4}|\d{6})?$")  # 20250331
 _DAY_AND_MONTH = r"^(?:[A-Za-z]+,? )?(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{4}|\d\d)(?!\d)[.,]?"
@@ -29,68 +30,58 @@ def read_timestamps(sheet: Sheet, column: int, options: Options) -> tuple[Floats
     """For each row the seconds since the earliest timestamp, and that timestamp."""
     timezone = options.timezone
     codes, cells = pd.factorize(sheet.cells[column], use_na_sentinel=False)
-    # Index each distinct cell by the first row that holds it, for the messages.
-    rows = sheet.cells.index[~pd.Series(codes).duplicated().to_numpy()]
+
+    def fault(faulty: pd.Index, problem: str) -> ValueError:
+        first = label(cells[faulty.min()])
+        return sheet.error(np.isin(codes, faulty), column, f"{first!r} {problem}")
+
     if isinstance(cells, pd.DatetimeIndex):
-        texts, times = pd.Series("", rows), pd.Series(pd.to_datetime(cells, utc=True), rows)
-        zoned = pd.Series(cells.tz is not None, rows)
+        times = pd.Series(pd.to_datetime(cells, utc=True))
+        zoned = pd.Series(cells.tz is not None, times.index)
     else:
-        texts = pd.Series([label(cell) for cell in cells], rows, dtype=object)
+        texts = pd.Series([label(cell) for cell in cells], dtype=object)
         iso = texts.str.replace(_COMMA_FRACTION, r"\1.\2", regex=True)  # older pandas drops it
         iso = iso.str.replace(_TIME_FIRST, r"\2 \1", regex=True)
-        iso = with_numeric_offsets(sheet, column, iso)
+        iso = with_numeric_offsets(iso, fault)
         iso = iso.str.replace(_DIGITS_ONLY, lambda m: f"{m[1]}T{m[2] or '0000'}", regex=True)
         iso = iso.str.replace(r"(/\d{4}):", r"\1 ", regex=True)  # as in web servers' logs
-        iso = _year_first(sheet, column, iso, options.dayfirst)
+        iso = _year_first(iso, options.dayfirst, fault)
         times, zoned = _parse(iso), iso.str.contains(ENDS_IN_ZONE)
     if times.isna().any():
-        row = times.index[times.isna()][0]
-        raise sheet.error(
-            row,
-            column,
-            f"{texts[row]!r} is not a date and time that can be read; "
-            "write it as 2025-03-31 14:05:00, with a zone as +02:00",
-        )
+        fix = "write it as 2025-03-31 14:05:00, with a zone as +02:00"
+        raise fault(times.index[times.isna()], f"is not a date and time that can be read; {fix}")
     if timezone is not None and not zoned.all():
-        local = _localised(sheet, column, times[~zoned], timezone)
-        times = times.where(zoned, local)
+        times = times.where(zoned, _localised(times[~zoned], timezone, fault))
     elif zoned.any() and not zoned.all():
-        row = zoned.index[~zoned][0]
-        raise sheet.error(
-            row,
-            column,
-            f"{texts[row]!r} has no time zone, but other rows do; name its zone with timezone=",
-        )
+        fix = "name its zone with timezone="
+        raise fault(times.index[~zoned], f"has no time zone, but other rows do; {fix}")
     seconds = ((times - times.min()) / pd.Timedelta(seconds=1)).to_numpy()[codes]
     refuse_strays(sheet, column, times.min().timestamp() + seconds)
     return seconds, times.min().tz_convert(timezone if timezone and not zoned.all() else None)
 
 
-def _year_first(sheet: Sheet, column: int, texts: pd.Series, dayfirst: bool | None) -> pd.Series:
+def _year_first(texts: pd.Series, dayfirst: bool | None, fault: Fault) -> pd.Series:
     """Respell dates such as 31/03/2025 with the year first, all by one rule."""
-    dates = texts.str.extract(_DAY_AND_MONTH).dropna().drop_duplicates().astype(int)
+    dates = texts.str.extract(_DAY_AND_MONTH).dropna().astype(int)
     dates.columns = ["lead", "middle", "year"]
     if dayfirst is None and len(dates):
         if (
             dates.year.max() < 100
             and dates.year.nunique() > dates[["lead", "middle"]].nunique().max()
         ):
-            raise sheet.error(
-                dates.index[0],
-                column,
-                f"{texts[dates.index[0]]!r} may begin with its year; "
+            raise fault(
+                dates.index,
+                "may begin with its year; "
                 "write four-digit years, or pass dayfirst=True or False if the year is last",
             )
         by_first, by_second = (dates.lead > 12).any(), (dates.middle > 12).any()
         harmless = (dates.lead == dates.middle).all() or (
-            len(dates) == 1 and texts.str.match(_DAY_AND_MONTH).all()
+            len(dates.drop_duplicates()) == 1 and texts.str.match(_DAY_AND_MONTH).all()
         )  # the gaps are the same
         if by_first == by_second and not harmless:
-            row = dates.index[dates.lead != dates.middle][0]
-            raise sheet.error(
-                row,
-                column,
-                f"{texts[row]!r} may have the day or the month first, "
+            raise fault(
+                dates.index[dates.lead != dates.middle],
+                "may have the day or the month first, "
                 "and the other dates do not settle it; pass dayfirst=True or False",
             )
         dayfirst = bool(by_first)
@@ -129,7 +120,7 @@ def _common_spelling(texts: pd.Series) -> str:
     return next((one for one in guesses if read(format=one).equals(slowly)), "mixed")
 
 
-def _localised(sheet: Sheet, column: int, times: pd.Series, timezone: str) -> pd.Series:
+def _localised(times: pd.Series, timezone: str, fault: Fault) -> pd.Series:
     try:
         local = times.dt.tz_localize(None).dt.tz_localize(
             timezone, ambiguous="NaT", nonexistent="NaT"
@@ -137,10 +128,9 @@ def _localised(sheet: Sheet, column: int, times: pd.Series, timezone: str) -> pd
     except (KeyError, ValueError):
         raise ValueError(f"timezone={timezone!r} is unknown; try 'UTC' or 'Europe/Paris'") from None
     if local.isna().any():
-        raise sheet.error(
-            local.index[local.isna()][0],
-            column,
-            "the clocks change at this time in "
-            f"{timezone}, so it occurs twice or never; add its offset, as in +02:00",
+        raise fault(
+            local.index[local.isna()],
+            f"falls where the clocks change in {timezone}, "
+            "so it occurs twice or never; add its offset, as in +02:00",
         )
     return local.dt.tz_convert("UTC")

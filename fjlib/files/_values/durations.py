@@ -2,10 +2,11 @@
 
 import datetime
 import re
-from collections import Counter
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property, partial
 from numbers import Number
 from typing import Any, NamedTuple
 
@@ -16,7 +17,7 @@ from ..._checks import Floats
 from .._options import Options
 from .._sheet import MISSING, Sheet
 from .numbers import marks_of, plain, settled_mark
-from .spans import amounts_in, clock_seconds, has_units, unit_seconds
+from .spans import clock_seconds, has_units, parts_of, unit_seconds
 
 _EXCEL_DAY_ZERO = datetime.datetime(1899, 12, 31)
 
@@ -29,12 +30,32 @@ class _Column:
     position: int
     codes: np.ndarray
     values: Floats  # NaN for a missing cell, or for text that is still to read
-    texts: dict[int, str]
     spans: np.ndarray  # whether a value is a time span, and so in seconds
+    texts: dict[int, str] = field(default_factory=dict)  # plain numbers
+    with_units: dict[int, str] = field(default_factory=dict)
 
-    def error(self, i: int, problem: str) -> ValueError:
-        row = self.sheet.cells.index[np.argmax(self.codes == i)]
-        return self.sheet.error(row, self.position, problem)
+    @cached_property
+    def amounts(self) -> list[dict[int, str]]:
+        """The numbers that are written in it: the plain ones, and then those of each unit."""
+        by_unit: dict[str, dict[int, str]] = defaultdict(dict)
+        for i, text in self.with_units.items():
+            for amount, unit in parts_of(text):
+                by_unit[unit][i] = amount
+        return [self.texts, *by_unit.values()]
+
+    def read(self, cells: Iterable[tuple[int, Any]], value_of: Callable[[Any], float]) -> None:
+        """Fill in the values of these cells, or count those that cannot be read."""
+        problems = {}
+        for i, cell in cells:
+            try:
+                self.values[i] = value_of(cell)
+            except (ValueError, OverflowError) as error:
+                problems[i] = str(error)
+        if problems:
+            raise self.error(problems, problems[min(problems)])
+
+    def error(self, faulty: Iterable[int], problem: str) -> ValueError:
+        return self.sheet.error(np.isin(self.codes, [*faulty]), self.position, problem)
 
 
 class Durations(NamedTuple):
@@ -50,17 +71,17 @@ def read_durations(
     sheet: Sheet, columns: Sequence[int], options: Options, signed: bool = False
 ) -> Durations:
     read = [_read_column(sheet, position, options) for position in columns]
-    settled = options.decimal or settled_mark(text for one in read for text in one.texts.values())
-    mark = settled or _likely_mark(sheet, read)
+    mark = options.decimal or _settled(read) or _likely_mark(sheet, read)
     for column in read:
-        column.values[list(column.texts)] = _read_numbers(column, mark)
+        _read_numbers(column, mark)
+        own_mark = options.decimal or (column.with_units and _settled([column])) or mark
+        column.read(column.with_units.items(), partial(unit_seconds, mark=own_mark))
         bad = np.isinf(column.values) | ((column.values < 0) & (not signed))
         if bad.any():
-            raise column.error(
-                int(np.argmax(bad)),
-                f"{column.values[bad][0]:g} is negative "
-                "or infinite; correct it, or empty the cell and pass incomplete='drop'",
-            )
+            problem = f"{column.values[bad][0]:g} is negative or infinite"
+            faulty = np.append(bad, False)[column.codes]
+            sheet.leave_out(faulty, column.position, problem, options.incomplete)
+            column.values[bad] = np.nan
         _refuse_mixed_units(column)
     return Durations(
         np.column_stack([np.append(column.values, np.nan)[column.codes] for column in read]),
@@ -68,80 +89,86 @@ def read_durations(
     )
 
 
-def _read_numbers(column: _Column, mark: str) -> list[float]:
+def _read_numbers(column: _Column, mark: str) -> None:
     joined = "|".join(column.texts.values())
     if re.fullmatch(rf"[0-9{mark}eE|+-]+", joined) and joined.count("|") < len(column.texts):
         with suppress(ValueError):  # the usual column, at several times the speed
-            return list(map(float, joined.replace(",", ".").split("|")))
-    for i, text in column.texts.items():
-        if mark not in marks_of(text):
-            raise column.error(
-                i,
-                f"{text!r} is not a duration; write a number (decimal={mark!r}) or a span, "
-                "such as 1:02:03, 1h 2m 3s or PT1H2M3S",
-            )
-    return [float(plain(text, mark)) for text in column.texts.values()]
+            column.values[[*column.texts]] = [*map(float, joined.replace(",", ".").split("|"))]
+            return
+    column.read(column.texts.items(), partial(_number, mark=mark))
+
+
+def _number(text: str, mark: str) -> float:
+    if mark not in marks_of(text):
+        raise ValueError(
+            f"{text!r} is not a duration; write a number (decimal={mark!r}) or a span, "
+            "such as 1:02:03, 1h 2m 3s or PT1H2M3S"
+        )
+    return float(plain(text, mark))
 
 
 def _read_column(sheet: Sheet, position: int, options: Options) -> _Column:
-    """All but its plain numbers in text, whose decimal mark the other columns may settle."""
+    """All but the numbers in its text, whose decimal mark the other columns may settle."""
     codes, cells = pd.factorize(sheet.cells[position])
     values, spans = np.full(len(cells), np.nan), np.zeros(len(cells), bool)
-    column = _Column(sheet, position, codes, values, {}, spans)
+    column = _Column(sheet, position, codes, values, spans)
     if cells.dtype.kind in "iuf":
         values[:] = cells
         return column
-    items = cells.tolist()
+    items, clocks, typed = cells.tolist(), {}, {}
     if cells.inferred_type == "string" and re.fullmatch(r"[0-9.,eE+-]*", "".join(items)):
         column.texts = {i: text for i, text in enumerate(items) if text not in ("", "-")}
         return column
-    mark = options.decimal or settled_mark(amounts_in(items))
     for i, cell in enumerate(items):
-        try:
-            if not isinstance(cell, str):
-                values[i], spans[i] = _typed_cell(cell)
-                continue
-            text = cell if cell.isascii() else " ".join(cell.replace("−", "-").split())
-            text = text.strip()
-            if ":" in text:
-                values[i], spans[i] = clock_seconds(text, options.clock), True
-            elif has_units(text):
-                values[i], spans[i] = unit_seconds(text, mark), True
-            elif text.lower() not in MISSING:
-                column.texts[i] = text
-        except (ValueError, OverflowError) as error:
-            raise column.error(i, str(error)) from None
+        if not isinstance(cell, str):
+            typed[i], spans[i] = cell, not isinstance(cell, Number)
+            continue
+        text = cell.strip() if cell.isascii() else " ".join(cell.replace("−", "-").split())
+        if ":" in text:
+            clocks[i], spans[i] = text, True
+        elif has_units(text):
+            column.with_units[i], spans[i] = text, True
+        elif text.lower() not in MISSING:
+            column.texts[i] = text
+    column.read(typed.items(), _typed_cell)
+    column.read(clocks.items(), partial(clock_seconds, clock=options.clock))
     return column
 
 
-def _typed_cell(cell: Any) -> tuple[float, bool]:
+def _typed_cell(cell: Any) -> float:
     if isinstance(cell, Number) and not isinstance(cell, bool | complex):
-        return float(cell), False  # type: ignore[arg-type]
+        return float(cell)  # type: ignore[arg-type]
     if isinstance(cell, datetime.timedelta):
-        return pd.Timedelta(cell) / pd.Timedelta(seconds=1), True
+        return pd.Timedelta(cell) / pd.Timedelta(seconds=1)
     if isinstance(cell, datetime.time):
         cell = datetime.datetime.combine(_EXCEL_DAY_ZERO, cell)
     # A cell formatted h:mm:ss that passes 24 hours comes back as a date in January 1900.
     if isinstance(cell, datetime.datetime) and cell.year <= 1900:
-        return (cell - _EXCEL_DAY_ZERO).total_seconds(), True
+        return (cell - _EXCEL_DAY_ZERO).total_seconds()
     raise ValueError(f"{cell} is not a duration; correct it or choose another column")
 
 
+def _settled(columns: list[_Column]) -> str | None:
+    """Plain numbers go first, since they must all agree and a span may keep its own mark."""
+    groups = [one.texts for one in columns] + [g for one in columns for g in one.amounts[1:]]
+    return settled_mark(text for group in groups for text in group.values())
+
+
 def _likely_mark(sheet: Sheet, columns: list[_Column]) -> str:
-    """The decimal mark, where the only cells with a mark are like 1,234 and 1.234."""
-    open_cells = [
-        (column, i, text)
+    """The decimal mark, where the only numbers with a mark are like 1,234 and 1.234."""
+    groups = [
+        (column, amounts, marked)
         for column in columns
-        for i, text in column.texts.items()
-        if ("." in text or "," in text) and marks_of(text)
+        for amounts in column.amounts
+        if (marked := [i for i, text in amounts.items() if _is_open(text)])
     ]
-    if not open_cells:
+    if not groups:
         return "."
-    column, i, text = open_cells[0]
+    column, amounts, marked = groups[0]
+    text = amounts[marked[0]]
     mark, other = (",", ".") if "," in text else (".", ",")
     # Decimals would hardly come as exactly three digits or none at all; thousands always do.
-    marked = Counter(holder for holder, _, _ in open_cells)
-    mixed = max(min(count, len(c.texts) - count) for c, count in marked.items())
+    mixed = max(min(len(some), len(every) - len(some)) for _, every, some in groups)
     if (
         mark == "."
         and sheet.delimiter != ";"
@@ -150,18 +177,27 @@ def _likely_mark(sheet: Sheet, columns: list[_Column]) -> str:
         return "."
     if (mark, sheet.delimiter) in ((",", ","), (".", ";")) and mixed:
         return other
-    raise column.error(
-        i,
+    question = column.error(
+        marked,
         f"{text!r} may be {plain(text, mark)} or {plain(text, other)}; "
         f"pass decimal={mark!r} for the first or decimal={other!r} for the second",
     )
+    if mark == "," or any(every is holder.texts for holder, every, _ in groups):
+        raise question
+    # Programs write spans such as 1.234s with a decimal point, whatever the file's delimiter.
+    sheet.cautions.append(f"{question}. It was read as the first")
+    return "."
+
+
+def _is_open(text: str) -> bool:
+    return ("." in text or "," in text) and bool(marks_of(text))
 
 
 def _refuse_mixed_units(column: _Column) -> None:
     bare = (np.nan_to_num(column.values) != 0) & ~column.spans
     if column.spans.any() and bare.any():
         raise column.error(
-            int(np.argmax(bare)),
+            np.flatnonzero(bare),
             "a plain number stands among spans such as 1:02:03 or 5s, so its unit is unknown; "
             "write them all one way",
         )

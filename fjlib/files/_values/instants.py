@@ -3,22 +3,26 @@
 import datetime
 import re
 from collections.abc import Sequence
-from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ..._checks import Floats
+from ..._logs.clock import since_first
 from .._options import Options
 from .._sheet import MISSING, Sheet, label
 from .clues import DAY, refuse_strays, unix_unit, within
 from .dates import holds_dates, read_timestamps
 from .durations import Durations, read_durations
+from .numbers import plain, settled_mark
 
 _NO_TIME = {*MISSING, "unknown", "0001-01-01t00:00:00z"}  # as Slurm and Go write "not yet"
 _MOST_DISORDER = 900  # seconds by which a row may simply be out of order
+_HOUR = 3600
+_TWO_PARTS = re.compile(r"\d\d?:\d\d(?:[.,]\d+)?")
 _SPREADSHEET_DAYS = (36_000, 60_000)  # 1998 to 2064
 _SPREADSHEET_1970 = 25_569
 
@@ -27,6 +31,16 @@ class Instants(NamedTuple):
     values: Floats  # (rows, columns), with NaN where a cell has no time
     start: datetime.datetime | None  # the date at 0, if there are dates
     in_seconds: bool  # false for plain numbers of an unknown unit
+    zero: Decimal = Decimal(0)  # what was subtracted from them: for dates, the seconds since 1970
+
+    def on_clock_of(self, other: "Instants", days: str | None) -> "Instants":
+        """Counted from the other's 0; unchanged if only one of the two has dates."""
+        if bool(self.zero) != bool(other.zero):
+            return self
+        values = self.values + float(self.zero - other.zero)
+        if days == "consecutive" and not self.zero:  # each row's times follow the other's
+            values += DAY * np.ceil(np.nan_to_num(other.values - values[:, :1]) / DAY)
+        return self._replace(values=values, start=other.start, zero=other.zero)
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,9 +50,11 @@ class _Stacked(Sheet):
     places: Any = None  # for each cell, its row and its column in the whole sheet
     whole: Any = None
 
-    def error(self, row: Any, column: int, problem: str) -> ValueError:
+    def error(self, faulty: np.ndarray, column: int, problem: str) -> ValueError:
         rows, columns = self.places
-        return self.whole.error(self.whole.cells.index[rows[row]], columns[row], problem)
+        first = columns[np.argmax(faulty)]
+        in_first = np.isin(np.arange(len(self.whole.cells)), rows[faulty & (columns == first)])
+        return self.whole.error(in_first, first, problem)
 
 
 def has_time(sheet: Sheet, column: int) -> np.ndarray:
@@ -68,58 +84,81 @@ def read_instants(
         [sheet.names[columns[0]]],
         sheet.origin,
         sheet.delimiter,
+        sheet.cautions,
         places=(rows, np.array(columns)[positions]),
         whole=sheet,
     )
     values = np.full(given.T.shape, np.nan)
     if holds_dates(stacked, 0):
         values[rows, positions], start = read_timestamps(stacked, 0, options)
-        return Instants(values, start, in_seconds=True)
-    numbers = read_durations(stacked, [0], options, signed=True)
+        return Instants(values, start, True, Decimal(start.value).scaleb(-9))
+    numbers = read_durations(stacked, [0], replace(options, incomplete="error"), signed=True)
     if len({unix_unit(numbers.values[positions == i]) for i in range(len(columns))} - {None}) > 1:
         raise ValueError(
             f"{sheet.origin}: the columns {[sheet.names[i] for i in columns]} hold Unix times in "
             "different units; convert one of them, and pass the DataFrame"
         )
-    values[rows, positions], start, in_seconds = _from_numbers(stacked, numbers, unit, argument)
-    if _holds_clock_times(stacked):
+    read = _from_numbers(stacked, numbers, options, unit, argument)
+    values[rows, positions] = read.values
+    clocks = [label(cell) for cell in stacked.cells[0].head(20)]
+    if all(map(_TWO_PARTS.fullmatch, clocks)) and options.clock != "h:mm":
+        _doubt_the_hours(sheet, columns[0], values[:, 0], options)
+    elif any(re.search(r"\d:\d", cell) for cell in clocks):
         values = _on_their_days(sheet, columns[0], values, options.days)
-    return Instants(values, start, in_seconds)
+    return read._replace(values=values)
 
 
 def _from_numbers(
-    sheet: Sheet, numbers: Durations, unit: float | None, argument: str
-) -> tuple[Floats, datetime.datetime | None, bool]:
+    sheet: Sheet, numbers: Durations, options: Options, unit: float | None, argument: str
+) -> Instants:
     values = numbers.values[:, 0]
     if not numbers.plain.all():
-        return values, None, True
+        return Instants(values, None, True)
     if seconds := unix_unit(values):
         refuse_strays(sheet, 0, values * seconds)
-        start = pd.Timestamp(values.min() * seconds, unit="s") if unit in (None, seconds) else None
-        return _since_earliest(sheet, values) * (unit or seconds), start, True
+        elapsed, first = _since_earliest(sheet.cells[0], values, options.decimal)
+        zero = first * Decimal(str(unit or seconds))
+        start = pd.Timestamp(int(zero.scaleb(9))) if unit in (None, seconds) else None
+        return Instants(elapsed * (unit or seconds), start, True, zero)
     if unit == DAY and np.median(values) > _SPREADSHEET_1970:
         refuse_strays(sheet, 0, (values - _SPREADSHEET_1970) * DAY)
         start = pd.Timestamp(values.min() - _SPREADSHEET_1970, unit="D")
-        return (values - values.min()) * DAY, start, True
+        zero = Decimal(values.min() - _SPREADSHEET_1970) * DAY
+        return Instants((values - values.min()) * DAY, start, True, zero)
     if unit is None and len(dated := values[values > 0]) > 1 and within(dated, _SPREADSHEET_DAYS):
         raise ValueError(
             f"{sheet.origin}: column {sheet.names[0]!r} looks like a spreadsheet's dates, in days; "
             f"pass {argument}=86400 to get seconds, or {argument}=1 to keep the unit"
         )
-    return values * (unit or 1.0), None, unit is not None
+    return Instants(values * (unit or 1.0), None, unit is not None)
 
 
-def _since_earliest(sheet: Sheet, values: Floats) -> Floats:
-    """Unix nanoseconds have more digits than a float, so subtract them as whole numbers."""
-    if values.max() > 2**53:
-        with suppress(ValueError, TypeError, OverflowError):
-            whole = sheet.cells[0].astype("int64").to_numpy()
-            return (whole - whole.min()).astype(float)
-    return values - values.min()
+def _since_earliest(cells: pd.Series, values: Floats, mark: str | None) -> tuple[Floats, Decimal]:
+    """And the earliest. Unix times can outgrow a float's digits, so subtract before rounding."""
+    if cells.dtype.kind == "f" or (values.max() < 2**53 and not (values % 1).any()):
+        return since_first(values), Decimal(str(values.min()))
+    mark = mark or settled_mark(cell for cell in cells if isinstance(cell, str)) or "."
+    exact = [
+        Decimal(plain(label(c), mark) if isinstance(c, str) else str(c)) for c in cells.tolist()
+    ]
+    first = min(exact)
+    return np.array([float(one - first) for one in exact]), first
 
 
-def _holds_clock_times(sheet: Sheet) -> bool:
-    return any(re.search(r"\d:\d", label(cell)) for cell in sheet.cells[0].head(20))
+def _doubt_the_hours(sheet: Sheet, column: int, times: Floats, options: Options) -> None:
+    """A spreadsheet shows a timestamp with fractions as mm:ss.0, and saves what it shows."""
+    sheet, times = sheet.rows(~np.isnan(times)), times[~np.isnan(times)]
+    if times.max() >= _HOUR or (options.clock, options.days) == ("mm:ss", "one"):
+        return
+    problem = (
+        "the hours are missing from these times, as when a spreadsheet saves timestamps as "
+        "mm:ss.0; format them as yyyy-mm-dd hh:mm:ss.000 in the original and export it again, or "
+        "pass clock='mm:ss' and days='one' if they all lie within one hour"
+    )
+    if (back := _runs_back(times)).any():
+        raise sheet.error(back, column, f"the clock runs back here, and {problem}")
+    if options.clock is None:
+        sheet.doubt(f"in {sheet.names[column]!r}, {problem}")
 
 
 def _on_their_days(sheet: Sheet, column: int, times: Floats, days: str | None) -> Floats:
@@ -132,18 +171,22 @@ def _on_their_days(sheet: Sheet, column: int, times: Floats, days: str | None) -
 
 def _with_days(sheet: Sheet, column: int, times: Floats, days: str | None) -> Floats:
     """Times of day as instants. Where the clock runs back, only the user knows the day."""
-    steps = np.diff(times)
-    steps = -steps if np.count_nonzero(steps < 0) > np.count_nonzero(steps > 0) else steps
-    # A small step back is a row out of order; a large one may be a new day.
-    back = steps < -min(0.25 * np.ptp(times), _MOST_DISORDER)
+    back = _runs_back(times)
     if days == "one" or times.max() >= DAY or not back.any():
         return times
     if days is None:
         raise sheet.error(
-            sheet.cells.index[np.argmax(back) + 1],
+            back,
             column,
             "these are times of day without dates, and here the clock runs back; add the dates, "
             "or pass days='consecutive' if each such step begins the next day, or days='one' if "
             "all rows are from one day",
         )
-    return times - DAY * np.append(0, np.cumsum(np.sign(np.diff(times)) * back))
+    return times - DAY * np.cumsum(np.sign(np.diff(times, prepend=0)) * back)
+
+
+def _runs_back(times: Floats) -> np.ndarray:
+    """For each row, whether it goes against the file's direction by more than mere disorder."""
+    steps = np.diff(times, prepend=times[0])
+    steps = -steps if np.count_nonzero(steps < 0) > np.count_nonzero(steps > 0) else steps
+    return steps < -min(0.25 * np.ptp(times), _MOST_DISORDER)

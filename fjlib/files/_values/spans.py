@@ -1,8 +1,6 @@
 """Lengths of time that carry their unit, such as 1-02:03:04, 1m 3s and PT1M3S, in seconds."""
 
 import re
-from collections.abc import Iterable, Iterator
-from typing import Any
 
 import pandas as pd
 
@@ -22,7 +20,7 @@ _UNITS = {
     "s": "seconds?|secs?|s",
 }
 _SECOND = pd.Timedelta(seconds=1)
-_AMOUNT = r"(?:\d+(?:[.,]\d+)?|\.\d+)"
+_AMOUNT = r"(?:\d+(?:\.\d{3})+,\d+|\d+(?:,\d{3})+\.\d+|\d+(?:[.,]\d+)?|\.\d+)"
 _NAMED_UNIT = "|".join(f"(?P<{unit}>{spellings})" for unit, spellings in _UNITS.items())
 _PART = re.compile(rf"(?i)(?P<amount>{_AMOUNT}) ?(?:{_NAMED_UNIT})")
 _PARTS = re.compile(rf"(?i)(?:{_AMOUNT} ?(?:{'|'.join(_UNITS.values())})(?:,? (?:and )?)?)+")
@@ -35,27 +33,22 @@ def has_units(text: str) -> bool:
     return bool(_PARTS.fullmatch(text) or _ISO.fullmatch(text))
 
 
-def amounts_in(cells: Iterable[Any]) -> Iterator[str]:
-    texts = (cell for cell in cells if isinstance(cell, str) and ":" not in cell)
-    return (part["amount"] for text in texts for part in _PART.finditer(text))
-
-
-def unit_seconds(text: str, mark: str | None) -> float:
-    """pandas reads each part. Given the whole text, it would take 1,5s for 15 seconds."""
+def parts_of(text: str) -> list[tuple[str, str]]:
+    """Each amount as it is written, with its unit. pandas would take 1,5s for 15 seconds."""
     parts = _PART.finditer(text.lower() if _ISO.fullmatch(text) else text)
+    return [(part["amount"], str(part.lastgroup)) for part in parts]
+
+
+def unit_seconds(text: str, mark: str) -> float:
+    """``mark`` is the decimal mark of any amount that does not settle its own."""
     try:
-        spans = [pd.Timedelta(_amount(part["amount"], mark), part.lastgroup) for part in parts]
+        spans = [
+            pd.Timedelta(float(plain(amount, settled_mark([amount]) or mark)), unit)
+            for amount, unit in parts_of(text)
+        ]
         return sum(spans, pd.Timedelta(0)) / _SECOND
     except (OverflowError, pd.errors.OutOfBoundsTimedelta, pd.errors.OutOfBoundsDatetime):
         raise ValueError(f"{text!r} is centuries long; correct it") from None
-
-
-def _amount(text: str, mark: str | None) -> float:
-    """Where nothing settles the mark, 1.234s is as programs write it, with a decimal point."""
-    mark = settled_mark([text]) or mark
-    if mark is None and "," in text:
-        raise ValueError(f"the comma in {text!r} may mark decimals or thousands; pass decimal=")
-    return float(plain(text, mark or "."))
 
 
 def clock_seconds(text: str, clock: str | None) -> float:

@@ -4,10 +4,12 @@ Left to them, UTC+2 is read as two hours behind UTC, and a name such as CEST may
 """
 
 import re
+from collections.abc import Callable
 
 import pandas as pd
 
-from .._sheet import Sheet
+# The error for some of the texts, given by their index, and what is wrong with each.
+Fault = Callable[[pd.Index, str], ValueError]
 
 _NOT_ZONES = "AM|PM|JAN|FEB|MAR|APR|MAY|JUNE?|JULY?|AUG|SEPT?|OCT|NOV|DEC|MARCH|APRIL|AT|OF"
 _NOT_ZONES += "|MON|TUE|WED|THU|FRI|SAT|SUN"
@@ -29,17 +31,16 @@ _WINTER = (
 )
 
 
-def with_numeric_offsets(sheet: Sheet, column: int, texts: pd.Series) -> pd.Series:
+def with_numeric_offsets(texts: pd.Series, fault: Fault) -> pd.Series:
     """A zone's name counts from its own winter time, which leaves the gaps right."""
     spelled = texts[texts.str.contains(_MORE_THAN_ISO)]
     zones = spelled.str.extract(_ZONE)
     names = zones["name"].dropna()
     local = names[~names.isin(["UTC", "GMT"])]
     if len(local) and (len(names) < len(texts) or names.replace(_WINTER).nunique() > 1):
-        raise sheet.error(
-            local.index[0],
-            column,
-            f"{texts[local.index[0]]!r} names its zone, but not all rows are in that zone, and "
+        raise fault(
+            local.index,
+            "names its zone, but not all rows are in that zone, and "
             "such names are ambiguous; write each zone as an offset, such as +02:00",
         )
     return pd.concat([texts.drop(spelled.index), spelled.map(_respelled)]).reindex(texts.index)

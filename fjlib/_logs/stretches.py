@@ -12,25 +12,38 @@ from scipy.special import stdtrit
 from .. import _checks
 from .._checks import Floats
 from ..intervals import Interval
+from .tasks import Tasks
 
 STRETCHES = 8
 
 
 def mean_over_jobs(values: Floats, level: float) -> Interval:
-    """The mean along the first axis, without NaN. A stretch holds an equal share of the jobs."""
+    """The mean along the first axis. A stretch holds an equal share of the jobs."""
     parts = _cut(values)
-    sums = np.array([np.nansum(part, axis=0) for part in parts])
-    return _ratio(sums, np.array([(~np.isnan(part)).sum(axis=0) for part in parts]), level)
+    sizes = np.reshape([len(part) for part in parts], (-1, *[1] * (values.ndim - 1)))
+    return _ratio(np.array([part.sum(axis=0) for part in parts]), sizes, level)
 
 
-def mean_over_time(since: Floats, until: Floats, end: float, level: float) -> Interval:
-    """For each column, the mean number of spells that cover an instant from 0 to the end.
+def mean_over_tasks(values: Floats, tasks: Tasks, level: float) -> Interval:
+    """The mean at each station. A stretch holds the tasks of an equal share of the jobs."""
+    firsts = [jobs[0] for jobs in _cut(np.arange(tasks.job[-1] + 1))]
+    stretch = np.searchsorted(firsts, tasks.job, "right") - 1
+    sums, sizes = np.zeros((2, len(firsts), tasks.station.max() + 1))
+    np.add.at(sums, (stretch, tasks.station), values)
+    np.add.at(sizes, (stretch, tasks.station), 1)
+    return _ratio(sums, sizes, level)
 
-    A stretch holds an equal share of the time. NaN stands for no spell.
+
+def mean_over_time(
+    since: Floats, until: Floats, tasks: Tasks, end: float, level: float
+) -> Interval:
+    """At each station, the mean number of tasks' spells that cover an instant from 0 to the end.
+
+    A stretch holds an equal share of the time.
     """
-    edges = np.linspace(0, end, min(STRETCHES, len(until)) + 1)
+    edges = np.linspace(0, end, min(STRETCHES, tasks.job[-1] + 1) + 1)
     sums = [
-        np.nansum(np.clip(until, first, last) - np.clip(since, first, last), axis=0)
+        np.bincount(tasks.station, np.clip(until, first, last) - np.clip(since, first, last))
         for first, last in itertools.pairwise(edges)
     ]
     return _ratio(np.array(sums), np.diff(edges)[:, None], level)

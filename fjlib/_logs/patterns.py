@@ -13,9 +13,8 @@ from .._checks import Floats
 _CLEAR = 1e-4  # the p-value below which a departure counts as clear
 
 
-def has_pattern(gaps: Floats, times: Floats) -> bool:
+def has_pattern(columns: Sequence[Floats]) -> bool:
     """Whether any of the doubts below applies. Fewer values do, as this is never evidence alone."""
-    columns = [gaps, *(one[~np.isnan(one)] for one in times.T)]
     return any(any(_signs(values, 10 * _CLEAR / len(columns), fewest=20)) for values in columns)
 
 
@@ -33,8 +32,8 @@ def doubts_about_gaps(gaps: Floats) -> Iterator[str]:
         )
 
 
-def doubts_about_tasks(times: Floats, names: Sequence[str]) -> Iterator[str]:
-    signs = [_signs(one[~np.isnan(one)], _CLEAR / len(names)) for one in times.T]
+def doubts_about_tasks(columns: Sequence[Floats], names: Sequence[str]) -> Iterator[str]:
+    signs = [_signs(values, _CLEAR / len(names)) for values in columns]
     autocorrelations, drifts = zip(*signs, strict=True)
     if any(autocorrelations):
         yield (

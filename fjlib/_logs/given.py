@@ -1,0 +1,93 @@
+"""A log's jobs as a reader or the user gives them, and the work and the record in them."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._checks import Floats, Origin
+from .clock import blur, since_first, tick
+from .record import Record
+from .tasks import Tasks
+from .work import Work
+
+
+class Given(NamedTuple):
+    """The jobs may be in any order. Of a task's start and end, one implies the other."""
+
+    ids: np.ndarray
+    arrivals: Floats
+    tasks: Tasks
+    names: tuple[str, ...]
+    origin: Origin
+    repeated: str  # as in `read_log`
+    ready_is_start: bool  # whether one column or array was given for both
+
+    def by_arrival(self) -> "Given":
+        if (self.arrivals[1:] >= self.arrivals[:-1]).all():
+            return self
+        order = np.argsort(self.arrivals, kind="stable")
+        tasks = self.tasks._replace(job=np.argsort(order)[self.tasks.job])
+        return self._replace(ids=self.ids[order], arrivals=self.arrivals[order], tasks=tasks)
+
+
+def work_and_record(given: Given, cautions: list[str]) -> tuple[Work, Record | None]:
+    """The jobs must be in order of arrival. Doubts about their times are added to ``cautions``."""
+    arrivals, tasks = _since_first(given.arrivals, given.tasks)
+    stations, record = len(given.names), None
+    rounded_apart = tasks.start is None or tasks.end is None
+    if tasks.start is not None or tasks.end is not None:
+        tasks = _filled_in(tasks, arrivals, cautions)
+        if np.mean(tasks.end < arrivals[tasks.job]) > 0.5 and given.tasks.ready is None:
+            tasks = Tasks(tasks.job, tasks.station, tasks.size)  # they are on another clock
+        else:
+            record = Record.of(tasks, arrivals, stations, rounded_apart)
+    work = Work(arrivals, tasks.merged(given.repeated), stations)
+    if given.tasks.ready is not None and (given.ready_is_start or _hides_queues(work)):
+        cautions.append(
+            "Every task starts at its ready time. If those are really the starts, then the replay "
+            "reproduces the recorded times trivially, and knows nothing of queueing or of what "
+            "more servers would save; give as ready= the time at which each task joined its queue."
+        )
+    return work, record
+
+
+def _since_first(arrivals: Floats, tasks: Tasks) -> tuple[Floats, Tasks]:
+    given = {name: getattr(tasks, name) for name in ("ready", "start", "end")}
+    known = {name: times for name, times in given.items() if times is not None}
+    elapsed = since_first(np.concatenate([arrivals, *known.values()]))
+    rows: Any = elapsed[len(arrivals) :].reshape(len(known), len(tasks.job))
+    return elapsed[: len(arrivals)], tasks._replace(**dict(zip(known, rows, strict=True)))
+
+
+def _filled_in(tasks: Tasks, arrivals: Floats, cautions: list[str]) -> Tasks:
+    """With all three instants, and no task ready before its job came or after it started."""
+    start = tasks.end - tasks.size if tasks.start is None else tasks.start
+    end = start + tasks.size if tasks.end is None else tasks.end
+    came, count = arrivals[tasks.job], len(start)
+    ready = came if tasks.ready is None else tasks.ready
+    if lacking := np.isnan(ready).sum():
+        cautions.append(
+            f"{lacking:,} of {count:,} tasks have no ready time, and are taken to have been ready "
+            "when they started, so the replay may miss some queueing."
+        )
+    lead = np.fmax(came, ready) - start
+    # Times that were rounded alike keep their order. Otherwise they may be up to a tick out.
+    slack = tick(tasks.end if tasks.start is None else start) - blur(end)
+    slack += tick(tasks.size) if tasks.start is None else 0.0
+    if (early := lead > max(slack, blur(end))).any():
+        cautions.append(
+            f"{early.sum():,} of {count:,} tasks start before their job arrives or before they are "
+            f"ready, by up to {lead.max():,.6g}. They may be carried over from an earlier run, or "
+            "be on another clock; leave them out, or correct their times."
+        )
+    return tasks._replace(ready=np.maximum(np.fmin(ready, start), came), start=start, end=end)
+
+
+def _hides_queues(work: Work) -> bool:
+    """Whether no task waited, though most that were held up began just as another ended."""
+    tasks = work.tasks
+    if work.stages is None or (tasks.start > tasks.ready).any():
+        return False
+    starts, ends, noise = tasks.start[work.stages.delay > 0], np.sort(tasks.end), blur(tasks.end)
+    follows = ends.searchsorted(starts + noise) > ends.searchsorted(starts - noise)
+    return bool(2 * follows.sum() > len(starts))

@@ -1,0 +1,116 @@
+"""The jobs of a log, laid out once so that they can be served at any capacity."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .._capacity import Capacity
+from .._checks import Floats, Ints, read_only
+from .._sampler.compiled import replay
+from .._sampler.compiled.arrays import ReplayModel
+from .._sampler.compiled.jit import require_compiler
+from .._sampler.layout import constants_of
+from .clock import blur
+from .tasks import Tasks, in_stages, turns
+
+_TIE = 1e-9  # times closer than this share of the shortest mean task differ only by rounding
+
+
+class Work:
+    """The jobs are numbered in order of their ``arrivals``, and every one has a task."""
+
+    def __init__(self, arrivals: Floats, tasks: Tasks, stations: int) -> None:
+        self.arrivals, self.gaps, self.stations = arrivals, np.diff(arrivals), stations
+        cells = tasks.job * stations + tasks.station
+        if (cells[1:] < cells[:-1]).any():
+            order = np.argsort(cells, kind="stable")
+            tasks, cells = tasks.take(order), cells[order]
+        self.repeats = int((cells[1:] == cells[:-1]).sum())  # tasks beyond a job's first there
+        self._listed = tasks  # in the order that settles ties
+        self.late, self.stages = 0, None  # the tasks that were not ready on arrival
+        if tasks.start is not None:
+            self.late = int((tasks.ready - arrivals[tasks.job] > blur(tasks.end)).sum())
+            if self.late or _out_of_turn(tasks, arrivals):
+                tasks, self.stages = in_stages(tasks, arrivals)
+        self.chained = bool(self.stages and (self.stages.after != replay.NONE).any())
+        self.tasks, counts = tasks, np.bincount(tasks.job)
+        self.most_tasks = int(counts.max())  # of one job
+        self.counts = np.bincount(tasks.station, minlength=stations)
+        self.mean_work = np.bincount(tasks.station, tasks.size, stations) / len(arrivals)
+        arrays = np.append(0, counts.cumsum()), tasks.station, tasks.size
+        self._jobs = replay.Jobs(*map(read_only, arrays), self.most_tasks)
+
+    def __len__(self) -> int:
+        return len(self.arrivals)
+
+    @cached_property
+    def by_station(self) -> list[Ints]:
+        return self.tasks.by_station(self.stations)
+
+    @cached_property
+    def work_variance(self) -> Floats:
+        """Of the requirement that a job brings to each station, with a skip as 0."""
+        job, size = self.tasks.job, self.tasks.size
+        return np.array([np.bincount(job[i], size[i], len(self)).var() for i in self.by_station])
+
+    def part(self, kept: np.ndarray) -> "Work":
+        return Work(self.arrivals[kept], self._listed.of_jobs(kept), self.stations)
+
+    def table(self, values: Floats, mean: bool = False) -> Floats:
+        """The sums, or means, of the tasks' values by job and station; NaN where there is none."""
+        tasks, shape = self.tasks, (len(self), self.stations)
+        if not (self.repeats or self.stages) and len(values) == len(self) * self.stations:
+            return values.reshape(shape)
+        if mean and self.repeats:
+            cells = tasks.job * self.stations + tasks.station
+            _, cell, counts = np.unique(cells, return_inverse=True, return_counts=True)
+            values = values / counts[cell]
+        return tasks._replace(size=values).table(*shape)
+
+    def capacity(self, rates: Any, servers: Any, join: Any) -> Capacity:
+        """The user's arguments, checked."""
+        capacity = Capacity.checked(self.stations, rates, servers, join, self.most_tasks)
+        if self.chained and capacity.join < self.most_tasks:
+            raise ValueError(
+                f"join={capacity.join} has no meaning for a log whose tasks wait for one another, "
+                "since a job's first tasks to end are only its early stages; leave join out"
+            )
+        return capacity
+
+    def serve(self, capacity: Capacity, demand: float = 1.0, shuffle: Any = None) -> replay.Served:
+        """``shuffle`` is a random generator, to shuffle the jobs and, apart from them, the gaps."""
+        require_compiler()
+        order, gaps, size = np.arange(len(self)), self.gaps / demand, len(self.tasks.size)
+        if shuffle:
+            shuffle.shuffle(order)
+            shuffle.shuffle(gaps)
+        model = self._model(capacity)
+        pools = np.zeros(model.stations["servers"].sum(), replay.TRACED_SERVER)
+        times = np.empty(size), np.empty(size), np.empty(size)
+        out = replay.Served(np.empty(len(self)), *times, np.zeros(size), np.zeros(size, np.int64))
+        # A shuffle makes new ties, of which the recorded turns know nothing.
+        stages = None if shuffle and not self.late else self.stages
+        replay.serve_jobs(model, pools, self._jobs, stages, order, gaps, out)
+        return out
+
+    def gradient(self, capacity: Capacity, served: replay.Served) -> Floats:
+        """Of each job's sojourn time in each station's rate."""
+        gradient = np.zeros((len(self), self.stations))
+        replay.trace_gradient(self._model(capacity), self._jobs, self.stages, served, gradient)
+        return gradient
+
+    def _model(self, capacity: Capacity) -> ReplayModel:
+        servers = np.clip(self.counts, 1, capacity.servers)  # any more would stay idle
+        stations = constants_of(capacity._replace(servers=servers))
+        mean_tasks = self.mean_work / capacity.rates / np.maximum(self.counts / len(self), 1)
+        stations["tolerance"] = _TIE * min(mean_tasks[mean_tasks > 0], default=1.0)
+        return ReplayModel(stations, capacity.join)
+
+
+def _out_of_turn(tasks: Tasks, arrivals: Floats) -> bool:
+    """Whether tasks that came to a station together were served in another order than listed."""
+    came = arrivals[tasks.job]
+    listed = np.lexsort((came, tasks.station))
+    together = (np.diff(came[listed]) == 0) & (np.diff(tasks.station[listed]) == 0)
+    return bool(together.any() and (together & (np.diff(turns(tasks)[listed]) < 0)).any())

@@ -1,0 +1,96 @@
+"""When a replay disagrees with what its log recorded, and the likeliest cause."""
+
+import numpy as np
+
+from .._checks import Ints
+from .._logs.clock import blur
+from .._logs.record import Record
+from .._logs.tasks import in_stages
+from .._logs.work import Work
+from ._order import short
+
+_ALLOWED = 0.1  # of the recorded mean sojourn time
+_STAGES = "name the time at which each task became ready with ready="
+
+
+def doubt_against(record: Record, work: Work) -> tuple[str, ...]:
+    recorded, replayed = record.sojourn.mean(), _mean_with(record.servers, work)
+    if abs(replayed - recorded) <= _ALLOWED * recorded + blur(record.tasks.end):
+        return ()
+    return (
+        f"The replay disagrees with the log: the recorded mean sojourn time is {short(recorded)}, "
+        f"but with the recorded servers the replay's is {short(replayed)}. No result from this log "
+        f"describes that system. {_likeliest_cause(record, work, replayed)}.",
+    )
+
+
+def doubt_default_servers(record: Record, names: tuple[str, ...]) -> tuple[str, ...]:
+    k, pools = int(np.argmax(record.servers)), int((record.servers > 1).sum())
+    others = f", and several at {pools - 1:,} more stations" if pools > 1 else ""
+    caution = (
+        f"servers was left at its default of one per station, but the log recorded "
+        f"{record.servers[k]:,} busy at once at {names[k]!r}{others}; pass "
+        "servers=log.recorded_servers (in params.yaml, servers: recorded), or numbers of your own."
+    )
+    return (caution,) if pools else ()
+
+
+def _likeliest_cause(record: Record, work: Work, replayed: float) -> str:
+    """A cause is tested, where it can be, by a replay that takes it to be true."""
+    recorded = record.sojourn.mean()
+
+    def explains(mean: float, share: float) -> bool:
+        return abs(mean - recorded) <= (1 - share) * abs(replayed - recorded)
+
+    if merged := len(record.tasks.job) - len(work.tasks.job):
+        return (
+            f"A job's tasks at one station were summed or cut to one, which hides {merged:,} "
+            "tasks; pass repeated='keep'"
+        )
+    if replayed < recorded:
+        may_be_stages = work.most_tasks > 1 and not work.late
+        shared, staged = _mean_if_shared(work), _mean_if_staged(record, work)
+        # One server that all stations share also keeps tasks apart, but then jobs queue for it.
+        if may_be_stages and explains(staged, 0.9) and _never_overlap(work):
+            return f"A job's tasks never overlap, so they seem to run in stages; {_STAGES}"
+        if work.stations > 1 and explains(shared, 0.8):
+            return (
+                "The stations seem to share servers; leave out station=, or name the column of "
+                "pools with it, and pass repeated='keep'"
+            )
+        if may_be_stages and explains(staged, 0.5):
+            return f"Many tasks start only once others of their job end, as in stages; {_STAGES}"
+        if record.idle_share() > _ALLOWED:
+            return (
+                "Tasks waited while a server was free, as when a scheduler is slow, servers are "
+                "away or shared, or a task takes several. If they were not yet ready, then "
+                f"{_STAGES}; otherwise fjlib cannot replay this system"
+            )
+    return (
+        "Tasks seem not to have been served in the order in which they came, as with priorities, "
+        "which fjlib cannot replay; or else their times are too coarsely rounded"
+    )
+
+
+def _mean_with(servers: Ints, work: Work) -> float:
+    return float(work.serve(work.capacity(None, servers, None)).sojourn.mean())
+
+
+def _mean_if_shared(work: Work) -> float:
+    """With one pool for all tasks, as large as it was ever seen to be."""
+    tasks = work.tasks._replace(station=np.zeros_like(work.tasks.station))
+    servers = Record.of(tasks, work.arrivals, 1, rounded_apart=False).servers
+    return _mean_with(servers, Work(work.arrivals, tasks, 1))
+
+
+def _mean_if_staged(record: Record, work: Work) -> float:
+    """With each task ready as soon as those of its job that ended before its start have ended."""
+    tasks, stages = in_stages(work.tasks._replace(ready=work.tasks.start), work.arrivals)
+    staged = Work(work.arrivals, tasks._replace(ready=tasks.start - stages.delay), work.stations)
+    return _mean_with(record.servers, staged)
+
+
+def _never_overlap(work: Work) -> bool:
+    tasks = work.tasks.take(np.lexsort((work.tasks.start, work.tasks.job)))
+    apart = tasks.start[1:] >= tasks.end[:-1] - blur(tasks.end)
+    return bool(apart[np.diff(tasks.job) == 0].all())
