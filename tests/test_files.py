@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import re
 import warnings
 
 import numpy as np
@@ -58,6 +59,15 @@ def assert_clean(law):
         'Prüfung,build\n"1234,5",60\n"2,25",3725\n0,7\n',
         "Prüfung;build\n1\u202f234,5;60\n2,25;3'725\n0;7\n",
         "Prüfung,build\n0:20:34.5,0:01:00\n0:00:02.25,1:02:05\n0:00:00,0 days 00:00:07\n",
+        "# exported in March\n#\n" + CLEAN + "# the end\n",
+        "#Version: 1.0\n#Software: a, b, c\n" + CLEAN.replace("0,7", '# 5" disk, spare\n0,7'),
+        "% made up\n// really\n#comment\n" + CLEAN.replace("\n", "\r\n"),
+        "; made up; really; truly\n;\n" + GERMAN,
+        CLEAN.replace(",", " "),
+        "Task times for March\n" + CLEAN.replace(",", "    ").replace("\n", " \n  "),
+        "; MaxProcs: 8\n; Note 3\n" + CLEAN.replace(",", "  ") + "; 3 jobs",
+        "# " + CLEAN.replace(",", " "),
+        "Prüfung  build\n20m 34.5s  1m\n2.25s  1h 2m 5s\n0s  7s\n",
     ],
 )
 def test_wide_spellings(save, content):
@@ -81,6 +91,10 @@ def test_a_code_page_is_guessed_aloud(save, name, page):
         "Log of March\n" + LONG.replace("run,task,seconds", " RUN , Task,Seconds"),
         LONG.replace(",", ";").replace(".", ","),
         LONG.replace("1,build", " 1, build "),
+        "# runs\n" + re.sub(r"\n(?=\d)", "\n#", LONG),
+        "# runs\n" + re.sub(r"\n(?=\d)", "\n# ", LONG),
+        "# runs\n" + re.sub(r"\n(?=\d)", "\n#pr", LONG).replace(",", "  "),
+        LONG.replace("\n", ',"a note\n# on two lines"\n'),
     ],
 )
 def test_long_spellings(save, content):
@@ -135,6 +149,15 @@ def test_a_time_cell_beyond_a_day(tmp_path):
         ('a,b\n"1,234",5\n625,6\n', [[1234, 5], [625, 6]]),
         ("1.5,2\n3,4\n", [[1.5, 2], [3, 4]]),
         ("a,b\n1e-3,2E2\n", [[0.001, 200]]),
+        ("# a,b\n1,2\n3,4\n", [[1, 2], [3, 4]]),
+        ("% cpu\n1\n3\n", [[1], [3]]),
+        ("task time\n1 250\n980\n", [[1250], [980]]),
+        ("task time\n1m 3s\n2m 5s\n", [[63], [125]]),
+        ("a\n1 day, 0:00:01\n2 days, 0:00:00\n", [[86401], [172800]]),
+        ("  1.5     0 300\n 12.5   300 300\n", [[1.5, 0, 300], [12.5, 300, 300]]),
+        ("a;b\n1.250 ms;980,5 ms\n", [[1.25, 0.9805]]),
+        ("a;b\n1.250 ms;1s\n980 ms;2s\n", [[1.25, 1], [0.98, 2]]),
+        ("a,b\n1.250s,1s\n980ms,2s\n", [[1.25, 1], [0.98, 2]]),
     ],
 )
 def test_spellings_that_look_alike(save, content, table):
@@ -181,6 +204,9 @@ def test_an_ambiguous_file_names_the_argument_that_settles_it(save, content, mes
         ("a,b\n" + "1,2\n" * 6 + "6,12\n", {}, "row 8.*totals"),
         ("id,a\n1,2\n1,3\n", {"job": "id"}, "row 3.*twice"),
         ("a,b\n", {}, "no data"),
+        ("a  b  c\n1  2  3\n4     6\n7  8  9\n", {}, "row 3, does not have 3 cells"),
+        ("# note\na,b\n# note\n1,soon\n2,3\n", {}, "row 4, column 'b'"),
+        ("a,b\n1,2\n#REF!,3\n", {}, "row 3, column 'a'"),
         ("", {}, "empty"),
         (b"\x1f\x8b\x08\0\0\0\0\0\x03\xff", {}, "unpack"),
         (b"PK\x03\x04broken", {}, "workbook"),
@@ -401,3 +427,20 @@ def test_only_clear_departures_from_renewal_arrivals_warn():
     assert "autocorrelated" in doubts_about(gaps * np.tile(np.repeat([1, 5], 20), 50))
     assert "drift" in doubts_about(gaps * np.linspace(1, 2, 2000))
     assert "job=" in doubts_about(gaps * np.tile([1, 0, 0, 0], 500))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "at took\n2025-03-03 08:00:00 5\n2025-03-03 08:01:00 7",
+        "at     took  remark\n3/3/2025 8:00 AM  5s   all well\n3/3/2025 8:01 AM  7s   ok",
+        "at took\n2025-03-03T08:00:00Z 5\n2025-03-03T08:01:00Z 7",
+        '{"at": {"t": 0}, "took": {"t": 5}}\n{"at": {"t": 60}, "took": {"t": 7}}',
+        '{"runs": [{"at": 0, "took": 5}, {"at": 60, "took": 7}], "total_entries": 2}',
+    ],
+)
+def test_logs_between_spaces_and_in_nested_records(save, content):
+    at, took = ("at.t", "took.t") if '"t"' in content else ("at", "took")
+    log = fj.read_log(save(content), arrival=at, duration=took)
+    assert log.arrivals.tolist() == [0, 60] and log.tasks.tolist() == [[5], [7]]
+    assert fj.read_arrivals(save(content), at, kind="timestamps").values.tolist() == [60]

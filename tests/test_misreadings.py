@@ -194,3 +194,52 @@ def test_every_doubt_about_a_file_stays_on_its_law():
     with pytest.warns(UserWarning) as warned:
         law = fj.read_tasks(io.BytesIO(content), incomplete="drop")
     assert len(law.cautions) == 3 and list(law.cautions) == [str(one.message) for one in warned]
+
+
+@pytest.mark.parametrize("options", [{}, {"days": "consecutive"}, {"days": "one"}], ids=str)
+@pytest.mark.parametrize("spelling", ["%M:%S.0", "%M:%S"])
+def test_timestamps_that_a_spreadsheet_cut_to_minutes_are_refused(options, spelling):
+    clock = {} if spelling.endswith("0") or options == {"days": "one"} else {"clock": "mm:ss"}
+    with pytest.raises(
+        ValueError, match=r"hours are missing.*export it again \(|hours and minutes"
+    ):
+        fj.read_arrivals(column("created", dates(9 * INSTANTS, spelling)), **options, **clock)
+
+
+def test_a_stopwatch_past_an_hour_is_no_such_timestamp():
+    assert fj.read_arrivals(column("stamp", ["59:00.5", "75:00.5"])).values.tolist() == [960]
+
+
+TICKS = np.arange(500)
+
+
+@pytest.mark.parametrize(
+    ("times", "options"),
+    [
+        ([f"{START + i // 100}.{i % 100:02}" for i in TICKS], {}),
+        ([f"{START + i // 100},{i % 100:02}0000123" for i in TICKS], {}),
+        (START + TICKS / 100, {}),
+        (START * 1000 + 10.0 * TICKS + 0.1, {}),
+        (START * 10**9 + 1 + 10**7 * TICKS, {}),
+        (5e7 + TICKS / 100, {"timestamp_unit": 1}),
+        (5 * 10**10 + 10 * TICKS, {"timestamp_unit": 0.001}),
+    ],
+    ids=["text", "long text", "floats", "milliseconds", "nanoseconds", "plain", "plain, scaled"],
+)
+def test_large_instants_keep_their_digits(times, options):
+    """Each task ends just as the next one comes, so none waits."""
+    table = pd.DataFrame({"at": times, "took": 10})
+    for source in (table, io.StringIO(table.to_csv(sep=";", index=False))):
+        log = fj.read_log(source, arrival="at", duration="took", unit=0.001, **options)
+        with warnings.catch_warnings(action="ignore"):
+            result = fj.replay(log)
+        assert not result.waiting.any() and result.gradient == pytest.approx(-0.01)
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize(("first", "step"), [(START * 10**9 + 1, 1001), (START, 0.01)])
+def test_large_instants_in_arrays_keep_their_digits(first, step):
+    instants = first + step * TICKS
+    result = fj.replay(fj.Log(instants, np.full((500, 1), step), start=instants[:, None]))
+    assert not result.waiting.any() and result.log.recorded_servers == [1]
+    assert result.log.recorded_sojourn == pytest.approx(step, rel=1e-9)

@@ -38,8 +38,10 @@ class Work:
         self.most_tasks = int(counts.max())  # of one job
         self.counts = np.bincount(tasks.station, minlength=stations)
         self.mean_work = np.bincount(tasks.station, tasks.size, stations) / len(arrivals)
-        arrays = np.append(0, counts.cumsum()), tasks.station, tasks.size
-        self._jobs = replay.Jobs(*map(read_only, arrays), self.most_tasks)
+        first, station, size = map(
+            read_only, (np.append(0, counts.cumsum()), tasks.station, tasks.size)
+        )
+        self._jobs = replay.Jobs(first, station, size, self.most_tasks)
 
     def __len__(self) -> int:
         return len(self.arrivals)

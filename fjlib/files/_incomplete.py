@@ -72,8 +72,9 @@ def _kept(jobs: Jobs, entries: Entries, options: Options, wanted: np.ndarray) ->
             f"first from {jobs.first(lacks)})"
         )
     if stations > 1 and not may_skip:
-        skip = "pass incomplete='skip' if those jobs skip the station"
-        fixes = [skip, *fixes, "choose stations that every job visits with stations="]
+        fixes.insert(0, "pass incomplete='skip' if those jobs skip the station")
+        if np.bincount(station).max() == wanted.sum():
+            fixes.append("choose stations that every job visits with stations=")
     if options.incomplete == "error" or not kept.any():
         raise ValueError(f"{problem}; {', or '.join(fixes)}")
     jobs.sheet.cautions.append(f"{problem} and were dropped")

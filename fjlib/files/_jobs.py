@@ -13,9 +13,8 @@ from ._options import Options, as_list
 from ._sheet import Sheet, distinct, is_value, label, labels
 
 _JOB_ID = re.compile(r"(?i)job.?id")
-_STEP = re.compile(r"(.+)[./:]\w+")  # Slurm's 501.batch
-_SUB_SAMPLE = re.compile(r"(.+)-0")  # the first of JMeter's basket-0, basket-1 and so on
-_ROWS_CHECKED = 10_000  # for both
+_STEP = re.compile(r"(.+)[./:]\w+")  # 501.batch
+_ROWS_CHECKED = 10_000  # for steps
 
 
 class Jobs(NamedTuple):
@@ -40,9 +39,9 @@ def open_jobs(source: Any, options: Options) -> Jobs:
             sheet = _filtered(sheet, sheet.find(name, argument), values, keep)
     id_columns = [sheet.find(name, "job") for name in as_list(options.job)]
     for column in id_columns or [i for i, name in enumerate(sheet.names) if _JOB_ID.match(name)]:
-        _doubt_parts(sheet, column, _STEP, "steps of jobs")
+        _doubt_steps(sheet, column)
     if options.station is not None:
-        _doubt_parts(sheet, sheet.find(options.station, "station"), _SUB_SAMPLE, "parts of tasks")
+        _doubt_sub_samples(sheet, sheet.find(options.station, "station"))
     if not id_columns:
         return Jobs(sheet, np.arange(len(sheet.cells)), sheet.cells.index, "row")
     codes, names = zip(*(labels(sheet, column) for column in id_columns), strict=True)
@@ -83,15 +82,29 @@ def _filtered(sheet: Sheet, column: int, values: Any, keep: bool) -> Sheet:
     return sheet.rows(chosen)
 
 
-def _doubt_parts(sheet: Sheet, column: int, pattern: re.Pattern[str], what: str) -> None:
-    """Rows that are parts of other rows would count their work twice."""
-    names = dict.fromkeys(map(label, sheet.cells[column].head(_ROWS_CHECKED)))
-    parts = [part for part in map(pattern.fullmatch, names) if part and part[1] in names]
-    if len(parts) > 0.02 * len(names):
-        part, whole = parts[0].group(0, 1)
-        mark = part[len(whole)]
-        patterns = f"*{mark}*" if pattern is _STEP else [f"{one[1]}{mark}*" for one in parts]
+def _doubt_steps(sheet: Sheet, column: int) -> None:
+    ids = dict.fromkeys(map(label, sheet.cells[column].head(_ROWS_CHECKED)))
+    steps = [step for step in map(_STEP.fullmatch, ids) if step and step[1] in ids]
+    if len(steps) > 0.02 * len(ids):
+        step, job = steps[0].group(0, 1)
         sheet.doubt(
-            f"names such as {part!r} look like {what} such as {whole!r}, but count as well; "
-            f"leave them out with without={{{sheet.names[column]!r}: {patterns!r}}}"
+            f"ids such as {step!r} look like steps of jobs such as {job!r}, but count as jobs; "
+            f"leave them out with without={{{sheet.names[column]!r}: '*{step[len(job)]}*'}}"
+        )
+
+
+def _doubt_sub_samples(sheet: Sheet, column: int) -> None:
+    """JMeter lists the parts of a request such as basket again, as basket-0, basket-1 and so on."""
+    names = dict.fromkeys(distinct(sheet, column)[1])
+    split = (name.rpartition("-") for name in names)
+    parts = {
+        f"{whole}-{'?' * len(number)}": whole
+        for whole, _, number in split
+        if number.isdecimal() and whole in names and f"{whole}-0" in names
+    }
+    if parts:
+        whole = next(iter(parts.values()))
+        sheet.doubt(
+            f"stations such as {whole + '-0'!r} look like parts of {whole!r}, whose work then "
+            f"counts twice; leave them out with without={{{sheet.names[column]!r}: {[*parts]}}}"
         )

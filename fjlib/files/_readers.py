@@ -133,6 +133,8 @@ def read_log(
     _doubt_units(table, options, came, entries)
     tasks = _with_record(table, entries.tasks, options, came, instants)
     origin = _origin(table, kept, options, entries)._replace(start=came.start)
+    if duration is None and tasks.start is not None:  # they are on the arrivals' own clock
+        origin = origin._replace(units_known=True)
     ids, names = jobs.ids.to_numpy()[kept], _checks.station_names(entries.names, len(entries.names))
     log = Log._of(Given(ids, arrivals[kept], tasks, names, origin, repeated, ready == start))
     _checks.warn(log.cautions)
@@ -269,7 +271,7 @@ def _origin(
 
 
 def _only_other(sheet: Sheet, options: Options) -> int:
-    others = unnamed_columns(sheet, options)
+    others = unnamed_columns(sheet, options) if len(sheet.names) > 1 else [0]
     if len(others) != 1:
         raise ValueError(f"{sheet.origin} has the columns {sheet.names}; name one with column=")
     return others[0]

@@ -8,7 +8,7 @@ import pandas as pd
 from .._checks import Floats
 from ._jobs import Jobs, unnamed_columns
 from ._options import Options, as_list
-from ._sheet import DATE, Sheet, label
+from ._sheet import DATE, Sheet, distinct, label
 from ._values.spans import has_units
 
 _ID_NAME = re.compile(
@@ -74,9 +74,11 @@ def _counts_rows(name: str, values: Floats) -> bool:
 
 
 def _not_a_station(sheet: Sheet, column: int, kind: str) -> ValueError:
-    name = sheet.names[column]
+    name, (codes, cells) = sheet.names[column], distinct(sheet, column)
+    could_be_ids = len(cells) == len(codes) and "" not in cells
+    as_ids = f", or set this column aside with job={name!r}" if could_be_ids else ""
     return ValueError(
         f"{sheet.origin}: column {name!r} (number {column + 1}) looks like {kind}, not task times; "
-        f"list the stations with stations=[...], or set this column aside with job={name!r}. "
+        f"list the stations with stations=[...]{as_ids}. "
         "For a table with one row per task, pass job=, station= and duration="
     )

@@ -26,7 +26,8 @@ inlined = njit(forceinline=True, **_OPTIONS)
 called = njit(forceinline=False, **_OPTIONS)
 # The only way for such a function to return a slice. It also spares compiling a large one twice.
 pasted = njit(inline="always", **_OPTIONS)
-allocating = njit(forceinline=True, **_OPTIONS | {"_nrt": True})  # which does count references
+# For the few that make an array or lengthen a list, and so must count references after all.
+allocating = njit(forceinline=True, no_cpython_wrapper=True, error_model="numpy")
 
 
 def require_compiler() -> None:

@@ -7,14 +7,17 @@ from typing import Any
 import pandas as pd
 from pandas.api.types import infer_dtype, is_scalar
 
+from ..._running.limits import denial_explained
 from .._options import Options
 from .._sheet import Sheet, folded, has_all, label
 from .encoding import decode
 from .header import under_header, without_blank_rows
 from .records import is_json, json_frame, parquet_frame
 from .text import split
-from .unpacking import read_bytes, refuse_other_formats
+from .unpacking import LESS_OF_IT, read_bytes, refuse_other_formats
 from .workbooks import workbook_cells
+
+_MEMORY_PER_BYTE = 20
 
 
 def open_sheet(source: Any, options: Options) -> Sheet:
@@ -22,6 +25,11 @@ def open_sheet(source: Any, options: Options) -> Sheet:
     if isinstance(source, pd.DataFrame | pd.Series):
         return _from_frame(pd.DataFrame(source), "the DataFrame", options.wanted)
     origin, data = read_bytes(source)
+    with denial_explained(_MEMORY_PER_BYTE * len(data), f"reading {origin}", LESS_OF_IT):
+        return _from_bytes(data, origin, options)
+
+
+def _from_bytes(data: bytes, origin: str, options: Options) -> Sheet:
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         return under_header(workbook_cells(data, origin, options), origin, options)
     if data.startswith(b"PAR1") and b"\0" in data:

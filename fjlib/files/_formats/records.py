@@ -10,7 +10,7 @@ import pandas as pd
 from pandas.api.types import is_scalar
 
 from .._sheet import folded, has_all
-from .unpacking import PASS_A_FRAME, check_size
+from .unpacking import PASS_A_FRAME, check_size, room_for_cells
 
 _SPACE = re.compile(r"(?:\s|(?:#|//|```).*+)*+")  # with any comments between documents
 _OPENING = re.compile(rf'{_SPACE.pattern}(?:\{{\s*["}}]|\[\s*(?:[\[\]{{"]|[-\d.]+\s*,))')
@@ -34,7 +34,8 @@ def json_frame(text: str, origin: str, wanted: Sequence[Any]) -> pd.DataFrame:
     except (json.JSONDecodeError, RecursionError) as error:
         raise ValueError(f"{origin} is damaged JSON ({error}); mend it there") from None
     # As objects, whole numbers keep all their digits, which times in nanoseconds need.
-    frame = pd.DataFrame(rows, index=range(1, len(rows) + 1), dtype=object)
+    with room_for_cells(len(rows), len(set().union(*rows)), origin):
+        frame = pd.DataFrame(rows, index=range(1, len(rows) + 1), dtype=object)
     nested = [name for name, cell in (rows[0] if rows else {}).items() if isinstance(cell, list)]
     if nested and not has_all(frame.columns, wanted):
         raise ValueError(

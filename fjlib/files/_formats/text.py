@@ -13,6 +13,7 @@ import pandas as pd
 from .._options import Options
 from .._sheet import ROWS_SEARCHED, has_all, in_all, is_value
 from .lines import NO_DELIMITER, cut_at_spaces, top_of, without_comments
+from .unpacking import room_for_cells
 
 _DELIMITERS = "\t;|,"  # the comma is last, as it also serves within numbers
 
@@ -32,7 +33,9 @@ def split(
             text = cut_at_spaces(text, origin, options, cautions)
         else:
             text = without_comments(text, delimiter, partial(_cells_of, delimiter), options)
-        return _table(text, delimiter), delimiter
+        width = max(map(len, _first_rows(text, delimiter)), default=1)
+        with room_for_cells(text.count("\n"), width, origin):
+            return _table(text, delimiter, width), delimiter
     except csv.Error as error:
         raise ValueError(
             f"{origin} is not a regular table ({error}); mend that "
@@ -40,8 +43,7 @@ def split(
         ) from None
 
 
-def _table(text: str, delimiter: str) -> pd.DataFrame:
-    width = max(map(len, _first_rows(text, delimiter)), default=1)
+def _table(text: str, delimiter: str, width: int) -> pd.DataFrame:
     try:
         return pd.read_csv(
             io.StringIO(text),
@@ -54,6 +56,8 @@ def _table(text: str, delimiter: str) -> pd.DataFrame:
             skipinitialspace=True,
         )
     except pd.errors.ParserError as error:
+        if "out of memory" in str(error):
+            raise MemoryError from None
         too_wide = [len(row) > width for row in _rows(text, delimiter)]
         raise csv.Error(str(error).strip() + in_all(too_wide)) from None
 

@@ -9,12 +9,17 @@ import re
 import tarfile
 import zipfile
 import zlib
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
 
+from ..._running.limits import memory_for
+
 PASS_A_FRAME = "load it with another library and pass the DataFrame"
+LESS_OF_IT = f"keep a shorter period or fewer columns, or {PASS_A_FRAME}"
 
 _LARGEST_FILE = 5 * 10**8  # bytes, unpacked
+_BYTES_PER_CELL = 24  # a pointer in each of three copies of the table
 _MOST_LAYERS = 3  # of packing; a tar.gz has two
 _WORKBOOK_PARTS = {"[Content_Types].xml", "mimetype"}
 _COMPRESSORS: dict[bytes, Any] = {
@@ -73,10 +78,13 @@ def read_bytes(source: Any) -> tuple[str, bytes]:
 
 def check_size(size: int, origin: str) -> None:
     if size > _LARGEST_FILE:
-        raise ValueError(
-            f"{origin} holds more than the limit of 500 MB, unpacked; keep a shorter period or "
-            f"fewer columns, or {PASS_A_FRAME}"
-        )
+        raise ValueError(f"{origin} holds more than the limit of 500 MB, unpacked; {LESS_OF_IT}")
+
+
+def room_for_cells(rows: int, columns: int, origin: str) -> AbstractContextManager[None]:
+    """Empty cells take memory too, so a small file can make a huge table."""
+    what = f"{origin}, as {rows:,} rows of {columns:,} columns,"
+    return memory_for(_BYTES_PER_CELL * rows * columns, what, LESS_OF_IT)
 
 
 def refuse_other_formats(data: bytes, origin: str) -> None:

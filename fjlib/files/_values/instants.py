@@ -14,7 +14,7 @@ from ..._checks import Floats
 from ..._logs.clock import since_first
 from .._options import Options
 from .._sheet import MISSING, Sheet, label
-from .clues import DAY, refuse_strays, unix_unit, within
+from .clues import DAY, refuse_strays, runs_one_way, unix_unit, within
 from .dates import holds_dates, read_timestamps
 from .durations import Durations, read_durations
 from .numbers import plain, settled_mark
@@ -152,10 +152,12 @@ def _doubt_the_hours(sheet: Sheet, column: int, times: Floats, options: Options)
         return
     problem = (
         "the hours are missing from these times, as when a spreadsheet saves timestamps as "
-        "mm:ss.0; format them as yyyy-mm-dd hh:mm:ss.000 in the original and export it again, or "
-        "pass clock='mm:ss' and days='one' if they all lie within one hour"
+        "mm:ss.0; format them as yyyy-mm-dd hh:mm:ss.000 in the original, and export it again"
     )
-    if (back := _runs_back(times)).any():
+    back = _runs_back(times)
+    if not (back.any() and runs_one_way(times)):
+        problem += ", or pass clock='mm:ss' and days='one' if they all lie within one hour"
+    if back.any():
         raise sheet.error(back, column, f"the clock runs back here, and {problem}")
     if options.clock is None:
         sheet.doubt(f"in {sheet.names[column]!r}, {problem}")
