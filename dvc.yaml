@@ -323,6 +323,7 @@ stages:
       - results/replay.csv: *in_git
       - results/replay_coverage.csv: *in_git
       - results/replay_rushes.csv: *in_git
+      - results/replay_stages.csv: *in_git
       - figures/replay_rush.png: *in_git
       - figures/replay_coverage.png: *in_git
       - figures/replay_rushes.png: *in_git

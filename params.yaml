@@ -5,8 +5,9 @@ your_network:
   # A log of jobs, with the arguments of read_log under `read`. See docs/pipeline.md.
   log:
     file: data/synthetic-uploads.csv  # keep yours in data/, where DVC notices changes to it
-    read: {job: job, arrival: created, station: task, duration: seconds, incomplete: skip}
-    servers: {transcode: 3}  # the stations that have more than one
+    read:  # for jobs in stages or with shared pools, add ready: and repeated: keep
+      {job: job, arrival: created, station: task, start: started, duration: seconds, incomplete: skip}
+    servers: recorded  # the most seen busy at once; or name those above one, as in {transcode: 3}
   # Or set `log: null`, and give the tasks and the arrivals apart: each a file with the arguments of
   # read_tasks or read_arrivals under `read`, or else laws under `use`, which replace the file.
   # DVC needs both `file` entries in any case, so leave them pointing at a file that exists.

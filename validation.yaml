@@ -13,6 +13,7 @@ pools:
 
 replay:
   simpy_jobs: 2000
+  staged_jobs: 2000
   long_jobs: 25000
   draws: 400000
   logs: 400

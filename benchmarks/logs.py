@@ -1,5 +1,7 @@
 """Reading and replaying a log of 8 stations. Each function yields (measure, target, result)."""
 
+import itertools
+import tracemalloc
 import warnings
 from functools import partial
 from pathlib import Path
@@ -34,13 +36,48 @@ def replaying() -> Rows:
     yield "`replay` of a million jobs", "about 1 s", f"{_median_seconds(plain):.2f} s"
     pools = partial(fj.replay, log, rates=[0.1] * STATIONS, servers=10, join=5)
     _, numpy, pooled = _ratios(plain, partial(numpy_sojourn, log), pools, rounds=5)
-    yield "The same with 10 servers a station and a join of 5, over that", "", f"{pooled:.1f}"
+    yield "The same with 10 servers per station and a join of 5, over that", "", f"{pooled:.1f}"
     yield "NumPy's closed form for the sojourn times alone, over that", "", f"{numpy:.1f}"
     simpy = partial(events.sojourn_times, np.diff(short.arrivals, prepend=0), short.tasks)
     ratio = _ratios(partial(fj.replay, short), simpy, rounds=5)[1]
     yield "SimPy over `replay`, at 10,000 jobs", "", f"{ratio:,.0f}"
-    _, order, best = _ratios(plain, log.check_order, partial(fj.allocate, log), rounds=3)
-    yield "`check_order`; `allocate`, in replays of a million jobs", "", f"{order:.0f}; {best:.0f}"
+    # A log remembers its verdict for each capacity, so every call gets rates of its own.
+    rates = (np.full(STATIONS, 1 + 1e-9 * call) for call in itertools.count())
+    calls = (lambda: log.check_order(next(rates))), partial(fj.allocate, log)
+    _, order, best = _ratios(plain, *calls, rounds=3)
+    yield "`check_order`, over a replay of a million jobs", "", f"{order:.0f}"
+    yield "`allocate`, over a replay of a million jobs", "", f"{best:.0f}"
+
+
+def staged_log(tasks: int) -> fj.Log:
+    """Jobs of ten tasks: five at one pool, and then five at another. None of them queued."""
+    rng, jobs = np.random.default_rng(1), tasks // 10
+    arrivals, sizes = rng.exponential(size=(jobs, 1)).cumsum(0), rng.exponential(size=(jobs, 10))
+    is_second = np.arange(10) >= 5
+    starts = (arrivals + is_second * sizes[:, :5].max(axis=1, keepdims=True)).ravel()
+    labels = {"job": np.arange(tasks) // 10, "station": np.tile(is_second, jobs)}
+    return fj.Log(arrivals.repeat(10), sizes.ravel(), ready=starts, start=starts.copy(), **labels)
+
+
+def in_stages() -> Rows:
+    calls = [partial(fj.replay, staged_log(tasks), servers=6) for tasks in (10**6, 10**5)]
+    yield "`replay` of a million tasks in stages", "about 1 s", f"{_median_seconds(calls[0]):.2f} s"
+    building = _ratios(calls[0], partial(staged_log, 10**6), rounds=3)[1]
+    yield "Building that `Log`, over its replay", "", f"{building:.1f}"
+    large, small = map(_peak_memory, calls)
+    yield (
+        "That replay's peak memory, over that of a tenth of the tasks",
+        "10",
+        f"{large / small:.1f}",
+    )
+
+
+def _peak_memory(call: partial) -> int:
+    tracemalloc.start()
+    call()
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    return peak
 
 
 def reading() -> Rows:
@@ -64,4 +101,6 @@ def _median_seconds(call: partial) -> float:
 
 def measure() -> pd.DataFrame:
     with warnings.catch_warnings(action="ignore", category=UserWarning):
-        return pd.DataFrame([*replaying(), *reading()], columns=["Measure", "Target", "Result"])
+        return pd.DataFrame(
+            [*replaying(), *in_stages(), *reading()], columns=["Measure", "Target", "Result"]
+        )

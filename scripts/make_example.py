@@ -1,5 +1,6 @@
 """Write the two made-up logs of video uploads in data/, from a fixed seed."""
 
+import heapq
 from pathlib import Path
 
 import numpy as np
@@ -20,9 +21,24 @@ def with_tasks(created: pd.Index, size: np.ndarray, means: dict[str, int]) -> pd
     return jobs
 
 
-def write(jobs: pd.DataFrame, name: str) -> None:
+def rows_of(jobs: pd.DataFrame) -> pd.DataFrame:
     log = jobs.melt(["job", "created"], var_name="task", value_name="seconds").dropna()
-    log.sort_values("job", kind="stable").to_csv(DATA / name, index=False, lineterminator="\n")
+    return log.sort_values("job", kind="stable")
+
+
+def with_starts(log: pd.DataFrame, servers: dict[str, int]) -> pd.DataFrame:
+    """A server takes up to four seconds to pick up each task, which a replay does not know."""
+    free_at = {task: [0.0] * servers.get(task, 1) for task in log.task.unique()}
+    starts = []
+    for row in log.itertuples():
+        came = (row.created - MONDAY).total_seconds()
+        starts.append(max(came, free_at[row.task][0]) + rng.uniform(0, 4))
+        heapq.heapreplace(free_at[row.task], starts[-1] + row.seconds)
+    return log.assign(started=MONDAY + pd.to_timedelta(np.round(starts), "s"))
+
+
+def write(log: pd.DataFrame, name: str) -> None:
+    log.to_csv(DATA / name, index=False, lineterminator="\n")
 
 
 def steady(count: int = 500, mean_gap: float = 60) -> pd.DataFrame:
@@ -45,5 +61,5 @@ def with_rushes(days: int = 14, steady_jobs: int = 140, rush_jobs: int = 60) -> 
     return jobs.assign(captions=jobs.captions.where(rng.random(len(jobs)) < 0.4))
 
 
-write(steady(), "synthetic-example.csv")
-write(with_rushes(), "synthetic-uploads.csv")
+write(rows_of(steady()), "synthetic-example.csv")
+write(with_starts(rows_of(with_rushes()), {"transcode": 3}), "synthetic-uploads.csv")

@@ -64,6 +64,7 @@ def assert_clean(law):
         "% made up\n// really\n#comment\n" + CLEAN.replace("\n", "\r\n"),
         "; made up; really; truly\n;\n" + GERMAN,
         CLEAN.replace(",", " "),
+        CLEAN.replace(",", "\xa0\xa0"),
         "Task times for March\n" + CLEAN.replace(",", "    ").replace("\n", " \n  "),
         "; MaxProcs: 8\n; Note 3\n" + CLEAN.replace(",", "  ") + "; 3 jobs",
         "# " + CLEAN.replace(",", " "),

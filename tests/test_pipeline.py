@@ -252,3 +252,43 @@ def test_the_report_of_format_1_runs_and_writes_all_outputs(tmp_path):
     columns = json.loads((FORMAT_1 / "results.json").read_text())["your_network.csv"]
     assert set(columns) <= set(pd.read_csv(tmp_path / "results/your_network.csv"))
     assert "Other logs of this length" in answer_of(tmp_path / "notebooks/15_your_network.ipynb")
+
+
+@pytest.mark.slow
+def test_the_report_of_format_2_runs_and_says_that_it_has_no_record(tmp_path):
+    shutil.copytree(ROOT / "data", tmp_path / "data")
+    read = {"job": "job", "arrival": "created", "station": "task", "duration": "seconds"}
+    log = {"file": "data/synthetic-uploads.csv", "read": read | {"incomplete": "skip"}}
+    released = {"log": log | {"servers": {"transcode": 3}}, "draws": 5000, "rtol": 0.02}
+    done = run_stage(tmp_path, "your_network", released)
+    assert done.returncode == 0, done.stderr
+    answer = answer_of(tmp_path / "notebooks/15_your_network.ipynb")
+    assert answer.startswith("> **The replay could not be checked**")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("jobs", "ready", "phrases"),
+    [
+        (60, "ready", ["**9.000**, and a replay of that system gives **9.000**", "stands alone"]),
+        (1, "ready", ["the replay can be believed", "No allocation"]),
+        (60, None, ["**9.000**, and a replay of that system gives **5.000**", "ready="]),
+    ],
+    ids=["stages", "one job", "stages unnamed"],
+)
+def test_the_report_opens_with_the_record(tmp_path, jobs, ready, phrases):
+    """Two tasks share a server, and a third follows them elsewhere."""
+    tasks = [("a", 0, 0, 2), ("a", 0, 2, 5), ("b", 5, 5, 9)]
+    rows = [(j, pool, *20 * j + np.array(times)) for j in range(jobs) for pool, *times in tasks]
+    table = pd.DataFrame(rows, columns=["job", "pool", "ready", "start", "end"])
+    table.to_csv(tmp_path / "log.csv", index=False)
+    read = {"job": "job", "station": "pool", "start": "start", "end": "end", "repeated": "keep"}
+    log = {"file": "log.csv", "read": read | {"ready": ready}, "servers": "recorded"}
+    done = run_stage(tmp_path, "your_network", {"log": log})
+    assert done.returncode == 0, done.stderr
+    answer = answer_of(tmp_path / "notebooks/15_your_network.ipynb")
+    assert all(phrase in answer for phrase in phrases) and "nan" not in answer
+    assert ("do not believe" in answer) == (not ready) and "Believe the" not in answer
+    waits = pd.read_csv(tmp_path / "results/your_network.csv")
+    assert waits.recorded_wait.tolist() == [1, 0 if ready else 5]
+    assert waits.replayed_wait.tolist() == [1, 0]

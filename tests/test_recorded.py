@@ -413,3 +413,13 @@ def test_with_a_station_and_no_job_each_row_is_a_job():
     table = pd.DataFrame({"at": [0, 0, 5], "label": [*"aab"], "took": [1.5, 2.5, 3.5]})
     log = fj.read_log(table, arrival="at", station="label", duration="took")
     assert log.jobs.tolist() == [0, 1, 2] and log.visits == pytest.approx([2 / 3, 1 / 3])
+
+
+@pytest.mark.parametrize("seconds", [0.5, 3, 50], ids="tasks of {} s".format)
+def test_stages_that_were_rounded_to_seconds_are_not_doubted(seconds):
+    for seed in range(10):
+        table = run(plan(100, ["a", "aaab", "bb"], seed, delay=0.4), {"a": 2, "b": 3})
+        times = (table[["came", "ready", "start", "end"]] * seconds / 3).round()
+        result = recorded_replay(table.assign(**times), **STAGED)
+        assert not about_the_record(result)
+        assert result.sojourn.mean() == pytest.approx(result.log.recorded_sojourn.mean(), rel=0.04)

@@ -27,7 +27,7 @@ called = njit(forceinline=False, **_OPTIONS)
 # The only way for such a function to return a slice. It also spares compiling a large one twice.
 pasted = njit(inline="always", **_OPTIONS)
 # For the few that make an array or lengthen a list, and so must count references after all.
-allocating = njit(forceinline=True, no_cpython_wrapper=True, error_model="numpy")
+allocating = njit(forceinline=True, error_model="numpy")
 
 
 def require_compiler() -> None:

@@ -54,6 +54,7 @@ def without_comments(text: str, delimiter: str, cells_of: _Split, options: Optio
 
 def cut_at_spaces(text: str, origin: str, options: Options, cautions: list[str]) -> str:
     """The text with NO_DELIMITER between its cells, if it has several columns, and no comments."""
+    text = text.replace("\N{NO-BREAK SPACE}", " ")  # as in a table that was copied from a page
     lines = _first_lines(text)
     cells_of = _likelier_split(lines)
     width, share = _usual_width(lines, cells_of)
