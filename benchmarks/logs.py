@@ -55,8 +55,8 @@ def staged_log(tasks: int) -> fj.Log:
     arrivals, sizes = rng.exponential(size=(jobs, 1)).cumsum(0), rng.exponential(size=(jobs, 10))
     is_second = np.arange(10) >= 5
     starts = (arrivals + is_second * sizes[:, :5].max(axis=1, keepdims=True)).ravel()
-    labels = {"job": np.arange(tasks) // 10, "station": np.tile(is_second, jobs)}
-    return fj.Log(arrivals.repeat(10), sizes.ravel(), ready=starts, start=starts.copy(), **labels)
+    job, pool, came = np.arange(tasks) // 10, np.tile(is_second, jobs), arrivals.repeat(10)
+    return fj.Log(came, sizes.ravel(), job=job, station=pool, ready=starts, start=starts.copy())
 
 
 def in_stages() -> Rows:

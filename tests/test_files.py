@@ -102,6 +102,10 @@ def test_long_spellings(save, content):
     assert_clean(fj.read_tasks(save(content), **COLUMNS))
 
 
+def test_rows_that_all_look_like_comments_are_data(save):
+    assert fj.read_tasks(save("id,a\n# x,1.5\n# y,2.5\n"), job="id").mean == [2]
+
+
 def test_frames_and_open_files():
     frame = pd.DataFrame(TIMES, columns=NAMES)
     for source in (
@@ -206,6 +210,7 @@ def test_an_ambiguous_file_names_the_argument_that_settles_it(save, content, mes
         ("id,a\n1,2\n1,3\n", {"job": "id"}, "row 3.*twice"),
         ("a,b\n", {}, "no data"),
         ("a  b  c\n1  2  3\n4     6\n7  8  9\n", {}, "row 3, does not have 3 cells"),
+        ("1.5  2\n4  5  6\n7  8  9\n", {}, "row 1, does not have 3 cells"),
         ("# note\na,b\n# note\n1,soon\n2,3\n", {}, "row 4, column 'b'"),
         ("a,b\n1,2\n#REF!,3\n", {}, "row 3, column 'a'"),
         ("", {}, "empty"),

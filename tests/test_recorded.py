@@ -230,6 +230,12 @@ MISREAD = {
         "never overlap.*ready=",
         {"ready": "ready"},
     ),
+    "stages with pauses": (
+        run(plan(300, "abc", delay=5), ONE_BY_ONE),
+        {},
+        "never overlap.*ready=",
+        {"ready": "ready"},
+    ),
     "wide stages": (
         by_step(run(plan(300, ["aaa", "aa", "a"]), WIDE)),
         {},
@@ -423,3 +429,13 @@ def test_stages_that_were_rounded_to_seconds_are_not_doubted(seconds):
         result = recorded_replay(table.assign(**times), **STAGED)
         assert not about_the_record(result)
         assert result.sojourn.mean() == pytest.approx(result.log.recorded_sojourn.mean(), rel=0.04)
+
+
+@quiet
+def test_the_rounding_of_large_floats_makes_no_overlap():
+    table = run(plan(200, ["a", "a"]), {"a": 1})
+    came, ready, start = (1.7e9 + table[name] for name in ("came", "ready", "start"))
+    log = fj.Log(came, table.work, job=table.run, ready=ready, start=start)
+    faster = sojourn(run(plan(200, ["a", "a"]), {"a": 1}, {"a": 2}))
+    assert log.recorded_servers == [1]
+    assert fj.replay(log, [2]).sojourn == pytest.approx(faster, abs=1e-4)

@@ -7,17 +7,17 @@ from .._checks import Floats
 _TICKS = (60, 1, 0.1, 0.01, 1e-3, 1e-6)  # to which logs commonly round their times
 
 
-def since_first(instants: Floats) -> Floats:
-    """The time from the earliest instant to each. NaN stays NaN.
+def sharpened(instants: Floats) -> Floats:
+    """Instants with the same differences, but free of the rounding of floats where that is known.
 
-    A float holds 1927872000.01 only to 2e-7, which is enough to make a task wait. So where all
-    instants are decimals of no more places than a float can tell apart, their differences are too.
+    A float holds 1927872000.01 only to 2e-7, which is enough to make a task wait. So if all are
+    decimals of no more places than a float can tell apart, they count from the first, as decimals.
     """
-    elapsed = instants - np.nanmin(instants)
     error = np.spacing(max(np.nanmax(np.abs(instants)), 1.0))
     places = int(np.floor(-np.log10(4 * error)))
-    are_decimals = not (np.abs(instants.round(places) - instants) > np.spacing(abs(instants))).any()
-    return elapsed.round(places) if are_decimals else elapsed
+    if (np.abs(instants.round(places) - instants) > np.spacing(np.abs(instants))).any():
+        return instants
+    return (instants - np.nanmin(instants)).round(places)
 
 
 def blur(times: Floats) -> float:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._checks import Floats, Origin
-from .clock import blur, since_first, tick
+from .clock import blur, sharpened, tick
 from .record import Record
 from .tasks import Tasks
 from .work import Work
@@ -32,7 +32,7 @@ class Given(NamedTuple):
 
 def work_and_record(given: Given, cautions: list[str]) -> tuple[Work, Record | None]:
     """The jobs must be in order of arrival. Doubts about their times are added to ``cautions``."""
-    arrivals, tasks = _since_first(given.arrivals, given.tasks)
+    arrivals, tasks = _sharpened(given.arrivals, given.tasks)
     stations, record = len(given.names), None
     rounded_apart = tasks.start is None or tasks.end is None
     if tasks.start is not None or tasks.end is not None:
@@ -51,12 +51,12 @@ def work_and_record(given: Given, cautions: list[str]) -> tuple[Work, Record | N
     return work, record
 
 
-def _since_first(arrivals: Floats, tasks: Tasks) -> tuple[Floats, Tasks]:
+def _sharpened(arrivals: Floats, tasks: Tasks) -> tuple[Floats, Tasks]:
     given = {name: getattr(tasks, name) for name in ("ready", "start", "end")}
     known = {name: times for name, times in given.items() if times is not None}
-    elapsed = since_first(np.concatenate([arrivals, *known.values()]))
-    rows: Any = elapsed[len(arrivals) :].reshape(len(known), len(tasks.job))
-    return elapsed[: len(arrivals)], tasks._replace(**dict(zip(known, rows, strict=True)))
+    joined = sharpened(np.concatenate([arrivals, *known.values()]))
+    rows: Any = joined[len(arrivals) :].reshape(len(known), len(tasks.job))
+    return joined[: len(arrivals)], tasks._replace(**dict(zip(known, rows, strict=True)))
 
 
 def _filled_in(tasks: Tasks, arrivals: Floats, cautions: list[str]) -> Tasks:

@@ -26,11 +26,9 @@ class Record(NamedTuple):
     def idle_share(self) -> float:
         """The share of all waiting that was done by tasks which, halfway, saw a server free."""
         idle = 0.0
-        for servers, own in zip(
-            self.servers, self.tasks.by_station(len(self.servers)), strict=True
-        ):
+        for k, own in enumerate(self.tasks.by_station(len(self.servers))):
             tasks = self.tasks.take(own)
-            free = _busy_at(tasks, (tasks.ready + tasks.start) / 2) < servers
+            free = _busy_at(tasks, (tasks.ready + tasks.start) / 2) < self.servers[k]
             idle += (tasks.start - tasks.ready)[free].sum()
         return idle and idle / (self.tasks.start - self.tasks.ready).sum()
 

@@ -15,10 +15,15 @@ from .clock import blur
 from .tasks import Tasks, in_stages, turns
 
 _TIE = 1e-9  # times closer than this share of the shortest mean task differ only by rounding
+_AS_LISTED = np.empty(0, np.int64)
 
 
 class Work:
-    """The jobs are numbered in order of their ``arrivals``, and every one has a task."""
+    """The jobs are numbered in order of their ``arrivals``, and every one has a task.
+
+    ``repeats`` says whether some job has several tasks at a station. ``late`` counts the tasks that
+    are not ready on arrival; if there are any, ``stages`` holds their order.
+    """
 
     def __init__(self, arrivals: Floats, tasks: Tasks, stations: int) -> None:
         self.arrivals, self.gaps, self.stations = arrivals, np.diff(arrivals), stations
@@ -26,25 +31,30 @@ class Work:
         if (cells[1:] < cells[:-1]).any():
             order = np.argsort(cells, kind="stable")
             tasks, cells = tasks.take(order), cells[order]
-        self.repeats = int((cells[1:] == cells[:-1]).sum())  # tasks beyond a job's first there
-        self._listed = tasks  # in the order that settles ties
-        self.late, self.stages = 0, None  # the tasks that were not ready on arrival
+        self.repeats = bool((cells[1:] == cells[:-1]).any())
+        self.tasks = self._listed = tasks  # stages reorder only the first
+        self.late, self.stages, in_turn = 0, None, _AS_LISTED
         if tasks.start is not None:
             self.late = int((tasks.ready - arrivals[tasks.job] > blur(tasks.end)).sum())
-            if self.late or _out_of_turn(tasks, arrivals):
-                tasks, self.stages = in_stages(tasks, arrivals)
-        self.chained = bool(self.stages and (self.stages.after != replay.NONE).any())
-        self.tasks, counts = tasks, np.bincount(tasks.job)
-        self.most_tasks = int(counts.max())  # of one job
-        self.counts = np.bincount(tasks.station, minlength=stations)
+            if self.late:
+                self.tasks, self.stages = in_stages(tasks, arrivals)
+            else:
+                in_turn = np.lexsort((turns(tasks), arrivals[tasks.job]))
+        per_job = np.bincount(tasks.job)
+        self.most_tasks = int(per_job.max())
         self.mean_work = np.bincount(tasks.station, tasks.size, stations) / len(arrivals)
-        first, station, size = map(
-            read_only, (np.append(0, counts.cumsum()), tasks.station, tasks.size)
-        )
-        self._jobs = replay.Jobs(first, station, size, self.most_tasks)
+        self._per_station = np.bincount(tasks.station, minlength=stations)
+        station, size = read_only(self.tasks.station), read_only(self.tasks.size)
+        first = np.append(0, per_job.cumsum())
+        self._jobs = replay.Jobs(first, station, size, self.most_tasks, in_turn)
 
     def __len__(self) -> int:
         return len(self.arrivals)
+
+    @cached_property
+    def chained(self) -> bool:
+        """Whether some task waits for another."""
+        return self.stages is not None and bool((self.stages.after != replay.NONE).any())
 
     @cached_property
     def by_station(self) -> list[Ints]:
@@ -83,17 +93,14 @@ class Work:
     def serve(self, capacity: Capacity, demand: float = 1.0, shuffle: Any = None) -> replay.Served:
         """``shuffle`` is a random generator, to shuffle the jobs and, apart from them, the gaps."""
         require_compiler()
-        order, gaps, size = np.arange(len(self)), self.gaps / demand, len(self.tasks.size)
+        jobs, order, gaps = self._jobs, np.arange(len(self)), self.gaps / demand
         if shuffle:
+            jobs = jobs._replace(in_turn=_AS_LISTED)  # since other jobs now come together
             shuffle.shuffle(order)
             shuffle.shuffle(gaps)
-        model = self._model(capacity)
+        model, out = self._model(capacity), replay.Served.empty(len(self), len(jobs.size))
         pools = np.zeros(model.stations["servers"].sum(), replay.TRACED_SERVER)
-        times = np.empty(size), np.empty(size), np.empty(size)
-        out = replay.Served(np.empty(len(self)), *times, np.zeros(size), np.zeros(size, np.int64))
-        # A shuffle makes new ties, of which the recorded turns know nothing.
-        stages = None if shuffle and not self.late else self.stages
-        replay.serve_jobs(model, pools, self._jobs, stages, order, gaps, out)
+        replay.serve_jobs(model, pools, jobs, self.stages, order, gaps, out)
         return out
 
     def gradient(self, capacity: Capacity, served: replay.Served) -> Floats:
@@ -103,16 +110,8 @@ class Work:
         return gradient
 
     def _model(self, capacity: Capacity) -> ReplayModel:
-        servers = np.clip(self.counts, 1, capacity.servers)  # any more would stay idle
+        servers = np.clip(self._per_station, 1, capacity.servers)  # any more would stay idle
         stations = constants_of(capacity._replace(servers=servers))
-        mean_tasks = self.mean_work / capacity.rates / np.maximum(self.counts / len(self), 1)
+        mean_tasks = self.mean_work / capacity.rates / np.maximum(self._per_station / len(self), 1)
         stations["tolerance"] = _TIE * min(mean_tasks[mean_tasks > 0], default=1.0)
         return ReplayModel(stations, capacity.join)
-
-
-def _out_of_turn(tasks: Tasks, arrivals: Floats) -> bool:
-    """Whether tasks that came to a station together were served in another order than listed."""
-    came = arrivals[tasks.job]
-    listed = np.lexsort((came, tasks.station))
-    together = (np.diff(came[listed]) == 0) & (np.diff(tasks.station[listed]) == 0)
-    return bool(together.any() and (together & (np.diff(turns(tasks)[listed]) < 0)).any())

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from .. import _checks
-from .._logs.clock import since_first
+from .._checks import Origin
+from .._logs.clock import sharpened
 from .._logs.given import Given
 from .._logs.patterns import doubts_about_gaps, doubts_about_tasks
-from .._logs.tasks import Tasks
 from .._running.limits import TABLES_PER_LAW, room_for_tables
 from ..joint import JointEmpirical
 from ..laws import Empirical
@@ -26,6 +26,7 @@ from ._arrivals import (
 from ._incomplete import keep_complete
 from ._jobs import open_jobs, unnamed_columns
 from ._options import Options
+from ._record import arrivals_and_instants, task_instants, with_record
 from ._sheet import Sheet
 from ._tasks import Entries, read_entries
 from ._values.instants import Instants, read_instants
@@ -123,7 +124,7 @@ def read_log(
         raise ValueError("name the column of arrivals with arrival=, or that of starts with start=")
     jobs = open_jobs(source, options)
     table = jobs.sheet
-    column, came, instants = _arrivals_and_instants(table, options)
+    column, came, instants = arrivals_and_instants(table, options)
     times = came.values[:, 0]
     doubt_a_long_pause(table, times)
     arrivals = earliest(jobs, times) if arrival is None else arrivals_of(jobs, column, times)
@@ -131,10 +132,9 @@ def read_log(
     wanted = with_a_time(jobs, column, arrivals, incomplete)
     entries, kept = keep_complete(jobs, entries, options, wanted)
     _doubt_units(table, options, came, entries)
-    tasks = _with_record(table, entries.tasks, options, came, instants)
-    origin = _origin(table, kept, options, entries)._replace(start=came.start)
-    if duration is None and tasks.start is not None:  # they are on the arrivals' own clock
-        origin = origin._replace(units_known=True)
+    tasks = with_record(table, entries.tasks, options, came, instants)
+    on_arrivals_clock = duration is None and tasks.start is not None
+    origin = _origin(table, kept, on_arrivals_clock or _units_known(options, entries), came.start)
     ids, names = jobs.ids.to_numpy()[kept], _checks.station_names(entries.names, len(entries.names))
     log = Log._of(Given(ids, arrivals[kept], tasks, names, origin, repeated, ready == start))
     _checks.warn(log.cautions)
@@ -176,21 +176,18 @@ def read_tasks(
             "a law has one task per station, so repeated='keep' is only for read_log and replay"
         )
     jobs = open_jobs(source, options)
-    instants = _task_instants(jobs.sheet, options) if options.is_long and duration is None else None
+    instants = task_instants(jobs.sheet, options) if options.is_long and duration is None else None
     entries = read_entries(jobs, options, instants)
     entries, kept = keep_complete(jobs, entries, options, np.ones(len(jobs.ids), bool))
     tasks, names = entries.tasks.merged(repeated), entries.names
     tasks = tasks.take(np.argsort(tasks.job, kind="stable"))
+    columns = [tasks.size[own] for own in tasks.by_station(len(names))]
+    for doubt in doubts_about_tasks(columns, names):
+        jobs.sheet.doubt(doubt)
+    _checks.warn(jobs.sheet.cautions)
+    origin = _origin(jobs.sheet, kept, _units_known(options, entries))
     with room_for_tables(TABLES_PER_LAW, kept.sum(), len(names)):
-        for doubt in doubts_about_tasks(
-            [tasks.size[i] for i in tasks.by_station(len(names))], names
-        ):
-            jobs.sheet.doubt(doubt)
-        _checks.warn(jobs.sheet.cautions)
-        times, origin = (
-            tasks.table(kept.sum(), len(names)),
-            _origin(jobs.sheet, kept, options, entries),
-        )
+        times = tasks.table(kept.sum(), len(names))
         return JointEmpirical(times, names=names, missing="skip", _origin=origin)
 
 
@@ -245,7 +242,7 @@ def read_arrivals(
         doubt_a_long_pause(table, times)
         times = arrivals_of(jobs, position, times)
         kept = with_a_time(jobs, position, times, incomplete)
-        gaps = np.diff(np.sort(since_first(times[kept])))
+        gaps = np.diff(np.sort(sharpened(times[kept])))
     if not gaps.any():
         raise ValueError(
             f"{table.origin}: column {table.names[position]!r} needs at least two "
@@ -259,15 +256,16 @@ def read_arrivals(
     for doubt in doubts_about_gaps(gaps):
         table.doubt(doubt)
     _checks.warn(table.cautions)
-    return Empirical(gaps, _origin=_origin(table, kept, options))
+    return Empirical(gaps, _origin=_origin(table, kept))
 
 
-def _origin(
-    sheet: Sheet, kept: np.ndarray, options: Options, entries: Entries | None = None
-) -> _checks.Origin:
+def _origin(sheet: Sheet, kept: np.ndarray, units_known: bool = False, start: Any = None) -> Origin:
     """What the result should keep."""
-    units_known = entries is not None and (options.unit is not None or not entries.plain)
-    return _checks.Origin(tuple(sheet.cautions), int((~kept).sum()), units_known=units_known)
+    return Origin(tuple(sheet.cautions), int((~kept).sum()), start, units_known)
+
+
+def _units_known(options: Options, entries: Entries) -> bool:
+    return options.unit is not None or not entries.plain
 
 
 def _only_other(sheet: Sheet, options: Options) -> int:
@@ -277,65 +275,14 @@ def _only_other(sheet: Sheet, options: Options) -> int:
     return others[0]
 
 
-def _task_instants(sheet: Sheet, options: Options) -> Instants:
-    columns = [sheet.find(name, argument) for argument, name in options.task_instants.items()]
-    if options.duration is None:
-        return read_instants(
-            sheet, columns, options, options.unit or options.timestamp_unit, "unit"
-        )
-    return read_instants(sheet, columns, options, options.timestamp_unit, "timestamp_unit")
-
-
-def _arrivals_and_instants(sheet: Sheet, options: Options) -> tuple[int, Instants, Instants | None]:
-    """The arrivals' column and instants; and the tasks' instants, on that clock if possible."""
-    named = {"arrival": options.arrival, "ready": options.ready, "start": options.start}
-    column = next(sheet.find(name, key) for key, name in named.items() if name is not None)
-    columns = [sheet.find(name, key) for key, name in options.task_instants.items()]
-    if column in columns:
-        every = _task_instants(sheet, options)
-        return column, every._replace(values=every.values[:, [columns.index(column)]]), every
-    came = read_instants(sheet, [column], options, options.timestamp_unit, "timestamp_unit")
-    if columns:
-        try:
-            return column, came, _task_instants(sheet, options).on_clock_of(came, options.days)
-        except ValueError as error:
-            if options.duration is None or options.ready is not None:
-                raise
-            sheet.cautions.append(f"{error}. Until then, no replay can be checked against the file")
-    return column, came, None
-
-
-def _with_record(
-    sheet: Sheet, tasks: Tasks, options: Options, came: Instants, instants: Instants | None
-) -> Tasks:
-    """Without their instants, if those cannot be set beside the arrivals."""
-    bare = Tasks(tasks.job, tasks.station, tasks.size)
-    if instants is None:
-        return bare
-    if instants.zero != came.zero:
-        if options.ready is not None:
-            raise ValueError(
-                f"{sheet.origin}: only one of arrival= and ready= holds dates; put them on one "
-                "clock, or leave out arrival= to take each job's first ready time"
-            )
-        return bare
-    if lacking := np.isnan(tasks.end if tasks.start is None else tasks.start).sum():
-        sheet.doubt(
-            f"{lacking:,} tasks have a duration but no start or end, so no replay can be checked "
-            "against the file; fill them in, or leave them out with without="
-        )
-        return bare
-    return tasks
-
-
-def _doubt_units(sheet: Sheet, options: Options, instants: Instants, tasks: Entries) -> None:
+def _doubt_units(sheet: Sheet, options: Options, instants: Instants, entries: Entries) -> None:
     """Arrivals and tasks in different units would make every load wrong."""
-    if not instants.in_seconds and (options.unit or not tasks.plain):
+    if not instants.in_seconds and (options.unit or not entries.plain):
         sheet.doubt(
             "the task times are in seconds, and the arrivals are plain numbers that are taken as "
             "seconds too; pass timestamp_unit=1 to confirm that, or 0.001 for milliseconds"
         )
-    named = next(filter(_NOT_SECONDS.search, tasks.plain), None)
+    named = next(filter(_NOT_SECONDS.search, entries.plain), None)
     if instants.in_seconds and options.unit is None and named:
         sheet.doubt(
             f"the arrivals are in seconds, and so the numbers in {named!r} are taken as seconds "

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._checks import Floats
-from .._logs.clock import since_first
+from .._logs.clock import sharpened
 from .._logs.tasks import Tasks
 from ._jobs import Jobs
 from ._options import Options, as_list
@@ -68,9 +68,8 @@ def _read_wide(jobs: Jobs, options: Options) -> Entries:
 
 
 def _read_long(jobs: Jobs, options: Options, instants: Instants | None) -> Entries:
-    timing = jobs.sheet.find(
-        options.end if options.duration is None else options.duration, "duration"
-    )
+    argument = "end" if options.duration is None else "duration"
+    timing = jobs.sheet.find(getattr(options, argument), argument)
     places, names = _stations(jobs.sheet, options, timing)
     chosen = places >= 0
     sheet, job = jobs.sheet.rows(chosen), jobs.of_row[chosen]
@@ -98,11 +97,9 @@ def _read_long(jobs: Jobs, options: Options, instants: Instants | None) -> Entri
 def _time_between(
     start: Floats, end: Floats, sheet: Sheet, column: int, options: Options
 ) -> Floats:
-    sizes = np.diff(since_first(np.array([start, end])), axis=0)[0]
+    sizes = np.diff(sharpened(np.array([start, end])), axis=0)[0]
     problem = "the task ends before it starts"
-    if (sizes < 0).any() and re.fullmatch(
-        r"\d+:\d\d(:.*)?", label(sheet.cells[column][sizes < 0].iloc[0])
-    ):
+    if any(re.match(r"\d+:\d\d", label(cell)) for cell in sheet.cells[column][sizes < 0].head(1)):
         problem += " (for times of day that pass midnight, pass days='consecutive')"
     sheet.leave_out(sizes < 0, column, problem, options.incomplete)
     return np.where(sizes < 0, np.nan, sizes)
@@ -116,9 +113,7 @@ def _refuse_repeats(
     if (repeats := cells.duplicated()).any():
         job, station = divmod(cells[repeats].iloc[0], len(names))
         first, again, *_ = cells.index[cells == cells[repeats].iloc[0]]
-        unnamed = (
-            "name the column of stations with station=, or " if options.station is None else ""
-        )
+        unnamed = "" if options.station else "name the column of stations with station=, or "
         raise ValueError(
             f"{sheet.origin}, row {again}: {jobs.name(job)} has {names[station]!r} twice, here and "
             f"in row {first}{in_all(repeats)}; {unnamed}pass repeated='keep' to read_log if each "

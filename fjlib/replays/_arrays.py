@@ -88,10 +88,9 @@ def _on_one_clock(given: dict[str, Any], sizes: np.ndarray) -> tuple[dict[str, A
     elif arrivals.dtype.kind in "iu" and arrivals.max() > _EXACT:
         arrays = {name: values - arrivals.min() for name, values in arrays.items()}
     for name, values in arrays.items():
-        ndim = 1 if name == "arrivals" else sizes.ndim
-        arrays[name] = _checks.array(
-            name, values, ndim=ndim, nan_ok=name != "arrivals", signed=True
-        )
+        skips = name != "arrivals"
+        ndim = sizes.ndim if skips else 1
+        arrays[name] = _checks.array(name, values, ndim=ndim, nan_ok=skips, signed=True)
     return arrays, date
 
 

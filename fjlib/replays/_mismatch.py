@@ -48,27 +48,28 @@ def _likeliest_cause(record: Record, work: Work, replayed: float) -> str:
             "tasks; pass repeated='keep'"
         )
     if replayed < recorded:
-        may_be_stages = work.most_tasks > 1 and not work.late
-        shared, staged = _mean_if_shared(work), _mean_if_staged(record, work)
-        # One server that all stations share also keeps tasks apart, but then jobs queue for it.
-        if may_be_stages and explains(staged, 0.9) and _never_overlap(work):
-            return f"A job's tasks never overlap, so they seem to run in stages; {_STAGES}"
-        if work.stations > 1 and explains(shared, 0.8):
+        shared = work.stations > 1 and explains(_mean_if_shared(work), 0.8)
+        if work.most_tasks > 1 and not work.late:
+            staged = _mean_if_staged(record, work)
+            # One server that all stations share also keeps tasks apart, but then jobs queue for it.
+            if _never_overlap(work) and (explains(staged, 0.9) or not shared):
+                return f"A job's tasks never overlap, so they seem to run in stages; {_STAGES}"
+            if explains(staged, 0.5) and not shared:
+                return f"Many tasks start only as others of their job end, as in stages; {_STAGES}"
+        if shared:
             return (
                 "The stations seem to share servers; leave out station=, or name the column of "
                 "pools with it, and pass repeated='keep'"
             )
-        if may_be_stages and explains(staged, 0.5):
-            return f"Many tasks start only once others of their job end, as in stages; {_STAGES}"
         if record.idle_share() > _ALLOWED:
             return (
                 "Tasks waited while a server was free, as when a scheduler is slow, servers are "
-                "away or shared, or a task takes several. If they were not yet ready, then "
-                f"{_STAGES}; otherwise fjlib cannot replay this system"
+                "away or shared, or a task takes several. fjlib cannot replay that"
+                + ("" if work.late else f", but if they were not yet ready, {_STAGES}")
             )
     return (
         "Tasks seem not to have been served in the order in which they came, as with priorities, "
-        "which fjlib cannot replay; or else their times are too coarsely rounded"
+        "which fjlib cannot replay; or else their times are wrong, or too coarsely rounded"
     )
 
 

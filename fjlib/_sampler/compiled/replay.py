@@ -24,10 +24,11 @@ class Jobs(NamedTuple):
     station: Ints  # (tasks,)
     size: Floats  # (tasks,): the time in service at a rate of 1
     most_tasks: int  # of one job
+    in_turn: Ints  # the tasks in the order to serve, where those that come together swap; or empty
 
 
 class Stages(NamedTuple):
-    """When each task is ready. With None instead, each takes its turn as its job arrives."""
+    """When each task is ready. With None instead, all are ready as their job arrives."""
 
     job: Ints
     after: Ints  # it waits for all its job's tasks up to this one, or for NONE
@@ -44,6 +45,13 @@ class Served(NamedTuple):
     busy_work: Floats  # the work of its server's busy period, up to its end
     ready: Floats  # this and the next are written only where there are stages
     source: Ints  # the task whose end made the first of that busy period ready, or NONE
+
+    @classmethod
+    def empty(cls, jobs: int, tasks: int) -> "Served":
+        waiting, end, busy_work = (np.empty(tasks) for _ in range(3))
+        return cls(
+            np.empty(jobs), waiting, end, busy_work, np.zeros(tasks), np.zeros(tasks, np.int64)
+        )
 
 
 class _Lists(NamedTuple):
@@ -86,7 +94,8 @@ def serve_jobs(
     for place, job in enumerate(order):
         for task in range(jobs.first[job], jobs.first[job + 1]):
             if stages is None:
-                _serve(model, pools, jobs, stages, out, task, now)
+                next_up = jobs.in_turn[task] if len(jobs.in_turn) else task
+                _serve(model, pools, jobs, stages, out, next_up, now)
             elif stages.after[task] == NONE:
                 pending.arrival[job] = now
                 _make_ready(model, stages, pending, out, task, NONE)

@@ -22,14 +22,15 @@ _Split = Callable[[str], list[str]]
 
 
 def top_of(text: str) -> str:
-    """The first lines, less any that may be comments."""
+    """The first lines, less any that may be comments, unless those hold all the numbers."""
     top = text[: 2**22]
-    return rest if (rest := _MARKED.sub("", top)).strip() else top
+    rest = _MARKED.sub("", top)
+    return rest if re.search(r"(?<![A-Za-z])\d", rest) else top
 
 
 def without_comments(text: str, delimiter: str, cells_of: _Split, options: Options) -> str:
     """A marked line is emptied, unless it has the shape of a row of data, or heads the first."""
-    if not _MARKED.search(text):
+    if not _MARKED.search(text) or _MARKED.search(top_of(text)):
         return text
     lines = _first_lines(text)
     width, _ = _usual_width(lines, cells_of)
@@ -66,16 +67,16 @@ def cut_at_spaces(text: str, origin: str, options: Options, cautions: list[str])
             )
         return without_comments(text, NO_DELIMITER, lambda line: [line], options)
     rows = [cells_of(line) for line in without_comments(text, " ", cells_of, options).splitlines()]
-    first = next(i for i, row in enumerate(rows) if len(row) == width)
-    if any(uneven := [i > first and len(row) not in (0, width) for i, row in enumerate(rows)]):
+    first = next((i for i, row in enumerate(rows) if len(row) == width), 0)
+    first = 0 if _has_value(rows[first]) else first  # only a header may have titles above it
+    if any(uneven := [i >= first and len(row) not in (0, width) for i, row in enumerate(rows)]):
         raise ValueError(
             f"{origin}, row {uneven.index(True) + 1}, does not have {width} cells between its "
             f"spaces, so their columns are unknown{in_all(uneven)}; write NA in an empty cell, and "
             "quote one that holds a space"
         )
-    return "\n".join(
-        NO_DELIMITER.join(row if i >= first else row[:1]) for i, row in enumerate(rows)
-    )
+    titles = [""] * first
+    return "\n".join([*titles, *map(NO_DELIMITER.join, rows[first:])])
 
 
 def _likelier_split(lines: list[str]) -> _Split:

@@ -3,6 +3,7 @@
 import datetime
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -11,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from ..._checks import Floats
-from ..._logs.clock import since_first
+from ..._logs.clock import sharpened
 from .._options import Options
 from .._sheet import MISSING, Sheet, label
 from .clues import DAY, refuse_strays, runs_one_way, unix_unit, within
@@ -136,7 +137,11 @@ def _from_numbers(
 def _since_earliest(cells: pd.Series, values: Floats, mark: str | None) -> tuple[Floats, Decimal]:
     """And the earliest. Unix times can outgrow a float's digits, so subtract before rounding."""
     if cells.dtype.kind == "f" or (values.max() < 2**53 and not (values % 1).any()):
-        return since_first(values), Decimal(str(values.min()))
+        return sharpened(values) - sharpened(values).min(), Decimal(str(values.min()))
+    if values.max() > 2**53:
+        with suppress(ValueError, TypeError, OverflowError):  # whole nanoseconds, and far quicker
+            whole = cells.astype("int64").to_numpy()
+            return (whole - whole.min()).astype(float), Decimal(int(whole.min()))
     mark = mark or settled_mark(cell for cell in cells if isinstance(cell, str)) or "."
     exact = [
         Decimal(plain(label(c), mark) if isinstance(c, str) else str(c)) for c in cells.tolist()
