@@ -331,7 +331,7 @@ def test_starts_that_are_given_as_ready_times_are_doubted():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seconds", [0.4, 5, 200], ids="tasks of {} s".format)
+@pytest.mark.parametrize("seconds", [0.4, 5, 30, 200], ids="tasks of {} s".format)
 def test_a_true_fork_join_system_is_never_doubted(seconds):
     rng = np.random.default_rng(1)
     for seed in range(60):
@@ -345,7 +345,7 @@ def test_a_true_fork_join_system_is_never_doubted(seconds):
         exact[["came", "start", "end"]] *= seconds / 3
         floored = exact.assign(**np.floor(exact[["came", "start", "end"]]))
         variants = [(exact, {}), (exact.round(), {}), (floored, {})]
-        if seconds > 100:  # durations that are rounded apart add noise of their own to a replay
+        if seconds > 10:  # on shorter tasks, rounding the durations apart really changes a replay
             lasting = exact.assign(took=exact.end - exact.start).round()
             variants += [(lasting, {side: None, "duration": "took"}) for side in ("start", "end")]
         for table, options in variants:

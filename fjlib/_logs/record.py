@@ -39,7 +39,8 @@ def _most_busy(tasks: Tasks, slack: float) -> int:
     if not (slack and waited.any()):
         return most
     while_waiting = np.median(_busy_at(tasks, (tasks.ready + tasks.start)[waited] / 2))
-    surely = _most_at_once(tasks._replace(end=np.maximum(tasks.end - slack, tasks.start)))
+    shorter = tasks._replace(end=np.maximum(tasks.end - slack, tasks.start))
+    surely = _busy_at(shorter, tasks.start + blur(tasks.end)).max(initial=1)
     return int(np.clip(while_waiting, surely, most))
 
 
