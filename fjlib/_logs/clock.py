@@ -13,11 +13,11 @@ def sharpened(instants: Floats) -> Floats:
     A float holds 1927872000.01 only to 2e-7, which is enough to make a task wait. So if all are
     decimals of no more places than a float can tell apart, they count from the first, as decimals.
     """
-    error = np.spacing(max(np.nanmax(np.abs(instants)), 1.0))
+    error = np.spacing(np.nanmax(np.abs(instants), initial=1.0))
     places = int(np.floor(-np.log10(4 * error)))
     if (np.abs(instants.round(places) - instants) > np.spacing(np.abs(instants))).any():
         return instants
-    return (instants - np.nanmin(instants)).round(places)
+    return (instants - np.nanmin(instants, initial=np.inf)).round(places)
 
 
 def blur(times: Floats) -> float:

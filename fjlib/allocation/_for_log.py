@@ -85,7 +85,7 @@ def allocate_for_log(
         "equal_load": second.mean(first.equal_load()),
         "fitted_on_second_half": second.best().mean,
     }
-    found = not_convex(log.names, full, work.most_tasks) or _doubt_overtaking(work)
+    found = _doubt_overtaking(work) or not_convex(log.names, full, work.most_tasks)
     own = [doubt for doubt in best.cautions if doubt not in doubts]
     at_best = [f"{doubt} (This is at the rates found.)" for doubt in own]
     cautions = (*doubts, *at_best, *found, *_doubt_the_fit(tested))

@@ -99,7 +99,8 @@ def _time_between(
 ) -> Floats:
     sizes = np.diff(sharpened(np.array([start, end])), axis=0)[0]
     problem = "the task ends before it starts"
-    if any(re.match(r"\d+:\d\d", label(cell)) for cell in sheet.cells[column][sizes < 0].head(1)):
+    first = "".join(map(label, sheet.cells[column][sizes < 0].head(1)))
+    if re.match(r"\d+:\d\d" if options.clock == "h:mm" else r"\d+:\d\d:", first):
         problem += " (for times of day that pass midnight, pass days='consecutive')"
     sheet.leave_out(sizes < 0, column, problem, options.incomplete)
     return np.where(sizes < 0, np.nan, sizes)
