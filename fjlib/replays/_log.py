@@ -91,18 +91,18 @@ class Log:
 
     @cached_property
     def tasks(self) -> Floats:
-        """Shape (n, K): the sum of a job's task times at each station; NaN where it has none."""
+        """The sum of a job's task times at each station, or NaN if it has none; shape (n, K)."""
         with self._room_for_tables(1):
             return read_only(self._work.table(self._work.tasks.size))
 
     @property
     def recorded_sojourn(self) -> Floats | None:
-        """Shape (n,): from each arrival to the job's last end. None without starts or ends."""
+        """The time from each job's arrival to its last end; None without starts or ends."""
         return self._record.sojourn if self._record else None
 
     @property
     def recorded_servers(self) -> Ints | None:
-        """Shape (K,): the most servers seen busy at once. None without starts or ends."""
+        """The most servers seen busy at once at each station; None without starts or ends."""
         return self._record.servers if self._record else None
 
     @property
