@@ -24,7 +24,7 @@ repro: $(READY)
 	@"$(BIN)/python" scripts/show_tables.py
 	@echo
 	@echo "Next come the method, the errata, the coverage of the intervals, other laws, pools, replays"
-	@echo "and the example report, each checked against a truth. That takes about ten minutes."
+	@echo "and the example report, each checked against a truth. That takes about twelve minutes."
 	@"$(BIN)/python" scripts/warm_cache.py
 	@"$(BIN)/dvc" stage list --name-only | grep -Ev '^(table|estimate_coverage|replay|summary)' | sort -r \
 		| xargs -n 1 -P $(JOBS) sh -c '$(RERUN) --quiet "$$0" && echo "$$0 is done"'
