@@ -38,7 +38,7 @@ def work_and_record(given: Given, cautions: list[str]) -> tuple[Work, Record | N
     if tasks.start is not None or tasks.end is not None:
         tasks = _filled_in(tasks, arrivals, cautions)
         if np.mean(tasks.end < arrivals[tasks.job]) > 0.5 and given.tasks.ready is None:
-            tasks = Tasks(tasks.job, tasks.station, tasks.size)  # they are on another clock
+            tasks = tasks.without_instants()  # they are on another clock
         else:
             record = Record.of(tasks, arrivals, stations, rounded_apart)
     work = Work(arrivals, tasks.merged(given.repeated), stations)

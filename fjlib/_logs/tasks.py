@@ -23,6 +23,13 @@ class Tasks(NamedTuple):
     def take(self, chosen: np.ndarray) -> "Tasks":
         return Tasks._make(None if values is None else values[chosen] for values in self)
 
+    def without_instants(self) -> "Tasks":
+        return Tasks(self.job, self.station, self.size)
+
+    def lack_instants(self) -> np.ndarray:
+        """For each task, whether its start is missing, or its end if only ends are given."""
+        return np.isnan(self.end if self.start is None else self.start)
+
     def of_jobs(self, kept: np.ndarray) -> "Tasks":
         """Those of the jobs that are marked, which are numbered anew."""
         tasks = self.take(kept[self.job])

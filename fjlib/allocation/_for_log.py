@@ -75,8 +75,10 @@ def allocate_for_log(
         raise ValueError("the log has one job; give at least two, so that it has two halves")
     work, doubts = log._work, log._doubts(servers)
     refuse_idle_stations(log.names, work.mean_work)
-    full, early = work.capacity(budget / prices, servers, join), np.arange(len(log)) < len(log) // 2
-    whole, first, second = (_Problem(one, full) for one in (work, *map(work.part, (early, ~early))))
+    full = work.capacity(budget / prices, servers, join)
+    early = np.arange(len(log)) < len(log) // 2
+    whole = _Problem(work, full)
+    first, second = _Problem(work.part(early), full), _Problem(work.part(~early), full)
     with log._room_for_tables(4):
         shares = whole.best().shares, whole.equal_load()
         best, even = (_replayed(log, whole.at(one), 1.0, doubts) for one in shares)

@@ -1,7 +1,5 @@
 """The instants at which a file's tasks became ready, started and ended, beside its arrivals."""
 
-import numpy as np
-
 from .._logs.tasks import Tasks
 from ._options import Options
 from ._sheet import Sheet
@@ -9,7 +7,7 @@ from ._values.instants import Instants, read_instants
 
 
 def task_instants(sheet: Sheet, options: Options) -> Instants:
-    columns = [sheet.find(name, argument) for argument, name in options.task_instants.items()]
+    columns = _columns_of_instants(sheet, options)
     if options.duration is None:
         unit = options.unit or options.timestamp_unit
         return read_instants(sheet, columns, options, unit, "unit")
@@ -20,7 +18,7 @@ def arrivals_and_instants(sheet: Sheet, options: Options) -> tuple[int, Instants
     """The arrivals' column and instants; and the tasks' instants, on that clock if possible."""
     named = {"arrival": options.arrival, "ready": options.ready, "start": options.start}
     column = next(sheet.find(name, key) for key, name in named.items() if name is not None)
-    columns = [sheet.find(name, key) for key, name in options.task_instants.items()]
+    columns = _columns_of_instants(sheet, options)
     if column in columns:
         every = task_instants(sheet, options)
         return column, every._replace(values=every.values[:, [columns.index(column)]]), every
@@ -39,7 +37,7 @@ def with_record(
     sheet: Sheet, tasks: Tasks, options: Options, came: Instants, instants: Instants | None
 ) -> Tasks:
     """Without their instants, if those cannot be set beside the arrivals."""
-    bare = Tasks(tasks.job, tasks.station, tasks.size)
+    bare = tasks.without_instants()
     if instants is None:
         return bare
     if instants.zero != came.zero:
@@ -49,10 +47,14 @@ def with_record(
                 "clock, or leave out arrival= to take each job's first ready time"
             )
         return bare
-    if lacking := np.isnan(tasks.end if tasks.start is None else tasks.start).sum():
+    if lacking := tasks.lack_instants().sum():
         sheet.doubt(
             f"{lacking:,} tasks have a duration but no start or end, so no replay can be checked "
             "against the file; fill them in, or leave them out with without="
         )
         return bare
     return tasks
+
+
+def _columns_of_instants(sheet: Sheet, options: Options) -> list[int]:
+    return [sheet.find(name, argument) for argument, name in options.task_instants.items()]

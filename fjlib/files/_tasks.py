@@ -87,7 +87,7 @@ def _read_long(jobs: Jobs, options: Options, instants: Instants | None) -> Entri
         _refuse_repeats(jobs, sheet, tasks, names, options)
     blank = np.isnan(sizes)
     if options.ready is not None:
-        blank |= np.isnan(tasks.end if tasks.start is None else tasks.start)
+        blank |= tasks.lack_instants()
     if options.repeated == "keep":  # the job's other tasks there would hide the loss
         sheet.leave_out(blank, timing, "the task has no time", options.incomplete)
         blank = np.isin(job, job[blank]) if options.incomplete == "drop" else blank

@@ -21,7 +21,7 @@ def given_as_arrays(
     is_long = job is not None or station is not None
     sizes = _checks.array("tasks", tasks, ndim=2 - is_long, zero_ok=True, nan_ok=not is_long)
     clocks, date = _on_one_clock({"arrivals": arrivals, "ready": ready, "start": start}, sizes)
-    arrivals = clocks.pop("arrivals")
+    arrivals, present = clocks.pop("arrivals"), ~np.isnan(sizes)
     if is_long:
         import pandas as pd
 
@@ -32,8 +32,7 @@ def given_as_arrays(
         names = JointEmpirical(tasks, names=names, missing="skip").names  # which checks the skips
         names = _checks.station_names(names, sizes.shape[1])
         ids = np.arange(len(sizes))
-        of_task, places = np.divmod(np.flatnonzero(~np.isnan(sizes)), len(names))
-    present = ~np.isnan(sizes)
+        of_task, places = np.divmod(np.flatnonzero(present), len(names))
     times = {name: values[present] for name, values in clocks.items()}
     if start is not None and (lacking := np.isnan(times["start"]).sum()):
         raise ValueError(f"start lacks {lacking:,} of the tasks; give each a time, or leave it out")

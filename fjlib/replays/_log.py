@@ -166,8 +166,10 @@ class Log:
 
     def _doubts(self, servers: Any) -> tuple[str, ...]:
         """The cautions of any result from this log, given the user's argument ``servers``."""
-        left = self._record and servers is None and doubt_default_servers(self._record, self.names)
-        return self.cautions + self._mismatch + (left or ())
+        doubts = self.cautions + self._mismatch
+        if self._record and servers is None:
+            doubts += doubt_default_servers(self._record, self.names)
+        return doubts
 
     @cached_property
     def _mismatch(self) -> tuple[str, ...]:

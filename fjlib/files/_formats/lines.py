@@ -1,5 +1,6 @@
 """What a reader of CSV does not know: comment lines, and columns that spaces set apart."""
 
+import itertools
 import re
 from collections import Counter
 from collections.abc import Callable
@@ -102,7 +103,8 @@ def _is_time(text: str) -> bool:
 
 
 def _first_lines(text: str) -> list[str]:
-    return [*filter(None, map(str.strip, top_of(text).splitlines()))][:ROWS_SEARCHED]
+    lines = filter(None, map(str.strip, top_of(text).splitlines()))
+    return list(itertools.islice(lines, ROWS_SEARCHED))
 
 
 def _usual_width(lines: list[str], cells_of: _Split) -> tuple[int, int]:

@@ -137,7 +137,8 @@ def _from_numbers(
 def _since_earliest(cells: pd.Series, values: Floats, mark: str | None) -> tuple[Floats, Decimal]:
     """And the earliest. Unix times can outgrow a float's digits, so subtract before rounding."""
     if cells.dtype.kind == "f" or (values.max() < 2**53 and not (values % 1).any()):
-        return sharpened(values) - sharpened(values).min(), Decimal(str(values.min()))
+        sharp = sharpened(values)
+        return sharp - sharp.min(), Decimal(str(values.min()))
     if values.max() > 2**53:
         with suppress(ValueError, TypeError, OverflowError):  # whole nanoseconds, and far quicker
             whole = cells.astype("int64").to_numpy()
