@@ -151,6 +151,13 @@ def test_every_remedy_mends_its_input(phrase):
     assert advised <= tried
 
 
+@pytest.mark.parametrize("options", [{}, DROP], ids=str)
+def test_an_infinite_instant_is_mended_as_advised(options):
+    was_read, message = outcome("at,took\n1,2\n1e999,3\n5,1", LOG, TOOK | options)
+    assert not was_read and "empty the cell and pass incomplete='drop'" in message
+    assert outcome("at,took\n1,2\n,3\n5,1", LOG, TOOK | DROP)[0]
+
+
 def test_job_is_not_advised_for_a_column_that_cannot_hold_ids():
     assert "aside" not in outcome("state,a\nok,1\nok,2", TASKS, {})[1]
 

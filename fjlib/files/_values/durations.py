@@ -79,6 +79,9 @@ def read_durations(
         bad = np.isinf(column.values) | ((column.values < 0) & (not signed))
         if bad.any():
             problem = f"{column.values[bad][0]:g} is negative or infinite"
+            if signed:  # an instant is left out only for being blank
+                fix = "correct it, or empty the cell and pass incomplete='drop'"
+                raise column.error(np.flatnonzero(bad), f"{problem}; {fix}")
             faulty = np.append(bad, False)[column.codes]
             sheet.leave_out(faulty, column.position, problem, options.incomplete)
             column.values[bad] = np.nan

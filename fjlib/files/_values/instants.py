@@ -4,7 +4,7 @@ import datetime
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -93,7 +93,7 @@ def read_instants(
     if holds_dates(stacked, 0):
         values[rows, positions], start = read_timestamps(stacked, 0, options)
         return Instants(values, start, True, Decimal(start.value).scaleb(-9))
-    numbers = read_durations(stacked, [0], replace(options, incomplete="error"), signed=True)
+    numbers = read_durations(stacked, [0], options, signed=True)
     if len({unix_unit(numbers.values[positions == i]) for i in range(len(columns))} - {None}) > 1:
         raise ValueError(
             f"{sheet.origin}: the columns {[sheet.names[i] for i in columns]} hold Unix times in "
