@@ -34,12 +34,15 @@ _RIVALS = Path(__file__).parents[1] / ".venv-bench/bin/python"
 _ALONE: dict[str, Any] = {"workers": 1, "progress": False}
 
 
-def _timed(call: Callable[..., Any], network: fj.Network, **options: Any) -> tuple[Any, float]:
+def _timed(
+    call: Callable[..., Any], network: fj.Network, question: dict | None = None, **options: Any
+) -> tuple[Any, float]:
     """The result and its processor time, with any compiling done before on a copy."""
+    call = partial(call, **question or {}, **_ALONE)
     with warnings.catch_warnings(action="ignore"):  # two draws are too few for some laws
-        call(network.with_rates(network.rates), n=2, **_ALONE)
+        call(network.with_rates(network.rates), n=2)
     start = time.process_time()
-    return call(network, **options, **_ALONE), time.process_time() - start
+    return call(network, **options), time.process_time() - start
 
 
 def _draws(case: Case) -> int:

@@ -19,10 +19,11 @@ class Case(NamedTuple):
     task_phases: int = 1
     observed: bool = False  # the requirements are instead the rows of `table`
     servers: tuple[int, ...] = ()
+    leaves_one: bool = False  # a job then waits for all its tasks but the last
 
     @property
     def is_plain(self) -> bool:
-        return not (self.observed or self.servers)
+        return not (self.observed or self.servers or self.leaves_one)
 
     @property
     def table(self) -> np.ndarray:
@@ -35,7 +36,8 @@ class Case(NamedTuple):
     def network(self) -> fj.Network:
         gaps, task = (fj.Erlang(shape=n, rate=n) for n in (self.gap_phases, self.task_phases))
         tasks = fj.JointEmpirical(self.table) if self.observed else [task] * len(self.rates)
-        return fj.Network(gaps, tasks, self.rates, servers=self.servers or None)
+        join = len(self.rates) - self.leaves_one
+        return fj.Network(gaps, tasks, self.rates, join, servers=self.servers or None)
 
 
 class Run(NamedTuple):
@@ -50,16 +52,17 @@ def generator(seed: int) -> np.random.Generator:
 
 
 @cache
-def _compiled(case: Case, extra: str | None) -> Any:
+def _compiled(case: Case, extra: str | None, within: float) -> Any:
     """Everything about the case is a compile-time constant, so the loops unroll.
 
     Each batch sums the sojourn time, and for each station either two "moments" of its time or
-    its "gradient".
+    its "gradient". For the "tail", it counts the jobs that are not done ``within`` a time.
     """
     stations, gap_phases, task_phases = len(case.rates), case.gap_phases, case.task_phases
     means = tuple(1 / (rate * task_phases) for rate in case.rates)
     observed, times = case.observed, case.table / case.rates
     moments, gradient = extra == "moments", extra == "gradient"
+    tail, leaves_one = extra == "tail", case.leaves_one
 
     @njit(fastmath=True, error_model="numpy")
     def run(rng: np.random.Generator, batches: int, size: int) -> np.ndarray:
@@ -68,7 +71,7 @@ def _compiled(case: Case, extra: str | None) -> Any:
         for batch in range(batches):
             total = 0.0
             for _ in range(size):
-                gap = sojourn = 0.0
+                gap = sojourn = second = 0.0
                 for _ in range(gap_phases):
                     gap += rng.standard_exponential() / gap_phases
                 row = int(rng.random() * len(times)) if observed else 0
@@ -78,13 +81,16 @@ def _compiled(case: Case, extra: str | None) -> Any:
                         task += rng.standard_exponential() * means[k]
                     wait = max(at_station[k] - gap, 0.0)
                     time = at_station[k] = wait + task
+                    if leaves_one:
+                        second = max(second, min(sojourn, time))
                     sojourn = max(sojourn, time)
                     if moments:
                         sums[batch, 1 + k] += time
                         sums[batch, 1 + stations + k] += time * time
                     if gradient:
                         busy_work[k] = busy_work[k] * (wait > 0) + task
-                total += sojourn
+                sojourn = second if leaves_one else sojourn
+                total += sojourn > within if tail else sojourn
                 for k in range(stations if gradient else 0):
                     sums[batch, 1 + k] += busy_work[k] * (at_station[k] == sojourn)
             sums[batch, 0] = total
@@ -95,11 +101,11 @@ def _compiled(case: Case, extra: str | None) -> Any:
 
 
 @cache
-def _compiled_pools(case: Case, extra: str | None) -> Any:
+def _compiled_pools(case: Case, extra: str | None, within: float) -> Any:
     """Poisson arrivals at small pools, whose sorted workloads are kept without a branch."""
     stations, servers, phases = len(case.rates), case.servers, case.task_phases
     means = tuple(1 / (rate * phases) for rate in case.rates)
-    most, moments = max(servers), extra == "moments"
+    most, moments, tail = max(servers), extra == "moments", extra == "tail"
 
     @njit(fastmath=True, error_model="numpy")
     def run(rng: np.random.Generator, batches: int, size: int) -> np.ndarray:
@@ -120,7 +126,7 @@ def _compiled_pools(case: Case, extra: str | None) -> Any:
                         work[k, i] = max(min(time, work[k, i + 1]) - gap, 0.0)
                         time = max(time, work[k, i + 1])
                     work[k, servers[k] - 1] = max(time - gap, 0.0)
-                total += sojourn
+                total += sojourn > within if tail else sojourn
             sums[batch, 0] = total
         return sums / size
 
@@ -128,16 +134,17 @@ def _compiled_pools(case: Case, extra: str | None) -> Any:
     return run
 
 
-def _batch_means(case: Case, seed: int, extra: str | None) -> tuple[np.ndarray, float, int]:
+def _batch_means(case: Case, seed: int, extra: str | None, within: float = 0.0) -> tuple[np.ndarray, float, int]:
     """The means of 500 batches, the seconds that they took, and their jobs."""
     size = int(max(100 / (1 - case.network.loads.max()) ** 2, 100_000 / len(case.rates)))
-    run = (_compiled_pools if case.servers else _compiled)(case, extra)
+    run = (_compiled_pools if case.servers else _compiled)(case, extra, within)
     start = time.process_time()
     return run(generator(seed), 500, size), time.process_time() - start, 500 * size
 
 
-def numba_run(case: Case, seed: int) -> Run:
-    means, seconds, jobs = _batch_means(case, seed, None)
+def numba_run(case: Case, seed: int, within: float = 0.0) -> Run:
+    """For the mean sojourn time, or else for the chance that it is not ``within`` a time."""
+    means, seconds, jobs = _batch_means(case, seed, "tail" if within else None, within)
     return Run(means[:, 0].mean(), means[:, 0].var(ddof=1) / len(means), seconds, jobs)
 
 

@@ -11,7 +11,7 @@ from numba import njit
 
 from fjlib._running.chunks import Runner
 from fjlib._sampler.compiled import lanes as in_lanes
-from fjlib._sampler.compiled.arrays import SERVER, aligned_zeros
+from fjlib._sampler.compiled.arrays import aligned_zeros
 from fjlib._sampler.compiled.runs import follow
 from fjlib._sampler.compiled.stream import LANES
 from fjlib._sampler.plan import Plan
@@ -51,13 +51,8 @@ def lanes_run(case: Case, seed: int) -> Run:
     """The pilot serves as a warm-up, and is not charged."""
     stages = Stages(case.network, np.random.SeedSequence(seed), Runner(1, None, progress=False))
     plan = stages.plan
-    lanes = in_lanes.Lanes(
-        aligned_zeros(in_lanes.JOB, 1)[0],
-        aligned_zeros(in_lanes.TASK, plan.stations),
-        np.zeros((LANES, plan.servers), SERVER),
-    )
     model = plan.model._replace(run_length=_LONGER * plan.model.run_length)
-    stages.plan = _Forward(**vars(replace(plan, model=model)), lanes=lanes)
+    stages.plan = _Forward(**vars(replace(plan, model=model)), lanes=plan._lanes())
     fit, start = stages.fit(_BATCHES), time.process_time()
     moments = stages.moments(fit, _BATCHES)
     seconds = time.process_time() - start

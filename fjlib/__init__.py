@@ -5,7 +5,7 @@ After X. Chen and X. Shi, "Perfect Sampling and Gradient Simulation for Fork-Joi
 Read `fjlib.reference` first: it is the whole algorithm in plain NumPy. Then:
 
 - the model is in `laws`, `joint`, `tabulation` and `network`;
-- the algorithm is in `sampling`, `estimates` and `allocation`, over `_sampler.compiled`;
+- the algorithm is in `sampling`, `estimates`, `tails` and `allocation`, over `_sampler.compiled`;
 - `replays` serves a recorded log in its order, and `planning` asks "what if" of either;
 - `files` reads measured data, and `plots` draws results;
 - `analytic`, `forward` and `events` are independent truths, which import no sampler;
@@ -26,6 +26,7 @@ _NAMES = {
     "intervals": "Interval",
     "sampling": "Sample Sandwich backward_walk sample sandwich",
     "estimates": "Estimate estimate",
+    "tails": "Tail tail",
     "allocation": "Allocation LogAllocation allocate",
     "replays": "Log OrderCheck Replay replay",
     "files": "read_arrivals read_log read_tasks",
@@ -47,6 +48,7 @@ if TYPE_CHECKING:
     from .replays import *
     from .sampling import *
     from .tabulation import *
+    from .tails import *
 else:
     __all__ = sorted(_MODULE_OF)
 

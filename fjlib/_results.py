@@ -24,8 +24,8 @@ def summary_table(
 
     rows = [
         (quantity, name)
-        for quantity in intervals
-        for name in (["job"] if quantity == "sojourn" else names)
+        for quantity, interval in intervals.items()
+        for name in (names if np.ndim(interval.mean) else ["job"])
     ]
     columns = {
         column: np.hstack([getattr(interval, column) for interval in intervals.values()])

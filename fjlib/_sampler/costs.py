@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ..network import Network
-from .compiled.stream import LANES
 from .compiled.variates import phases
 from .tilts import Station, analyse
 
@@ -34,18 +33,17 @@ def of_draws(network: Network, horizon: int | None) -> Costs:
     if network._has_pools or network._has_skips:
         return _of_coupling(network, horizon)
     rows = max(station.path_rows for station in analyse(network))
-    return _of_walk(network)._replace(path_rows=math.ceil(rows))
+    return of_walk(network)._replace(path_rows=math.ceil(rows))
 
 
-def of_runs(network: Network, lanes: int) -> Costs:
-    """Runs that fill fewer than all the lanes cost more a job, so they are shorter."""
+def of_runs(network: Network, length: float) -> Costs:
     # Without pools the maximum is the exact backlog, and skips complicate only a draw's counts.
-    start = _of_coupling(network, None) if network._has_pools else _of_walk(network)
-    jobs = _jobs_per_step(network) * (start.steps + _OVERHEAD) * lanes / LANES
+    start = _of_coupling(network, None) if network._has_pools else of_walk(network)
+    jobs = _jobs_per_step(network) * (start.steps + _OVERHEAD) * length
     return start._replace(run_length=math.ceil(jobs))
 
 
-def _of_walk(network: Network) -> Costs:
+def of_walk(network: Network) -> Costs:
     memories = np.array([station.memory for station in analyse(network)])
     memory = float(memories.max())
     steps = 4 + memory * (2 + math.log(memories.sum() / memory)) if memory else 4.0
@@ -53,7 +51,7 @@ def _of_walk(network: Network) -> Costs:
 
 
 def _of_coupling(network: Network, horizon: int | None) -> Costs:
-    walk, stations = _of_walk(network), analyse(network)
+    walk, stations = of_walk(network), analyse(network)
     usual = np.array([_usual_horizon(station, network.arrivals.mean) for station in stations])
     horizon = horizon or math.ceil(usual.max())
     serving = 3 * max(horizon, usual.max()) + network.servers.mean()  # drawn, and served twice

@@ -16,7 +16,9 @@ from .compiled import kernels
 from .compiled.arrays import SERVER, Draws, Laws, Model, RunPair, State, aligned_zeros
 from .compiled.jit import require_compiler
 from .compiled.lanes import JOB, JOB_SUMS, STATION_SUMS, TASK, JobSums, Lanes, StationSums, averages
+from .compiled.slow_jobs import BIN, Question, Tally
 from .compiled.stream import LANES, Stream, new_stream
+from .counts import Counts, by_kind
 
 # A chunk should dwarf the cost of scheduling it, yet its arrays should stay small.
 _VARIATES_PER_CHUNK = 2**22
@@ -47,7 +49,16 @@ class Plan:
     coupled: bool
     path_rows: int
     variates_per_draw: float
-    chunk_size: int  # set by the network alone, so that no result depends on the workers
+    table_bytes: float
+    batch: int  # the draws that a worker serves side by side
+
+    @property
+    def chunk_size(self) -> int:
+        """It is set by the network alone, so that no result depends on the workers."""
+        # An executor ships the tables with every chunk, so large tables call for longer chunks.
+        size = max(_VARIATES_PER_CHUNK, self.table_bytes) / self.variates_per_draw
+        size = min(size, _CELLS_PER_CHUNK / self.stations)
+        return max(2 ** math.floor(math.log2(size)), self.batch)
 
     @property
     def stations(self) -> int:
@@ -77,13 +88,34 @@ class Plan:
             batches = math.ceil(size / LANES)
             by_job = aligned_zeros(JOB_SUMS, batches)
             sums = [by_job, aligned_zeros(STATION_SUMS, batches, self.stations)]
-            servers = np.zeros((LANES, self.servers), SERVER)
-            lanes = Lanes(aligned_zeros(JOB, 1)[0], aligned_zeros(TASK, self.stations), servers)
-            return kernels.fill_runs(*first, lanes, size, *sums) and sums
+            return kernels.fill_runs(*first, self._lanes(), size, *sums) and sums
 
         sums = self._completed(seed, stop, attempt)
         job, station = (averages(one, size, self.model.run_length) for one in sums)
         return JobSums(*job), StationSums(*station)
+
+    def slow_jobs(
+        self,
+        question: Question,
+        shares: Floats | None,
+        bins: int,
+        seed: np.random.SeedSequence,
+        rows: range,
+        stop: np.ndarray,
+    ) -> Counts:
+        """From head starts towards stations with these ``shares``, or else from runs."""
+
+        def attempt(first: _Arguments) -> Counts | bool:
+            sums, histogram = np.zeros((3 + 2 * self.stations, len(rows))), np.zeros(bins, BIN)
+            histogram["least"] = np.inf
+            tally = Tally(*by_kind(sums), histogram)
+            if shares is None:
+                done = kernels.tally_runs(*first, self._lanes(), question, tally)
+            else:
+                done = kernels.tally_head_starts(*first, read_only(shares), question, tally)
+            return done and Counts.of(sums, histogram)
+
+        return self._completed(seed, stop, attempt)
 
     def go_back(self, seed: np.random.SeedSequence) -> tuple[Floats, RunPair | None]:
         """The tasks and the gap of each step of one walk, or of each job that a coupling serves.
@@ -96,6 +128,11 @@ class Plan:
             return 0 <= steps < len(path) and (path[:steps], first.pair)
 
         return self._completed(seed, np.zeros(1, np.uint8), attempt)
+
+    def _lanes(self) -> Lanes:
+        job, tasks = aligned_zeros(JOB, 1)[0], aligned_zeros(TASK, self.stations)
+        heaps = np.zeros((LANES, self.servers), SERVER)
+        return Lanes(job, tasks, heaps, aligned_zeros(TASK, self.servers))
 
     def _completed(
         self, seed: np.random.SeedSequence, stop: np.ndarray, attempt: Callable[[_Arguments], Any]
@@ -127,14 +164,13 @@ def plan_draws(network: Network, horizon: int | None = None) -> Plan:
     return _plan(network, costs.of_draws(network, horizon), batch=1)
 
 
-def plan_runs(network: Network, lanes: int = LANES) -> Plan:
-    """For draws that are each followed by a run, if they will fill so many ``lanes``."""
+def plan_runs(network: Network, length: float = 1.0) -> Plan:
+    """For draws that are each followed by a run, of so many times the usual ``length``."""
     _require_network(network)
-    return _plan(network, costs.of_runs(network, lanes), batch=LANES)
+    return _plan(network, costs.of_runs(network, length), batch=LANES)
 
 
 def _plan(network: Network, cost: costs.Costs, batch: int) -> Plan:
-    """A worker serves ``batch`` draws side by side."""
     require_compiler()
     variates = (cost.steps + cost.run_length) * (network.stations + 1)
     limits.refuse_if_too_slow(network, variates, cost.slowest)
@@ -144,15 +180,12 @@ def _plan(network: Network, cost: costs.Costs, batch: int) -> Plan:
     fix = "use fewer stations, or a random subset of the observed values"
     with limits.memory_for(3 * tables, "the tilted laws", fix):
         model, laws = layout.build(network, cost)
-    # An executor ships the tables with every chunk, so large tables call for longer chunks.
-    size = min(max(_VARIATES_PER_CHUNK, tables) / variates, _CELLS_PER_CHUNK / network.stations)
-    chunk_size = max(2 ** math.floor(math.log2(size)), batch)
-    return Plan(model, laws, cost.coupled, cost.path_rows, variates, chunk_size)
+    return Plan(model, laws, cost.coupled, cost.path_rows, variates, tables, batch)
 
 
 def _array_bytes(stations: int, servers: float, rows: int) -> float:
     """Of a thread's working arrays. The coupling also keeps a time for each task of the path."""
-    return 8.0 * rows * (stations + 1) * (2 if servers else 1) + 2 * SERVER.itemsize * servers
+    return 8.0 * rows * (stations + 1) * (2 if servers else 1) + 3 * SERVER.itemsize * servers
 
 
 def _read_only(arrays: Any) -> Any:

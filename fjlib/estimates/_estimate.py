@@ -146,7 +146,7 @@ class Stages:
     def __init__(
         self, network: Network, seed: np.random.SeedSequence, runner: Runner, lanes: int = LANES
     ) -> None:
-        self.plan, self.means = plan_runs(network, min(lanes, LANES)), true_means(network)
+        self.plan, self.means = plan_runs(network, min(lanes / LANES, 1)), true_means(network)
         jobs = self.plan.model.run_length
         self.pilots_needed = pilots_needed(network, self.means, jobs)
         self.rare = RareEvents(network, jobs)

@@ -63,6 +63,7 @@ class Lanes(NamedTuple):
     job: Any  # a JOB
     tasks: np.ndarray  # (K,) of TASK
     servers: np.ndarray  # (LANES, all servers) of SERVER where there are pools, else empty
+    in_order: np.ndarray  # (all servers,) of TASK: a small pool's backlogs, the shortest first
 
 
 def averages(sums: np.ndarray, size: int, run_length: int) -> list[Floats]:

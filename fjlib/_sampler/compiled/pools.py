@@ -49,8 +49,8 @@ def replace_top(pool: np.ndarray, new: tuple[float, float], tolerance: float) ->
     place, child = 0, 1
     while child < len(pool):
         if child + 1 < len(pool):
-            child += _sooner(_get(pool, child + 1), _get(pool, child), tolerance)
-        if not _sooner(_get(pool, child), new, tolerance):
+            child += sooner(_get(pool, child + 1), _get(pool, child), tolerance)
+        if not sooner(_get(pool, child), new, tolerance):
             break
         pool[np.uint64(place)] = pool[np.uint64(child)]
         place, child = child, 2 * child + 1
@@ -66,10 +66,8 @@ def _get(pool: np.ndarray, i: int) -> tuple[float, float]:
 
 
 @inlined
-def _sooner(one: tuple[float, float], other: tuple[float, float], tolerance: float) -> bool:
+def sooner(one: tuple[float, float], other: tuple[float, float], tolerance: float) -> bool:
     """Of two servers that tie, the busier would be free first at a slightly higher rate."""
     (free_at, busy_work), (other_free_at, other_busy_work) = one, other
     lead = other_free_at - free_at
-    if abs(lead) <= tolerance:
-        return busy_work > other_busy_work
-    return lead > 0
+    return (lead > tolerance) | ((lead >= -tolerance) & (busy_work > other_busy_work))

@@ -12,8 +12,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..._checks import Floats
 from .arrays import NO_TILT, SHARED, UNTILTED, WHOLE, Laws, Model, State, Tilt
-from .jit import inlined, never_vectorise
+from .jit import inlined, never_vectorise, pasted
 from .stream import Stream, uniform
 from .variates import draw_gap, draw_job, draw_task, work_of
 
@@ -100,16 +101,15 @@ def propose_record(
     laws: Laws | None,
     state: State,
     depth: Depth,
-    bound: float,
+    k: int,
     stop: np.ndarray,
 ) -> tuple[Depth, bool]:
-    """Take tilted steps until a station passes its maximum. Also return whether one did.
+    """Take steps tilted towards station k until any passes its maximum. Also say if one did.
 
     A step must be exp(theta X) times as likely as usual, where X is the station's step. If those
     chances sum to less than 1, the proposal dies with the rest.
     """
-    k, passed = _pick_station(rng, state, bound), False
-    station = model.stations[k]
+    station, passed = model.stations[k], False
     can_die = station.whole_chance < 1
     while not passed and may_go_on(model, depth, stop):
         kind = _pick_kind(rng, station) if can_die else WHOLE
@@ -136,13 +136,21 @@ def find_maximum(
     """
     for k in range(state.position.size):
         state.position[k] = state.maximum[k] = state.record_elapsed[k] = state.record_step[k] = 0
-    depth = Depth(start, 0.0)
+    return finish_walk(rng, model, laws, state, Depth(start, 0.0), stop)
+
+
+@pasted
+def finish_walk(
+    rng: Stream, model: Model, laws: Laws | None, state: State, depth: Depth, stop: np.ndarray
+) -> int:
+    """Go on from ``state`` until no record will ever follow. Return as `find_maximum` does."""
     while True:
         safe, bound = walk_until_safe(rng, model, laws, state, depth, stop)
         chance = uniform(rng)
         if chance >= bound:
             return safe.steps
-        depth, passed = propose_record(rng, model, laws, state, safe, bound, stop)
+        station = pick_station(rng, state.weight, bound)
+        depth, passed = propose_record(rng, model, laws, state, safe, station, stop)
         if not may_go_on(model, depth, stop):
             return -1
         # Given that it fell below the bound, chance / bound is as good as a fresh uniform.
@@ -165,13 +173,13 @@ def _work(pools_or_skips: bool | None, station: Any, task: float) -> float:
 
 
 @inlined
-def _pick_station(rng: Stream, state: State, total: float) -> int:
+def pick_station(rng: Stream, weights: Floats, total: float) -> int:
     """A station, with probability proportional to its weight."""
     station, rest = 0, uniform(rng) * total
-    for k in range(state.weight.size):
-        if rest >= 0 and state.weight[k] > 0:
+    for k in range(weights.size):
+        if rest >= 0 and weights[k] > 0:
             station = k
-        rest -= state.weight[k]
+        rest -= weights[k]
     return station
 
 

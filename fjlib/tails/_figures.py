@@ -1,0 +1,122 @@
+"""From the sums over slow jobs to means and intervals."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from .._checks import Floats
+from .._sampler.compiled.slow_jobs import ABOVE, BUSY_WORK, EXCESS, LAST, SLOW
+from .._sampler.counts import Counts, by_kind
+from ..intervals import Interval
+
+_UNSEEN = 1.5  # events that every standard error allows for; with none seen, the rule of three
+
+
+class Figures(NamedTuple):
+    """The intervals of a `Tail`, the number of events that they rest on, and the draws."""
+
+    time: Interval
+    chance: Interval
+    mean_beyond: Interval
+    gradient: Interval
+    last: Interval
+    events: float
+    n: int
+    rank_error: float = 0.0  # for a quantile, the half-width of the chance of exceeding it
+
+
+class Missed(NamedTuple):
+    """What runs may miss of rare, very long tasks, in a mean over all jobs."""
+
+    chance: float = 0.0
+    time: float = 0.0
+    gradient: Floats | float = 0.0
+
+
+class Crossing(NamedTuple):
+    """The bin of a histogram in which the weight of the slowest jobs reaches some amount."""
+
+    least: float
+    most: float
+    share: float  # of the bin's weight, that belongs to those jobs
+
+
+@dataclass(frozen=True)
+class Counted:
+    """The slow jobs of some draws. A weight of 1 in every draw would be the chance ``unit``."""
+
+    counts: Counts
+    unit: float
+    event: float  # the weight of one event: a head start's largest, or a run's cluster of slow jobs
+    missed: Missed
+    rates: Floats
+    level: float
+
+    @property
+    def events(self) -> float:
+        return float(self.counts.sums[SLOW] / self.event)
+
+    def chance(self, row: int = SLOW) -> Interval:
+        scale = self.unit / self.counts.n
+        error = scale * np.hypot(self.counts.noise()[row], _UNSEEN * self.event)
+        return self.interval(scale * self.counts.sums[row], np.hypot(error, self.missed.chance))
+
+    def crossing(self, chance: float) -> Crossing:
+        """Where the time lies that is exceeded with this chance."""
+        bins = self.counts.bins[self.counts.bins["weight"] > 0][::-1]
+        if chance <= 0 or not len(bins):
+            return Crossing(np.inf, np.inf, 0.0)
+        weight, reached = chance * self.counts.n / self.unit, np.cumsum(bins["weight"])
+        i = min(np.searchsorted(reached, weight, "right"), len(bins) - 1)
+        share = min(1 - (reached[i] - weight) / bins["weight"][i], 1)
+        return Crossing(float(bins["least"][i]), float(bins["most"][i]), float(share))
+
+    def beyond(self, time: float) -> Figures:
+        """The figures, if the jobs were counted from this given time."""
+        return self._figures(self.interval(time, 0.0), self.chance(), self._per_slow_job)
+
+    def at_quantile(self, chance: float, wider: "Counted", tolerance: float) -> Figures:
+        """The figures, if the jobs were the slowest share ``chance`` of those in ``wider``."""
+        time, reach = wider.crossing(chance).most, self.chance().half_width
+        # Woodruff (1952): the interval holds the times whose chance could be the one asked for.
+        low, high = wider.crossing(chance + reach).least, wider.crossing(chance - reach).most
+        half_width = max(time - low, high - time) * (high - low > tolerance)
+        timed = self.interval(time, half_width / self.interval(0.0, 1.0).half_width)
+        # At an atom, fewer jobs than asked for are strictly slower.
+        above = self.chance(ABOVE)
+        exceeded = above if above.high < chance else self.interval(chance, 0.0)
+        # Noise moves the quantile, and so swaps jobs for others that are only just slow.
+        between = wider.counts.sums - self.counts.sums
+        just_slow = between / between[SLOW] if between[SLOW] > 0 else self._per_slow_job
+        just_slow[EXCESS] = 0.0
+        return self._figures(timed, exceeded, just_slow)._replace(rank_error=reach)
+
+    def interval(self, mean: Floats | float, error: Floats | float) -> Interval:
+        if not np.ndim(mean):
+            mean, error = float(mean), float(error)
+        return Interval(mean, error, max(self.counts.n, 2), self.level)
+
+    @property
+    def _per_slow_job(self) -> Floats:
+        return self.counts.sums / (self.counts.sums[SLOW] or np.nan)
+
+    def _figures(self, time: Interval, chance: Interval, slopes: Floats) -> Figures:
+        """The delta method. If noise adds a slow job, it adds ``slopes`` to the other sums."""
+        slow, share = self.counts.sums[SLOW] or np.nan, self.chance().mean or np.nan
+        job, station = by_kind(self._per_slow_job)
+        job_error, station_error = by_kind(self.counts.noise(slopes) / slow)
+        # A station that was seldom last could be so in an event that was not met.
+        unseen = _UNSEEN * self.event / slow * (len(self.rates) > 1)
+        work_error = np.hypot(station_error[BUSY_WORK], unseen * station[BUSY_WORK].sum())
+        gradient_error = np.hypot(work_error / self.rates, self.missed.gradient / share)
+        excess_error = np.hypot(job_error[EXCESS], self.missed.time / share)
+        return Figures(
+            time,
+            chance,
+            mean_beyond=self.interval(time.mean + job[EXCESS], excess_error),
+            gradient=self.interval(0 - station[BUSY_WORK] / self.rates, gradient_error),
+            last=self.interval(station[LAST], np.hypot(station_error[LAST], unseen)),
+            events=self.events,
+            n=self.counts.n,
+        )

@@ -1,0 +1,225 @@
+"""The stages of one tail: pilots that find the slow jobs and size the run, and the run."""
+
+import math
+from collections.abc import Callable
+from contextlib import closing
+from dataclasses import replace
+from functools import partial, reduce
+
+import numpy as np
+
+from .._running.chunks import Runner, child_seeds
+from .._running.limits import refuse_if_endless
+from .._sampler.compiled.slow_jobs import BINS, SLOW, Question
+from .._sampler.counts import Counts
+from .._sampler.plan import Plan, plan_runs
+from .._sampler.rare_events import RareEvents
+from ..network import Network
+from ._figures import Counted, Figures, Missed
+from ._head_start import HeadStart
+
+ENOUGH_EVENTS = 400  # for sound intervals; slow jobs come in clusters of very unequal size
+_FIRST_PILOT, _PILOT_EVENTS = 128, 100
+_MOST_GROWTH = 16  # from one stage to the next, so that the histogram's bins stay fine enough
+_FLOOR_BELOW = 2.5  # half-widths of a pilot, by which the next floor lies below its quantile
+_RUN_LENGTH = 2.5  # over that of `estimate`, whose jobs cost more, since it sums its controls
+_ALL_JOBS = -1e-300  # a floor that even a wait of 0 is above
+_GRAIN = 1e-6  # of the longest mean task
+_FINEST_RANK = 0.2  # times rtol; a quantile that such a rank leaves open lies in a gap or at 0
+# A tail is out of reach if merely to meet enough events takes both more random numbers than this,
+# which is some minutes' work, and more draws.
+_REACH_IN_VARIATES, _REACH_IN_DRAWS = 5e10, 1e5
+
+
+class Stages:
+    """Each stage has draws of its own. ``of`` is "sojourn" or "waiting"."""
+
+    def __init__(
+        self,
+        network: Network,
+        seed: np.random.SeedSequence,
+        runner: Runner,
+        of: str = "sojourn",
+        level: float = 0.95,
+    ) -> None:
+        self.own_task = of == "sojourn"
+        if not (self.own_task or network._waits_for_all):  # the longest wait ignores the join
+            network = Network(
+                network.arrivals, network.tasks, network.rates, None, network.names, network.servers
+            )
+        self.runs, self.walk = plan_runs(network, _RUN_LENGTH), HeadStart(network, self.own_task)
+        self.rare = RareEvents(network, self.runs.model.run_length)
+        self.rates, self.runner, self.level = network.rates, runner, level
+        self.seeds, self.draws = child_seeds(seed), 0
+        constants = self.runs.model.stations
+        self.tolerance = float(constants["tolerance"].max())
+        self.grain = _GRAIN * float(constants["mean_task"].max() or 1.0)
+        # Where the next stage starts to count, and whether by head starts; see `_start_from`.
+        self.floor, self.head_start = _ALL_JOBS, False
+        self._located = False
+
+    def beyond(self, time: float, n: int) -> Figures:
+        """The jobs that take longer than ``time``, from n draws."""
+        self.floor = time + self.tolerance
+        self.head_start = self.walk.pays(self.floor)
+        if self.never_exceeds(time):
+            rows = np.zeros((3 + 2 * len(self.rates), 1))
+            return (
+                Counted(Counts.of(rows, rows), 0.0, 1.0, Missed(), self.rates, self.level)
+                .beyond(time)
+                ._replace(events=np.inf, n=0)
+            )
+        return self._count(self._question(), n, next(self.seeds)).beyond(time)
+
+    def never_exceeds(self, time: float) -> bool:
+        """Whether no job can take longer, or only with a chance that rounds to 0."""
+        floor = time + self.tolerance
+        return floor >= self.walk.longest_time or self.walk.log_bound(floor) < math.log(1e-308)
+
+    def slowest(self, chance: float, n: int) -> Figures:
+        """The slowest share ``chance`` of the jobs, from n draws after a pilot if none came yet.
+
+        The draws are made twice, since to keep them would take memory: once to find the quantile
+        in a histogram, and again to sum the jobs beyond it.
+        """
+        if not self._located:
+            self._located = True
+            self._start_from(math.log(2 * chance))
+            if n > _FIRST_PILOT:
+                self.slowest(chance, max(n // _MOST_GROWTH, _FIRST_PILOT))
+        seed = next(self.seeds)
+        wider = self._histogram(chance, n, seed)
+        tied = wider.crossing(chance)
+        question = self._question()._replace(
+            time=tied.most, tied_from=tied.least, tied_share=tied.share
+        )
+        self.draws -= n
+        figures = self._count(question, n, seed).at_quantile(chance, wider, self.tolerance)
+        below = wider.crossing(chance + _FLOOR_BELOW * figures.rank_error).least
+        self.floor = max(self.floor, below - 2 * self.tolerance)
+        return figures
+
+    def beyond_to(self, rtol: float, time: float) -> Figures:
+        """`beyond`, with the chance to within ``rtol``."""
+
+        def too_wide_by(pilot: Figures) -> float:
+            return pilot.chance.half_width / (rtol * pilot.chance.mean)
+
+        if not self.never_exceeds(time):
+            self.refuse_if_out_of_reach(math.exp(min(self.walk.log_bound(time), 0)))
+        return self._sized(partial(self.beyond, time), too_wide_by, rtol)
+
+    def slowest_to(self, rtol: float, chance: float) -> Figures:
+        """`slowest`, with the time to within ``rtol``."""
+
+        def too_wide_by(pilot: Figures) -> float:
+            by_rank = pilot.rank_error / (_FINEST_RANK * rtol * min(chance, 1 - chance))
+            return min(pilot.time.half_width / (rtol * pilot.time.mean or 1e-300), by_rank)
+
+        self.refuse_if_out_of_reach(chance)
+        return self._sized(partial(self.slowest, chance), too_wide_by, rtol)
+
+    def draws_to_meet(self, chance: float) -> float:
+        """Roughly, the draws that give enough events of this chance, by the present method."""
+        if self.head_start:
+            return ENOUGH_EVENTS * max(math.exp(self.walk.log_bound(self.floor)) / chance, 1)
+        return ENOUGH_EVENTS * max(self._cluster / self.runs.model.run_length / chance, 1)
+
+    def refuse_if_out_of_reach(self, chance: float) -> None:
+        """Before any draw, if only runs can be used and the chance is too small for them."""
+        if chance < self._least_in_runs and self.walk.time_at(math.log(2 * chance)) is None:
+            raise self._out_of_reach(f"a chance of {chance:.2g} or less is out of reach")
+
+    @property
+    def plan(self) -> Plan:
+        if not self.head_start:
+            return self.runs
+        variates = self.walk.steps(self.floor) * (self.runs.stations + 1)
+        return replace(self.runs, variates_per_draw=variates, batch=1)
+
+    def _sized(
+        self, stage: Callable[[int], Figures], too_wide_by: Callable[[Figures], float], rtol: float
+    ) -> Figures:
+        """Try ever larger pilots, until one can be trusted to size the run. It is set aside."""
+        n = _FIRST_PILOT
+        while (pilot := stage(n)).n:
+            if pilot.events < _PILOT_EVENTS:
+                if n * ENOUGH_EVENTS / max(pilot.events, 1) > _most_draws(self.plan):
+                    raise self._out_of_reach(
+                        f"{n:,} draws met hardly any job that slow, so it is out of reach"
+                    )
+                n = math.ceil(n * min(1.5 * _PILOT_EVENTS / max(pilot.events, 1), _MOST_GROWTH))
+                continue
+            # The margin is for the noise in the pilot's own width and count.
+            margin = 1.2 + 8 / math.sqrt(pilot.events)
+            growth = max(margin * too_wide_by(pilot) ** 2, margin * ENOUGH_EVENTS / pilot.events, 2)
+            refuse_if_endless(n * growth, self.plan.variates_per_draw, f"raise rtol from {rtol:g}")
+            if growth <= _MOST_GROWTH:
+                return stage(math.ceil(n * growth))
+            n = math.ceil(n * min(growth / 10, _MOST_GROWTH))
+        return pilot  # no job is that slow
+
+    def _histogram(self, chance: float, n: int, seed: np.random.SeedSequence) -> Counted:
+        """Of the jobs above the floor, which is lowered until it is clearly below the quantile."""
+        while True:
+            counted = self._count(self._question(), n, seed, BINS)
+            reached = counted.chance()
+            if self.floor < 0 or reached.low > chance:
+                return counted
+            short_by = max(2 * chance / (reached.mean + reached.standard_error), 2)
+            log_bound = self.walk.log_bound(self.floor) if self.head_start else np.inf
+            self._start_from(log_bound + math.log(short_by))
+
+    def _start_from(self, log_bound: float) -> None:
+        """Use head starts from the time that has this bound if they pay, and otherwise runs."""
+        floor = self.walk.time_at(log_bound)
+        self.floor, self.head_start = (_ALL_JOBS, False) if floor is None else (floor, True)
+
+    def _question(self) -> Question:
+        return Question(float(self.own_task), self.floor, self.grain, self.floor, self.floor, 0.0)
+
+    def _count(
+        self, question: Question, n: int, seed: np.random.SeedSequence, bins: int = 0
+    ) -> Counted:
+        plan, shares = self.plan, self.walk.shares(self.floor) if self.head_start else None
+        refuse_if_endless(n, plan.variates_per_draw, "lower n")
+        self.draws += n
+        work = partial(plan.slow_jobs, question, shares, bins)
+        with closing(self.runner.run(work, n, plan.chunk_size, seed)) as chunks:
+            counts = reduce(Counts.merged, chunks)
+        if self.head_start:
+            unit, event, missed = math.exp(self.walk.log_bound(self.floor)), 1.0, Missed()
+        else:
+            slow = counts.sums[SLOW]
+            event = counts.squares[SLOW] / slow if slow else self._cluster
+            unit, missed = 1 / plan.model.run_length, self._missed(question.time, n)
+        return Counted(counts, unit, event, missed, self.rates, self.level)
+
+    def _missed(self, time: float, n: int) -> Missed:
+        sojourn, *_ = allowance = self.rare.allowance(n)
+        # It takes about that much extra time to make a job slow, and a run has only so many jobs.
+        chance = min(sojourn / max(time, self.grain), 2 / n)
+        return Missed(chance, sojourn, allowance[-len(self.rates) :])
+
+    @property
+    def _cluster(self) -> float:
+        """Roughly, the slow jobs that come together."""
+        return 1 + 3 * self.runs.model.memory
+
+    @property
+    def _least_in_runs(self) -> float:
+        """The least chance that runs can reach."""
+        jobs = _most_draws(self.runs) * self.runs.model.run_length
+        return ENOUGH_EVENTS * self._cluster / jobs
+
+    def _out_of_reach(self, finding: str) -> ValueError:
+        return ValueError(
+            f"{finding}. Slow jobs cannot be drawn on their own at pools, with a join that leaves "
+            "many tasks behind, or where single long tasks make the tail, so they must be waited "
+            f"for. That is feasible here down to a chance of about {self._least_in_runs:.0e}: "
+            "ask for a lower q or a shorter time, or pass n= to run for as long as you choose"
+        )
+
+
+def _most_draws(plan: Plan) -> float:
+    return max(_REACH_IN_VARIATES / plan.variates_per_draw, _REACH_IN_DRAWS)

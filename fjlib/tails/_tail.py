@@ -1,0 +1,169 @@
+"""`tail` and its result."""
+
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .. import _checks
+from .._results import described, summary_table
+from .._running.chunks import Runner, Seed, root_seed
+from ..intervals import Interval
+from ..network import Network, _require_network
+from . import _doubts
+from ._figures import Figures
+from ._stages import Stages
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_QUANTITIES = ("time", "chance", "mean_beyond", "gradient", "last")
+
+
+@dataclass(frozen=True, eq=False)
+class Tail:
+    """The slow jobs of a network, as figures with intervals.
+
+    Attributes
+    ----------
+    time, chance
+        A job takes longer than ``time`` with probability ``chance``. The one that was given has no
+        error. But if ``q`` falls in an atom, a time that many jobs take exactly, then ``time`` is
+        that atom, and ``chance`` is measured and below 1 - q.
+    mean_beyond
+        The mean time of the slow jobs: those beyond ``within``, or the slowest share 1 - q. Like
+        the next two, it is NaN if no slow job was met.
+    gradient
+        Shape (K,): the derivative in each rate of the mean time of the slowest jobs, with their
+        share held fixed.
+    last
+        Shape (K,): the share of the slow jobs whose time is set by each station.
+    of
+        Whether a job's time is its "sojourn" time or its longest "waiting" time.
+    head_start
+        Whether each draw was one weighted slow job. Otherwise it was a run of ordinary jobs.
+    n
+        The draws that the figures come from.
+    draws
+        All draws used, with the pilots.
+    cautions
+        Reasons to doubt the result, a sentence each; empty if all is well.
+    """
+
+    time: Interval
+    chance: Interval
+    mean_beyond: Interval
+    gradient: Interval
+    last: Interval
+    of: str
+    head_start: bool
+    n: int
+    draws: int
+    network: Network
+    seed: np.random.SeedSequence
+    cautions: tuple[str, ...]
+
+    @property
+    def approximations(self) -> tuple[str, ...]:
+        """A sentence for each tabulated law in the network; empty if the draws are exact."""
+        return self.network.approximations
+
+    def summary(self) -> "pd.DataFrame":
+        """Every figure with its interval, indexed by quantity and station."""
+        intervals = {name: getattr(self, name) for name in _QUANTITIES}
+        return summary_table(self, self.network.names, intervals, few_events=False)
+
+    def __repr__(self) -> str:
+        time, chance = (
+            repr(one) if one.standard_error else f"{one.mean:.6g}"
+            for one in (self.time, self.chance)
+        )
+        found = f"{self.of} time above {time} with chance {chance}"
+        return described(self, found, f"their mean {self.mean_beyond}", f"{self.draws:,} draws")
+
+
+def tail(
+    network: Network,
+    *,
+    q: float | None = None,
+    within: float | None = None,
+    of: str = "sojourn",
+    rtol: float | None = None,
+    n: int | None = None,
+    seed: Seed = None,
+    level: float = 0.95,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    progress: bool | None = None,
+) -> Tail:
+    """The time that a share ``q`` of the jobs stay within, or the chance of exceeding a time.
+
+    The chance is unbiased. The other figures are a quantile and ratios, whose bias shrinks as 1 / n
+    and so is far below their standard errors.
+
+    Parameters
+    ----------
+    q, within
+        Give one: the share, such as 0.999, or the time.
+    of
+        "sojourn", or "waiting" for the longest that any of a job's tasks queues, whatever the join.
+    rtol
+        The relative half-width wanted for the time if ``q`` is given, and otherwise for the chance;
+        0.01 unless ``n`` is given. The run is sized once, and a caution says if it ends wider.
+    n
+        The number of draws, instead of ``rtol``. A caution says if they meet too few slow jobs.
+    seed, workers, executor, progress
+        As in `sample`.
+
+    Raises
+    ------
+    ValueError
+        If ``n`` is not given and the slow jobs are too rare to be met, as one in a billion are at a
+        pool. The message says which chances are feasible.
+    """
+    _require_network(network)
+    if (q is None) == (within is None):
+        raise ValueError("give either q=, a share such as 0.99, or within=, a time")
+    if rtol is not None and n is not None:
+        raise ValueError("give rtol= or n=, not both")
+    _checks.choice("of", of, "sojourn", "waiting")
+    rtol, root = _checks.fraction("rtol", 0.01 if rtol is None else rtol), root_seed(seed)
+    n = None if n is None else _checks.count("n", n)
+    given = (
+        1 - _checks.fraction("q", q)
+        if within is None
+        else _checks.number("within", within, zero_ok=True)
+    )
+    runner = Runner(workers, executor, progress)
+    stages = Stages(network, root, runner, of, _checks.fraction("level", level))
+    if within is None:
+        figures = stages.slowest(given, n) if n else stages.slowest_to(rtol, given)
+        sought, chance = figures.time, given
+    else:
+        figures = stages.beyond(given, n) if n else stages.beyond_to(rtol, given)
+        sought, chance = figures.chance, figures.chance.mean
+    found = _doubts.of_the_run(figures, stages.head_start)
+    found += [] if n else _too_wide(figures, sought, rtol)
+    found += _doubts.of_the_laws(network, figures.time.mean, chance)
+    _checks.warn(found)
+    intervals = {name: getattr(figures, name) for name in _QUANTITIES}
+    return Tail(
+        **intervals,
+        of=of,
+        head_start=stages.head_start,
+        n=figures.n,
+        draws=stages.draws,
+        network=network,
+        seed=root,
+        cautions=(*network.cautions, *found),
+    )
+
+
+def _too_wide(figures: Figures, sought: Interval, rtol: float) -> list[str]:
+    caution = (
+        f"The result, {sought}, is less precise than rtol={rtol:g}. Either the run varied more than "
+        f"its pilot, and an n above {figures.n:,} will help, or the quantile lies at the very edge "
+        "of an atom or a gap of the law."
+    )
+    return [caution] if sought.half_width > rtol * sought.mean else []
