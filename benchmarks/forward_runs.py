@@ -134,7 +134,9 @@ def _compiled_pools(case: Case, extra: str | None, within: float) -> Any:
     return run
 
 
-def _batch_means(case: Case, seed: int, extra: str | None, within: float = 0.0) -> tuple[np.ndarray, float, int]:
+def _batch_means(
+    case: Case, seed: int, extra: str | None, within: float = 0.0
+) -> tuple[np.ndarray, float, int]:
     """The means of 500 batches, the seconds that they took, and their jobs."""
     size = int(max(100 / (1 - case.network.loads.max()) ** 2, 100_000 / len(case.rates)))
     run = (_compiled_pools if case.servers else _compiled)(case, extra, within)

@@ -57,6 +57,13 @@ BUGS = {
         "pools",
         POOL_TESTS,
     ),
+    "weigh a slow job by the chosen station alone": Bug(
+        "slow_jobs.py",
+        "weight = 1 / weigh(model, state)",
+        "weight = math.exp(model.stations[k].theta * (question.floor - state.position[k]))",
+        "tails",
+        ("tests/test_tails.py", "-m", "not slow"),
+    ),
 }
 
 

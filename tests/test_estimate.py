@@ -50,7 +50,7 @@ CONTROLLED = {
 @cache
 def averages(case):
     network, _ = CONTROLLED[case]
-    plan = plan_runs(network, lanes=1)  # short runs, in which their ends matter most
+    plan = plan_runs(network, length=1 / 32)  # short runs, in which their ends matter most
     sums = plan.runs(np.random.SeedSequence(1), 60_000, np.zeros(1, np.uint8))
     return Runs.of(*sums, true_means(network), network.join)
 

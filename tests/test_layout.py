@@ -13,7 +13,7 @@ from support import ROOT
 MODEL = {"_checks", "_capacity", "_pieces", "laws", "joint", "tabulation", "network"}
 SAMPLER = MODEL | {"_sampler", "_running"}
 REPLAY = SAMPLER | {"replays", "_logs", "_results", "intervals"}
-ALGORITHM = REPLAY | {"sampling", "estimates", "allocation"}
+ALGORITHM = REPLAY | {"sampling", "estimates", "tails", "allocation"}
 TRUTHS = {"analytic", "forward", "events"}
 # Each group of parts, and all that it may import.
 RULES = {

@@ -5,6 +5,7 @@ nearly independent, and theirs says more.
 """
 
 import itertools
+from typing import Any
 
 import numpy as np
 from scipy.special import stdtrit
@@ -58,6 +59,36 @@ def quantile_ranks(values: Floats, level: float, probs: Floats, quantiles: Float
     error = np.fmax(shares.standard_error, np.sqrt(probs * (1 - probs) / len(values)))
     reach = stdtrit(max(len(parts) - 1, 1), (1 + level) / 2) * error
     return np.floor(len(values) * (probs - reach)), np.ceil(len(values) * (probs + reach))
+
+
+def slow_weights(values: Floats, q: float) -> Floats:
+    """Weights that average the largest share 1 - q of the values, the last of them in part."""
+    slow, weights = (1 - q) * len(values), np.zeros(len(values))
+    whole = min(int(slow), len(values) - 1)
+    largest = np.argpartition(-values, whole)
+    weights[largest[:whole]], weights[largest[whole]] = 1.0, slow - whole
+    return weights / slow
+
+
+def mean_of_slowest(values: Floats, q: float, level: float) -> Interval:
+    """It is the q-quantile plus the mean excess over that, divided by 1 - q."""
+    quantile = _quantile(values, q)
+    return mean_over_jobs(quantile + np.maximum(values - quantile, 0) / (1 - q), level)
+
+
+def fall_of_quantile(before: Floats, after: Floats, q: float, level: float) -> Interval:
+    """A stretch may hold no slow job, so the error comes from leaving each out (the jackknife)."""
+
+    def fall(left_out: Any) -> float:
+        old, new = (_quantile(np.delete(one, left_out), q) for one in (before, after))
+        return old - new
+
+    falls = [fall(jobs) for jobs in _cut(np.arange(len(before)))] if len(before) > 1 else [np.nan]
+    return Interval(fall([]), np.std(falls) * np.sqrt(len(falls) - 1), len(falls), level)
+
+
+def _quantile(values: Floats, q: float) -> float:
+    return float(np.quantile(values, q, method="inverted_cdf"))
 
 
 def _cut(values: Floats) -> list[Floats]:

@@ -1,4 +1,4 @@
-"""The best use of a budget: service rates that minimise the mean sojourn time.
+"""The best use of a budget: service rates that minimise the mean sojourn time, or its tail.
 
 Part of the budget only keeps the stations stable. The search shares out the rest, the spare, and so
 never leaves the stable region. It is stochastic mirror descent from equal loads: a station's share
@@ -8,8 +8,8 @@ Where the problem is not convex, short searches from several unequal points firs
 A log's replay has an exact mean and gradient, so there SciPy's SLSQP does the search.
 """
 
-# Inside: _allocate checks the request, _search moves a network's shares, _for_log fits a log, and
-# _doubts and _results report. They import the model, the sampler, `estimates` and `replays`.
+# Inside: _allocate checks the request, _search moves a network's shares by what _objective
+# measures, _for_log fits a log, and _doubts and _results report.
 from ._allocate import allocate
 from ._results import Allocation, LogAllocation
 

@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike
 from .. import _checks
 from .._checks import Floats
 from .._running.chunks import Runner, Seed, child_seeds, root_seed
-from ..estimates import Estimate, _Stages
 from ..network import Network
 from ..replays import Log
 from ._doubts import not_convex, quoted, refuse_idle_stations
 from ._for_log import allocate_for_log
+from ._objective import Measured, measure, measure_to
 from ._results import Allocation, LogAllocation
 from ._search import STEPS, TRIAL_STEPS, Search, unequal_starts
 
@@ -27,6 +27,7 @@ def allocate(
     costs: ArrayLike | None = None,
     seed: Seed = None,
     *,
+    q: float | None = None,
     join: int | None = None,
     servers: ArrayLike | None = None,
     rtol: float = 2e-3,
@@ -49,6 +50,9 @@ def allocate(
     costs
         The price of a unit of rate at each station, all 1 by default. A rate is that of each of
         a pool's servers, so pass ``network.servers`` to pay for them one by one.
+    q
+        Minimise instead the mean sojourn time of the slowest share 1 - q of the jobs: 0.99 means
+        the slowest 1%. That is convex wherever the mean is, and the q-quantile itself need not be.
     join, servers
         For a log, as in `replay`. A network has its own.
     rtol
@@ -61,14 +65,15 @@ def allocate(
         raise TypeError(f"network must be a fjlib.Network or a fjlib.Log, not {network!r}")
     prices = _checks.per_station("costs", costs, len(network.names))
     total = None if budget is None else _checks.number("budget", budget)
+    q = None if q is None else _checks.fraction("q", q)
     result: Allocation | LogAllocation
     if isinstance(network, Log):
-        result = allocate_for_log(network, total or float(prices.sum()), prices, join, servers)
+        result = allocate_for_log(network, total or float(prices.sum()), prices, join, servers, q)
         warned = network.cautions
     elif join is None and servers is None:
         runners = Runner(workers, executor, progress), Runner(workers, executor, progress=False)
         total = total or float(prices @ network.rates)
-        result = _for_network(network, total, prices, seed, rtol, *runners)
+        result = _for_network(network, total, prices, q, seed, rtol, *runners)
         warned = network.cautions + result.network.cautions
     else:
         raise ValueError("join= and servers= are for a log; give a network's to Network")
@@ -80,6 +85,7 @@ def _for_network(
     network: Network,
     total: float,
     prices: Floats,
+    q: float | None,
     seed: Seed,
     rtol: float,
     shown: Runner,
@@ -94,22 +100,23 @@ def _for_network(
         # A log's own with_rates would check its order anew at every step.
         return Network.with_rates(network, (least + spare * shares) / prices)
 
-    def measure(shares: Floats, draws: int) -> Estimate:
-        return _Stages(network_at(shares), next(seeds), quiet).of_size(draws)
+    def measure_at(shares: Floats, draws: int) -> Measured:
+        return measure(network_at(shares), q, draws, next(seeds), quiet)
 
     equal = least / least.sum()
     starts = [equal, *([] if network._waits_for_all else unequal_starts(equal, network.join))]
-    _Stages(network_at(equal), root, shown, 1).of_size(1)  # any compiling shows on this run's bar
+    measure(network_at(equal), q, 1, root, shown)  # any compiling shows on this run's bar
     trials = len(starts) * TRIAL_STEPS if len(starts) > 1 else 0
     with shown.bar(trials + STEPS, "steps") as bar:
-        search = Search(measure, prices, least / spare, bar.update)
+        search = Search(measure_at, prices, least / spare, bar.update)
         shares = search.descend(search.best_start(starts), STEPS, rtol)
     best, even = network.with_rates(network_at(shares).rates), network_at(equal)
-    at_best, at_even = (_Stages(one, next(seeds), shown).to_precision(rtol) for one in (best, even))
-    found = [*_limits_of(search, network, shares), *at_best.cautions, *at_even.cautions]
+    at_best, doubts = measure_to(best, q, rtol, next(seeds), shown)
+    at_even, more_doubts = measure_to(even, q, rtol, next(seeds), shown)
+    found = [*_limits_of(search, network, shares), *best.cautions, *doubts, *more_doubts]
     cautions = tuple(dict.fromkeys([*network.cautions, *found]))
     notes = network.approximations + cautions
-    return Allocation(best, at_best.sojourn, even, at_even.sojourn, notes, cautions)
+    return Allocation(best, at_best, even, at_even, notes, cautions, q)
 
 
 def _limits_of(search: Search, network: Network, shares: Floats) -> list[str]:
@@ -123,7 +130,7 @@ def _limits_of(search: Search, network: Network, shares: Floats) -> list[str]:
         )
     if (rough := search.imprecise & ~held).any():
         found.append(
-            f"The search reached its limit of {search.draws:,} draws a step, so the rate found for "
+            f"The search reached its limit of {search.draws:,} draws per step, so the rate found for "
             f"{quoted(network.names, rough)} is less precise than rtol; lower rtol to allow more."
         )
     return found

@@ -8,8 +8,9 @@ from scipy.special import softmax
 
 from .._capacity import Capacity
 from .._checks import Floats
+from .._logs.stretches import slow_weights
 from .._logs.work import Work
-from ..replays import Log, _replayed
+from ..replays import Log, Replay, _replayed
 from ._doubts import not_convex, refuse_idle_stations
 from ._results import LogAllocation
 from ._search import unequal_starts
@@ -29,12 +30,18 @@ class _Problem(NamedTuple):
 
     work: Work
     full: Capacity  # each at the rate that the whole budget would buy it
+    q: float | None
 
     def at(self, shares: Floats) -> Capacity:
         return self.full._replace(rates=self.full.rates * shares)
 
     def mean(self, shares: Floats) -> float:
-        return float(self.work.serve(self.at(shares)).sojourn.mean())
+        sojourn = self.work.serve(self.at(shares)).sojourn
+        return float(np.average(sojourn, weights=self.weights(sojourn)))
+
+    def weights(self, sojourn: Floats) -> Floats | None:
+        """Of the jobs in the mean; None if they all count alike."""
+        return None if self.q is None else slow_weights(sojourn, self.q)
 
     def equal_load(self) -> Floats:
         costs = self.work.mean_work / self.full.servers / self.full.rates
@@ -54,11 +61,13 @@ class _Problem(NamedTuple):
         if not start.mean:
             return start
 
-        def mean_and_gradient(weights: Floats) -> tuple[float, Floats]:
-            capacity = self.at(shares := softmax(weights))
+        def mean_and_gradient(logs: Floats) -> tuple[float, Floats]:
+            capacity = self.at(shares := softmax(logs))
             times = self.work.serve(capacity)
-            slopes = self.work.gradient(capacity, times).mean(axis=0) * capacity.rates
-            return times.sojourn.mean() / start.mean, (slopes - shares * slopes.sum()) / start.mean
+            weights = self.weights(times.sojourn)
+            mean = np.average(times.sojourn, weights=weights)
+            slopes = np.average(self.work.gradient(capacity, times), 0, weights) * capacity.rates
+            return mean / start.mean, (slopes - shares * slopes.sum()) / start.mean
 
         bounds = [(weight - _REACH, weight + _REACH) for weight in np.log(shares)]
         options = {"maxiter": _MOST_STEPS, "ftol": 1e-10}
@@ -69,7 +78,7 @@ class _Problem(NamedTuple):
 
 
 def allocate_for_log(
-    log: Log, budget: float, prices: Floats, join: Any, servers: Any
+    log: Log, budget: float, prices: Floats, join: Any, servers: Any, q: float | None
 ) -> LogAllocation:
     if len(log) < 2:
         raise ValueError("the log has one job; give at least two, so that it has two halves")
@@ -77,8 +86,8 @@ def allocate_for_log(
     refuse_idle_stations(log.names, work.mean_work)
     full = work.capacity(budget / prices, servers, join)
     early = np.arange(len(log)) < len(log) // 2
-    whole = _Problem(work, full)
-    first, second = _Problem(work.part(early), full), _Problem(work.part(~early), full)
+    whole = _Problem(work, full, q)
+    first, second = _Problem(work.part(early), full, q), _Problem(work.part(~early), full, q)
     with log._room_for_tables(4):
         shares = whole.best().shares, whole.equal_load()
         best, even = (_replayed(log, whole.at(one), 1.0, doubts) for one in shares)
@@ -90,8 +99,8 @@ def allocate_for_log(
     found = _doubt_overtaking(work) or not_convex(log.names, full, work.most_tasks)
     own = [doubt for doubt in best.cautions if doubt not in doubts]
     at_best = [f"{doubt} (This is at the rates found.)" for doubt in own]
-    cautions = (*doubts, *at_best, *found, *_doubt_the_fit(tested))
-    return LogAllocation(best, even, tested, not found, cautions)
+    cautions = (*doubts, *at_best, *found, *_doubt_the_fit(tested), *_doubt_the_rushes(best, q))
+    return LogAllocation(best, even, tested, not found, cautions, q)
 
 
 def _doubt_overtaking(work: Work) -> list[str]:
@@ -109,3 +118,11 @@ def _doubt_the_fit(tested: dict[str, float]) -> list[str]:
         f"({fitted:.4g} against {equal:.4g}), so the rates found may suit this log alone."
     )
     return [caution] if fitted > _CLEARLY_WORSE * equal else []
+
+
+def _doubt_the_rushes(best: Replay, q: float | None) -> list[str]:
+    caution = (
+        "The slowest jobs of this log are few, or come from too few rushes, so the rates found may "
+        "suit this log alone. Use a longer log or a lower q."
+    )
+    return [caution] if q is not None and np.isinf(best.quantile(q)["high"]) else []

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._checks import Floats
+from .._logs.stretches import mean_of_slowest
 from .._results import described, marked
 from ..intervals import Interval
 from ..network import Network
@@ -21,6 +22,7 @@ class _BestRates:
 
     equal_load: Network | Replay
     cautions: tuple[str, ...]
+    q: float | None
 
     @property
     def _best(self: Any) -> Network | Replay:
@@ -46,7 +48,9 @@ class _BestRates:
 
     def _described(self, best: Any, equal: Any) -> str:
         rates = np.array2string(self.rates, precision=4)
-        return described(self, f"rates {rates}, mean sojourn {best}, against {equal} at equal load")
+        jobs = "" if self.q is None else f" of the slowest {100 * (1 - self.q):.6g}%"
+        found = f"mean sojourn{jobs} {best}, against {equal} at equal load"
+        return described(self, f"rates {rates}", found)
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +71,8 @@ class Allocation(_BestRates):
         The network's approximations, and then the cautions.
     cautions
         Reasons to doubt the result, a sentence each; empty if all is well.
+    q
+        As given. If it is not None, every mean here is that of the slowest share 1 - q of the jobs.
     """
 
     network: Network
@@ -75,6 +81,7 @@ class Allocation(_BestRates):
     equal_load_sojourn: Interval
     notes: tuple[str, ...]
     cautions: tuple[str, ...] = ()
+    q: float | None = None
 
     @property
     def convex(self) -> bool:
@@ -104,6 +111,8 @@ class LogAllocation(_BestRates):
         Whether the problem is convex, so that the rates are the best of all.
     cautions
         Reasons to doubt the result, a sentence each; empty if all is well.
+    q
+        As given. If it is not None, every mean here is that of the slowest share 1 - q of the jobs.
     """
 
     replay: Replay
@@ -111,15 +120,21 @@ class LogAllocation(_BestRates):
     second_half: dict[str, float]
     convex: bool
     cautions: tuple[str, ...]
+    q: float | None = None
 
     @property
     def sojourn(self) -> Interval:
         """The replay's mean sojourn time, with its interval for other logs."""
-        return self.replay.mean_sojourn
+        return self._mean(self.replay)
 
     @property
     def equal_load_sojourn(self) -> Interval:
-        return self.equal_load.mean_sojourn
+        return self._mean(self.equal_load)
+
+    def _mean(self, replay: Replay) -> Interval:
+        if self.q is None:
+            return replay.mean_sojourn
+        return mean_of_slowest(replay.sojourn, self.q, level=0.95)
 
     def __repr__(self) -> str:
         means = (f"{one.mean:.6g}" for one in (self.sojourn, self.equal_load_sojourn))

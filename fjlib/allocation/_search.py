@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from .._checks import Floats
-from ..estimates import Estimate
+from ._objective import Measured
 
 STEPS = 80
 TRIAL_STEPS = 20  # from each of several starts
@@ -45,7 +45,7 @@ class Search:
 
     def __init__(
         self,
-        measure: Callable[[Floats, int], Estimate],
+        measure: Callable[[Floats, int], Measured],
         prices: Floats,
         least: Floats,
         tick: Callable[[], object],
@@ -60,8 +60,8 @@ class Search:
             return starts[0]
         first, *others = (self.descend(start, TRIAL_STEPS, rtol=1.0) for start in starts)
         # The first start is the plainest and the fastest, so another must clearly beat it.
-        scores = [self.measure(first, _TRIAL_DRAWS).sojourn.low]
-        scores += [self.measure(end, _TRIAL_DRAWS).sojourn.high for end in others]
+        scores = [self.measure(first, _TRIAL_DRAWS).mean.low]
+        scores += [self.measure(end, _TRIAL_DRAWS).mean.high for end in others]
         return [first, *others][int(np.argmin(scores))]
 
     def descend(self, shares: Floats, steps: int, rtol: float) -> Floats:
@@ -93,10 +93,10 @@ class Search:
         return np.mean(history[late], axis=0)
 
     def _draws_wanted(
-        self, result: Estimate, shares: Floats, average: float, rtol: float
+        self, result: Measured, shares: Floats, average: float, rtol: float
     ) -> Floats:
         """For each station, the draws a step that would find its rate to within rtol."""
-        if result.cautions != result.network.cautions:  # it missed rare, very long tasks
+        if result.too_few:
             return np.full(len(shares), np.inf)
         if average <= 0:
             return np.zeros(len(shares))

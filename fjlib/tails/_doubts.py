@@ -3,19 +3,19 @@
 import math
 from collections.abc import Iterator
 
+from ..intervals import Interval
 from ..joint import JointEmpirical
 from ..laws import Empirical, Law, Mixture
 from ..network import Network
 from ..tabulation import Tabulated
-from ._figures import Figures
-from ._stages import ENOUGH_EVENTS
+from ._figures import ENOUGH_EVENTS, Figures
 
 _SHARE_THAT_MATTERS = 0.01  # of the slow jobs, that are due to tasks beyond a cut
 _FAR_BELOW = 0.1  # slow jobs to be expected in a log
 
 
 def of_the_run(figures: Figures, head_start: bool) -> list[str]:
-    if figures.events >= ENOUGH_EVENTS:
+    if not figures.too_few:
         return []
     found = (
         f"The weights rest on about {figures.events:,.0f} of the {figures.n:,} draws"
@@ -27,6 +27,15 @@ def of_the_run(figures: Figures, head_start: bool) -> list[str]:
         f"{found}, so the figures may be off by more than their intervals show. At least "
         f"n={enough:.0f} is needed."
     ]
+
+
+def of_the_width(sought: Interval, rtol: float, n: int) -> list[str]:
+    caution = (
+        f"The result, {sought}, is less precise than rtol={rtol:g}. Either the run varied more "
+        f"than its pilot, and an n above {n:,} will help, or the quantile lies at the very edge of "
+        "an atom or a gap of the law."
+    )
+    return [caution] if sought.half_width > rtol * sought.mean else []
 
 
 def of_the_laws(network: Network, time: float, chance: float) -> list[str]:

@@ -10,6 +10,7 @@ from .._sampler.compiled.slow_jobs import ABOVE, BUSY_WORK, EXCESS, LAST, SLOW
 from .._sampler.counts import Counts, by_kind
 from ..intervals import Interval
 
+ENOUGH_EVENTS = 400  # for sound intervals; slow jobs come in clusters of very unequal size
 _UNSEEN = 1.5  # events that every standard error allows for; with none seen, the rule of three
 
 
@@ -24,6 +25,17 @@ class Figures(NamedTuple):
     events: float
     n: int
     rank_error: float = 0.0  # for a quantile, the half-width of the chance of exceeding it
+
+    @classmethod
+    def of_no_job(cls, time: float, stations: int, level: float) -> "Figures":
+        """For a time that no job can exceed, which takes no draws to tell."""
+        none = np.full(stations, np.nan)
+        known = (Interval(value, 0 * value, 2, level) for value in (time, 0.0, np.nan, none, none))
+        return cls._make([*known, np.inf, 0, 0.0])
+
+    @property
+    def too_few(self) -> bool:
+        return self.events < ENOUGH_EVENTS
 
 
 class Missed(NamedTuple):

@@ -15,10 +15,9 @@ from .._sampler.counts import Counts
 from .._sampler.plan import Plan, plan_runs
 from .._sampler.rare_events import RareEvents
 from ..network import Network
-from ._figures import Counted, Figures, Missed
+from ._figures import ENOUGH_EVENTS, Counted, Figures, Missed
 from ._head_start import HeadStart
 
-ENOUGH_EVENTS = 400  # for sound intervals; slow jobs come in clusters of very unequal size
 _FIRST_PILOT, _PILOT_EVENTS = 128, 100
 _MOST_GROWTH = 16  # from one stage to the next, so that the histogram's bins stay fine enough
 _FLOOR_BELOW = 2.5  # half-widths of a pilot, by which the next floor lies below its quantile
@@ -63,12 +62,7 @@ class Stages:
         self.floor = time + self.tolerance
         self.head_start = self.walk.pays(self.floor)
         if self.never_exceeds(time):
-            rows = np.zeros((3 + 2 * len(self.rates), 1))
-            return (
-                Counted(Counts.of(rows, rows), 0.0, 1.0, Missed(), self.rates, self.level)
-                .beyond(time)
-                ._replace(events=np.inf, n=0)
-            )
+            return Figures.of_no_job(time, len(self.rates), self.level)
         return self._count(self._question(), n, next(self.seeds)).beyond(time)
 
     def never_exceeds(self, time: float) -> bool:
@@ -119,16 +113,16 @@ class Stages:
         self.refuse_if_out_of_reach(chance)
         return self._sized(partial(self.slowest, chance), too_wide_by, rtol)
 
-    def draws_to_meet(self, chance: float) -> float:
-        """Roughly, the draws that give enough events of this chance, by the present method."""
-        if self.head_start:
-            return ENOUGH_EVENTS * max(math.exp(self.walk.log_bound(self.floor)) / chance, 1)
+    def runs_to_meet(self, chance: float) -> float:
+        """Roughly, the runs that give enough events of this chance, if they are within reach."""
+        if chance < self._least_in_runs:
+            raise self._out_of_reach(f"a chance of {chance:.2g} or less is out of reach")
         return ENOUGH_EVENTS * max(self._cluster / self.runs.model.run_length / chance, 1)
 
     def refuse_if_out_of_reach(self, chance: float) -> None:
         """Before any draw, if only runs can be used and the chance is too small for them."""
-        if chance < self._least_in_runs and self.walk.time_at(math.log(2 * chance)) is None:
-            raise self._out_of_reach(f"a chance of {chance:.2g} or less is out of reach")
+        if self.walk.time_at(math.log(2 * chance)) is None:
+            self.runs_to_meet(chance)
 
     @property
     def plan(self) -> Plan:

@@ -12,7 +12,6 @@ from .._running.chunks import Runner, Seed, root_seed
 from ..intervals import Interval
 from ..network import Network, _require_network
 from . import _doubts
-from ._figures import Figures
 from ._stages import Stages
 
 if TYPE_CHECKING:
@@ -144,7 +143,7 @@ def tail(
         figures = stages.beyond(given, n) if n else stages.beyond_to(rtol, given)
         sought, chance = figures.chance, figures.chance.mean
     found = _doubts.of_the_run(figures, stages.head_start)
-    found += [] if n else _too_wide(figures, sought, rtol)
+    found += [] if n else _doubts.of_the_width(sought, rtol, figures.n)
     found += _doubts.of_the_laws(network, figures.time.mean, chance)
     _checks.warn(found)
     intervals = {name: getattr(figures, name) for name in _QUANTITIES}
@@ -158,12 +157,3 @@ def tail(
         seed=root,
         cautions=(*network.cautions, *found),
     )
-
-
-def _too_wide(figures: Figures, sought: Interval, rtol: float) -> list[str]:
-    caution = (
-        f"The result, {sought}, is less precise than rtol={rtol:g}. Either the run varied more than "
-        f"its pilot, and an n above {figures.n:,} will help, or the quantile lies at the very edge "
-        "of an atom or a gap of the law."
-    )
-    return [caution] if sought.half_width > rtol * sought.mean else []

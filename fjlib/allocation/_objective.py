@@ -1,0 +1,42 @@
+"""What is minimised for a network: the mean time of all jobs, or of the slowest share 1 - q."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import estimates, tails
+from .._running.chunks import Runner
+from ..intervals import Interval
+from ..network import Network
+
+
+class Measured(NamedTuple):
+    """The objective at some rates, from n draws. They may be ``too_few`` for its rare events."""
+
+    mean: Interval
+    gradient: Interval
+    n: int
+    too_few: bool
+
+
+def measure(
+    network: Network, q: float | None, n: int, seed: np.random.SeedSequence, runner: Runner
+) -> Measured:
+    if q is None:
+        means = estimates._Stages(network, seed, runner).of_size(n)
+        return Measured(means.sojourn, means.gradient, n, means.cautions != network.cautions)
+    stages = tails._Stages(network, seed, runner)
+    stages.refuse_if_out_of_reach(1 - q)
+    slow = stages.slowest(1 - q, n)
+    return Measured(slow.mean_beyond, slow.gradient, n, slow.too_few)
+
+
+def measure_to(
+    network: Network, q: float | None, rtol: float, seed: np.random.SeedSequence, runner: Runner
+) -> tuple[Interval, tuple[str, ...]]:
+    """The objective to within about ``rtol``, and the cautions that go with it."""
+    if q is None:
+        means = estimates._Stages(network, seed, runner).to_precision(rtol)
+        return means.sojourn, means.cautions
+    slow = tails._Stages(network, seed, runner).slowest_to(rtol, 1 - q)
+    return slow.mean_beyond, tuple(tails._doubt_the_laws(network, slow.time.mean, 1 - q))

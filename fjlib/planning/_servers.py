@@ -1,0 +1,145 @@
+"""`fewest_servers` and its result."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from .. import _checks
+from .._checks import Floats, Ints
+from .._results import described, marked
+from .._running.chunks import Seed
+from ..intervals import Interval
+from ..network import Network
+from ..replays import Replay
+from ._cheapest import Cheapest
+from ._shares import InNetwork, InReplay, Promise
+from ._what_if import require_system
+
+_UNPROVEN = (
+    "No one of these servers can be spared, but there were too many other choices to rule them all "
+    "out, so these servers may not be the cheapest of all."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class ServerPlan:
+    """The cheapest numbers of servers found that keep a promise.
+
+    Attributes
+    ----------
+    servers
+        Shape (K,): the number at each station.
+    cost
+        The sum of their costs.
+    share
+        The share of the jobs that then stay within the time, with its 95% interval. For a replay
+        the share is exact, and the interval is for other logs like it.
+    one_fewer
+        Shape (K,): that share with one server fewer at each station in turn. It is NaN where none
+        would be left, or where a network's load would pass 0.995.
+    present
+        That share at the servers that the network or the replay has now.
+    cautions
+        Reasons to doubt the result, a sentence each; empty if all is well.
+    """
+
+    servers: Ints
+    cost: float
+    share: Interval
+    one_fewer: Interval
+    present: Interval
+    names: tuple[str, ...]
+    approximations: tuple[str, ...]
+    cautions: tuple[str, ...]
+
+    def summary(self) -> pd.DataFrame:
+        """The servers, and the share with one fewer, one row per station."""
+        columns = {"servers": self.servers, "one_fewer": self.one_fewer.mean}
+        columns["one_fewer_half_width"] = self.one_fewer.half_width
+        table = pd.DataFrame(columns, pd.Index(self.names, name="station"))
+        return marked(table, self.approximations, self.cautions)
+
+    def __repr__(self) -> str:
+        shares = f"share {self.share}", f"with one fewer {self.one_fewer}"
+        return described(self, f"servers {self.servers.tolist()}", *shares)
+
+
+def fewest_servers(
+    present: Replay | Network,
+    within: float,
+    q: float,
+    of: str = "sojourn",
+    costs: ArrayLike | None = None,
+    seed: Seed = None,
+) -> ServerPlan:
+    """The cheapest numbers of servers at which a share ``q`` of the jobs stay ``within`` a time.
+
+    A caution says if the choice is too close to call, or if cheaper servers were not all ruled out.
+
+    Parameters
+    ----------
+    present
+        A network or a replay. Its rates, its join and its demand are kept.
+    of
+        As in `tail`: "sojourn", or "waiting" for a job's longest wait.
+    costs
+        The price of one server at each station, all 1 by default.
+
+    Raises
+    ------
+    ValueError
+        If no number will do, since the tasks themselves take too long.
+    """
+    require_system(present)
+    _checks.choice("of", of, "sojourn", "waiting")
+    promise = Promise(_checks.number("within", within, zero_ok=True), _checks.fraction("q", q), of)
+    prices = _checks.per_station("costs", costs, len(present.names))
+    shares = (
+        InReplay(present, promise)
+        if isinstance(present, Replay)
+        else InNetwork(present, promise, seed)
+    )
+    tried: list[tuple[Ints, Interval]] = []
+
+    def keeps_promise(servers: Ints) -> bool:
+        tried.append((servers, share := shares.judged(servers)))
+        return share.mean >= q
+
+    if not keeps_promise(plenty := shares.plenty()):
+        raise ValueError(
+            f"no number of servers will do: even if no task waits, a share of only "
+            f"{shares.measured(plenty)} of the jobs stay within {within:g}, and {q:g} was asked "
+            "for. The tasks themselves take too long, so raise the rates, or promise less"
+        )
+    search = Cheapest(keeps_promise, prices, shares.fewest, plenty)
+    servers, share = search.servers, shares.measured(search.servers)
+    fewer = [(one, _share_at(shares, one)) for one in servers - np.eye(len(servers), dtype=int)]
+    found, warned = shares.cautions(servers)
+    found += _doubt_the_call(servers, share, [*fewer, *tried], prices, q)
+    found += [] if search.proven else [_UNPROVEN]
+    _checks.warn(found, already_warned=warned)
+    one_fewer = Interval.stack([one for _, one in fewer])
+    figures = float(prices @ servers), share, one_fewer, shares.measured(present.servers)
+    return ServerPlan(servers, *figures, present.names, present.approximations, tuple(found))
+
+
+def _share_at(shares: InNetwork | InReplay, servers: Ints) -> Interval:
+    if (servers < shares.fewest).any():
+        return Interval(np.nan, np.nan, 10**9)  # so that a stack keeps the n of the others
+    return shares.measured(servers)
+
+
+def _doubt_the_call(
+    servers: Ints, share: Interval, others: list[tuple[Ints, Interval]], prices: Floats, q: float
+) -> list[str]:
+    """If the servers chosen may break the promise, or cheaper ones may keep it."""
+    close = [(servers, share)] if share.low < q else []
+    cheaper = [(choice, given) for choice, given in others if prices @ choice < prices @ servers]
+    close += [(choice, given) for choice, given in cheaper if given.high >= q]
+    return [
+        f"The choice is too close to call: the servers {choice.tolist()} give a share of {given}, "
+        f"which may lie on either side of {q:g}."
+        for choice, given in close[:1]
+    ]
