@@ -54,8 +54,8 @@ def _sample(case: Case, seed: int) -> Run:
     return Run(drawn.sojourn.mean(), drawn.sojourn.var(ddof=1) / len(drawn), seconds, 0)
 
 
-def _estimate(case: Case, seed: int, quantity: str = "sojourn", **size: float) -> Run:
-    result, seconds = _timed(fj.estimate, case.network, seed=seed, **(size or {"n": _draws(case)}))
+def _estimate(case: Case, seed: int, quantity: str = "sojourn") -> Run:
+    result, seconds = _timed(fj.estimate, case.network, seed=seed, n=_draws(case))
     interval = getattr(result, quantity)
     return Run(np.mean(interval.mean), np.mean(interval.standard_error**2), seconds, 0)
 

@@ -71,6 +71,8 @@ class Interval:
 
 def _plus_minus(mean: float, half_width: float) -> str:
     """Both numbers to the second significant digit of the half-width."""
+    if np.isnan(mean):
+        return "nan"
     if not 1e-8 < half_width < 1e12:
         return f"{mean:.6g} ± {half_width:.2g}"
     places = max(1 - int(np.floor(np.log10(half_width))), 0)

@@ -8,6 +8,7 @@ import signal
 import subprocess
 import sys
 import threading
+import warnings
 from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
 
 import numpy as np
@@ -29,9 +30,10 @@ NETWORKS = [
 def results(network, **options):
     drawn = fj.sample(network, 100_000, seed=1, **options)
     estimated = fj.estimate(network, n=40_000, seed=1, **options)
-    return [getattr(drawn, name) for name in QUANTITIES] + [
-        estimated.summary()[["mean", "half_width"]]
-    ]
+    with warnings.catch_warnings(action="ignore"):  # two rows say little of a tail
+        slowest = fj.tail(network, q=0.99, n=20_000, seed=1, **options)
+    tables = [one.summary()[["mean", "half_width"]] for one in (estimated, slowest)]
+    return [getattr(drawn, name) for name in QUANTITIES] + tables
 
 
 def assert_identical(first, second):
@@ -157,6 +159,8 @@ posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs SIGINT an
         "estimate(net, n=100, seed=1)",
         "sample(pools, 10**6, 1)",
         "estimate(pools, n=10**6, seed=1)",
+        "tail(net, within=1e6, n=100, seed=1)",
+        "tail(pools, within=100, n=10**6, seed=1)",
     ],
 )
 @pytest.mark.slow

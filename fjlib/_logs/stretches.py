@@ -91,7 +91,7 @@ def _quantile(values: Floats, q: float) -> float:
     return float(np.quantile(values, q, method="inverted_cdf"))
 
 
-def _cut(values: Floats) -> list[Floats]:
+def _cut(values: np.ndarray) -> list[np.ndarray]:
     return np.array_split(values, min(STRETCHES, len(values)))
 
 

@@ -130,8 +130,9 @@ def _limits_of(search: Search, network: Network, shares: Floats) -> list[str]:
         )
     if (rough := search.imprecise & ~held).any():
         found.append(
-            f"The search reached its limit of {search.draws:,} draws per step, so the rate found for "
-            f"{quoted(network.names, rough)} is less precise than rtol; lower rtol to allow more."
+            f"The search reached its limit of {search.draws:,} draws per step, so the rate found "
+            f"for {quoted(network.names, rough)} is less precise than rtol; lower rtol to allow "
+            "more."
         )
     return found
 

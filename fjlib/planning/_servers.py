@@ -40,7 +40,7 @@ class ServerPlan:
         Shape (K,): that share with one server fewer at each station in turn. It is NaN where none
         would be left, or where a network's load would pass 0.995.
     present
-        That share at the servers that the network or the replay has now.
+        That share at the servers that the network or the replay has now, or NaN likewise.
     cautions
         Reasons to doubt the result, a sentence each; empty if all is well.
     """
@@ -77,6 +77,7 @@ def fewest_servers(
     """The cheapest numbers of servers at which a share ``q`` of the jobs stay ``within`` a time.
 
     A caution says if the choice is too close to call, or if cheaper servers were not all ruled out.
+    A network takes seconds, or minutes if it has many pools or a pool of hundreds.
 
     Parameters
     ----------
@@ -121,7 +122,7 @@ def fewest_servers(
     found += [] if search.proven else [_UNPROVEN]
     _checks.warn(found, already_warned=warned)
     one_fewer = Interval.stack([one for _, one in fewer])
-    figures = float(prices @ servers), share, one_fewer, shares.measured(present.servers)
+    figures = float(prices @ servers), share, one_fewer, _share_at(shares, present.servers)
     return ServerPlan(servers, *figures, present.names, present.approximations, tuple(found))
 
 

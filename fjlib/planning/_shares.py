@@ -17,7 +17,9 @@ from ..replays import Replay, _replayed
 HIGHEST_LOAD = 0.995  # that is tried in a network; a draw's time grows as 1 / (1 - load)^2
 _CLEAR = 4  # standard errors from q, at which a share is known to lie on one side
 _FINEST = 0.01  # of 1 - q, the half-width at which a share that is still unclear is left so
-_VARIATES_PER_FIGURE = 1e8  # for a share that is reported; about a second's work
+_VARIATES_PER_FIGURE = 1e8  # at least, for a share that is reported; about a second's work
+_VARIATES_PER_VERDICT = 5e8  # beyond which a share that is still unclear is left so too
+_FIRST_EVENTS = 0.08  # of those that a sound interval needs; enough to tell most choices apart
 _ROUNDING = 1e-9
 
 
@@ -55,7 +57,8 @@ class InNetwork:
         while True:
             chance = stages.beyond(self.promise.within, n).chance
             clear = abs(chance.mean - allowed) >= _CLEAR * chance.standard_error
-            if clear or chance.half_width <= _FINEST * allowed:
+            costly = n * stages.plan.variates_per_draw > _VARIATES_PER_VERDICT
+            if clear or costly or chance.half_width <= _FINEST * allowed:
                 self._draws[servers.tobytes()] = n
                 return _complement(chance)
             n *= 4
@@ -83,8 +86,8 @@ class InNetwork:
         return tails._Stages(network, next(self.seeds), Runner(None, None, None), of)
 
     def _first_size(self, stages: tails._Stages) -> int:
-        """Draws that would meet some hundred slow jobs apart, were the promise just kept."""
-        return math.ceil(stages.runs_to_meet(1 - self.promise.q) / 4)
+        """Draws that would meet some dozens of slow jobs apart, were the promise just kept."""
+        return math.ceil(_FIRST_EVENTS * stages.runs_to_meet(1 - self.promise.q))
 
 
 class InReplay:
@@ -108,7 +111,7 @@ class InReplay:
         if of == "waiting":
             times = np.zeros(len(times))
             np.maximum.at(times, self.work.tasks.job, served.waiting)
-        share = mean_over_jobs(1.0 * (times <= within * (1 + _ROUNDING)), level=0.95)
+        share = mean_over_jobs((times <= within * (1 + _ROUNDING)).astype(float), level=0.95)
         # Even independent jobs would leave this much doubt about a share near q.
         error = np.fmax(share.standard_error, math.sqrt(q * (1 - q) / len(times)))
         return Interval(float(share.mean), float(error), max(share.n, 2))

@@ -99,8 +99,8 @@ def growth(
 
     A row is a demand, with its ``highest_load``. The ``mean`` and the ``quantile`` have a 95%
     ``half_width`` and ``quantile_half_width``. For a network they come from this many draws of
-    `sample` and of `tail`, and are NaN where more demand takes a load past 0.95. For a replay, they
-    hold for that log alone once the load passes 1.
+    `sample` and a fifth as many of `tail`, and are NaN where more demand takes a load past 0.95.
+    For a replay, they hold for that log alone once the load passes 1.
     """
     q, draws = _checks.fraction("q", q), _checks.count("draws", draws)
     rows, runs = {}, _Runs(present, seed)
@@ -115,7 +115,7 @@ def growth(
             # Faster arrivals are slower servers, on a clock that runs faster.
             slower = runs.network_at(present._capacity._replace(rates=present.rates / demand))
             mean = Interval.of(runs.quietly(sample, slower, n=draws).sojourn)
-            far = runs.quantile(slower, q, n=draws)
+            far = runs.quantile(slower, q, n=draws // 5 + 1)  # each is worth far more
             figures = [x / demand for x in (mean.mean, mean.half_width, far.mean, far.half_width)]
         else:
             continue

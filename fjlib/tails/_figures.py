@@ -80,7 +80,7 @@ class Counted:
         if chance <= 0 or not len(bins):
             return Crossing(np.inf, np.inf, 0.0)
         weight, reached = chance * self.counts.n / self.unit, np.cumsum(bins["weight"])
-        i = min(np.searchsorted(reached, weight, "right"), len(bins) - 1)
+        i = min(int(np.searchsorted(reached, weight, "right")), len(bins) - 1)
         share = min(1 - (reached[i] - weight) / bins["weight"][i], 1)
         return Crossing(float(bins["least"][i]), float(bins["most"][i]), float(share))
 
