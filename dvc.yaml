@@ -1,4 +1,4 @@
-# A stage a notebook. Each depends on the parts of fjlib that it imports; a test keeps the lists true.
+# One stage per notebook. Each depends on the parts of fjlib that it imports; a test keeps the lists true.
 # A list has the notebook, a line each for the runner, the helpers, the model and the sampler, and
 # then what else this stage uses.
 # Outputs live in git, so no DVC remote is needed. They persist, so a failed stage leaves them alone.
@@ -252,7 +252,7 @@ stages:
       fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
       fjlib/_results.py, fjlib/_running, fjlib/_sampler,
       fjlib/_logs, fjlib/allocation, fjlib/analytic, fjlib/estimates, fjlib/forward.py,
-      fjlib/paper.py, fjlib/replays,
+      fjlib/paper.py, fjlib/replays, fjlib/tabulation, fjlib/tails,
     ]
     params: [allocation]
     outs:
@@ -330,6 +330,27 @@ stages:
     metrics:
       - results/replay.json: *in_git
 
+  tails:
+    cmd: python scripts/run_notebook.py tails
+    deps: [
+      notebooks/src/18_tails.ipynb,
+      requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
+      fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
+      fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
+      fjlib/_results.py, fjlib/_running, fjlib/_sampler,
+      fjlib/_logs, fjlib/allocation, fjlib/analytic, fjlib/estimates, fjlib/forward.py,
+      fjlib/planning, fjlib/reference.py, fjlib/replays, fjlib/sampling.py, fjlib/tabulation,
+      fjlib/tails,
+    ]
+    params: [validation.yaml: null]  # the whole file, since a user's copy need not have this section
+    outs:
+      - notebooks/18_tails.ipynb: *in_git
+      - results/tails.csv: *in_git
+      - results/tails_shortcut.csv: *in_git
+      - figures/tails.png: *in_git
+    metrics:
+      - results/tails.json: *in_git
+
   your_network:
     cmd: python scripts/run_notebook.py your_network
     deps: [
@@ -338,8 +359,8 @@ stages:
       fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
       fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
       fjlib/_results.py, fjlib/_running, fjlib/_sampler,
-      fjlib/_logs, fjlib/allocation, fjlib/estimates, fjlib/files, fjlib/planning.py,
-      fjlib/plots.py, fjlib/replays, fjlib/sampling.py, fjlib/settings.py, fjlib/tabulation,
+      fjlib/_logs, fjlib/allocation, fjlib/estimates, fjlib/files, fjlib/planning, fjlib/plots.py,
+      fjlib/replays, fjlib/sampling.py, fjlib/settings.py, fjlib/tabulation, fjlib/tails,
       # A params.yaml need not have a log, so its file cannot be named here.
       data, "${your_network.tasks.file}", "${your_network.arrivals.file}",
     ]

@@ -1,7 +1,10 @@
-# A section a stage: it fills the parameters cell of notebooks/src/NN_<stage>.ipynb.
+# One section per stage: it fills the parameters cell of notebooks/src/NN_<stage>.ipynb.
 # In the paper's networks jobs arrive at rate 1, so every rate must be above 1.
 
 your_network:
+  # A promise to judge, or null: a share q of the jobs stay within this time. Add `of: waiting` for
+  # their longest wait, and `costs: [...]` for the price of one server at each station.
+  target: {within: 1800, q: 0.9}
   # A log of jobs, with the arguments of read_log under `read`. See docs/pipeline.md.
   log:
     file: data/synthetic-uploads.csv  # keep yours in data/, where DVC notices changes to it
@@ -13,7 +16,7 @@ your_network:
   # DVC needs both `file` entries in any case, so leave them pointing at a file that exists.
   tasks:
     file: data/synthetic-example.csv
-    read: {job: job, station: task, duration: seconds}  # {} for a row a job, a column a station
+    read: {job: job, station: task, duration: seconds}  # {} for one row per job, one column per station
     use: null  # or, say, [{law: Exponential, mean: 40}, {law: Gamma, shape: 2, rate: 0.1}]
   arrivals:
     file: data/synthetic-example.csv

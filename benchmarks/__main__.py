@@ -1,6 +1,7 @@
-"""Run the benchmarks, and write their results between the markers in docs/performance.md.
+"""Run the benchmarks, and write their results between the markers of the two pages on speed.
 
-With the argument ``logs`` or ``calls``, run only that group.
+Name some of the groups at the end of this file, as in ``python -m benchmarks tails``, to run only
+those.
 """
 
 import os
@@ -14,16 +15,18 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
-from . import calls, efficiency, logs, targets
+from . import calls, efficiency, logs, tails, targets
 
-PAGE = Path(__file__).parents[1] / "docs/performance.md"
+FOR_READERS = Path(__file__).parents[1] / "docs/performance.md"
+IN_FULL = Path(__file__).with_name("README.md")
 
 
 def publish(marker: str, text: str) -> None:
     print(text)
     block = re.compile(rf"(<!-- {marker} -->\n).*?(<!-- end -->)", re.DOTALL)
-    page = block.sub(lambda match: f"{match[1]}{text}\n{match[2]}", PAGE.read_text("utf-8"))
-    PAGE.write_text(page, "utf-8")
+    for page in (FOR_READERS, IN_FULL):
+        new = block.sub(lambda match: f"{match[1]}{text}\n{match[2]}", page.read_text("utf-8"))
+        page.write_text(new, "utf-8")
 
 
 def markdown(table: pd.DataFrame) -> str:
@@ -37,8 +40,8 @@ def two_digits(ratio: float) -> str:
     )
 
 
-def publish_figures(marker: str, table: pd.DataFrame, heading: str) -> None:
-    publish(marker, markdown(table.map(two_digits).reset_index(names=heading)))
+def publish_figures(marker: str, table: pd.DataFrame) -> None:
+    publish(marker, markdown(table.map(two_digits).reset_index(names="Network")))
 
 
 def plot(ratios: pd.DataFrame) -> None:
@@ -46,11 +49,11 @@ def plot(ratios: pd.DataFrame) -> None:
     for (method, row), marker in zip(ratios.iterrows(), "os*P|v^<>", strict=False):
         ax.plot(row, row.index, marker, label=method)
     ax.axvline(1, color="grey", linewidth=1, zorder=0)
-    ax.set(xscale="log", xlabel="efficiency over the numba forward run (right is better)")
+    ax.set(xscale="log", xlabel="efficiency over the compiled run (right is better)")
     ax.invert_yaxis()
     ax.grid(alpha=0.25)
     figure.legend(loc="outside right upper", frameon=False)
-    figure.savefig(PAGE.with_suffix(".png"), dpi=120, metadata={"Software": None})
+    figure.savefig(FOR_READERS.with_suffix(".png"), dpi=120, metadata={"Software": None})
 
 
 def machine() -> str:
@@ -64,17 +67,28 @@ def machine() -> str:
     )
 
 
-if sys.argv[1:] != ["calls"]:
-    publish("logs", f"{markdown(logs.measure())}\n\n{machine()}")
-if sys.argv[1:] != ["logs"]:
-    publish_figures("calls", calls.to_a_tenth_of_a_percent(), "To ±0.1%")
-    publish_figures("loose", calls.at_slow_pools(), "Network")
-if sys.argv[1:]:
-    sys.exit()
-publish("machine", machine())
-publish("targets", markdown(targets.measure()))
-results = efficiency.measure()
-publish_figures("seconds", results.seconds, "Seconds to ±0.1%")
-publish_figures("efficiency", results.efficiency, "Method")
-publish_figures("ratios", results.ratios, "Efficiency of `estimate` for")
-plot(results.efficiency)
+def publish_calls() -> None:
+    publish_figures("calls", calls.to_a_tenth_of_a_percent())
+    publish_figures("loose", calls.at_slow_pools())
+
+
+def publish_efficiency() -> None:
+    results = efficiency.measure()
+    publish_figures("seconds", results.seconds.T)
+    publish_figures("ratios", results.ratios.T)
+    plot(results.efficiency)
+
+
+GROUPS = {
+    "tails": lambda: publish("tails", markdown(tails.measure())),
+    "logs": lambda: publish("logs", markdown(logs.measure())),
+    "calls": publish_calls,
+    "targets": lambda: publish("targets", markdown(targets.measure())),
+    "efficiency": publish_efficiency,
+}
+if unknown := set(sys.argv[1:]) - set(GROUPS):
+    sys.exit(f"there is no group {unknown.pop()!r}; the groups are {', '.join(GROUPS)}")
+for group in sys.argv[1:] or GROUPS:
+    GROUPS[group]()
+if not sys.argv[1:]:
+    publish("machine", machine())

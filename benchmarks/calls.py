@@ -6,27 +6,33 @@ from scipy import stats
 
 import fjlib as fj
 
-from .efficiency import CASES, ROUNDS, RTOL, _estimate, _timed
-from .forward_runs import controlled_run
+from .efficiency import CASES, CONTROLLED, LIMIT, ROUNDS, RTOL, _estimate, _timed
+from .forward_runs import Case, Run, controlled_run
+from .limit import lanes_run
 
 
 def to_a_tenth_of_a_percent() -> pd.DataFrame:
-    """Their seconds, and those over the seconds of the forward run with controls; a row a case."""
-    rows = {}
-    for name, case in CASES.items():
-        ours, theirs = [], []
-        for seed in range(ROUNDS):  # in turns, so that a slow spell falls on both alike
-            ours += [_estimate(case, 3 * seed + i, rtol=RTOL).seconds for i in range(3)]
-            if run := controlled_run(case, seed):
-                theirs.append(run.variance * run.seconds * (1.96 / (RTOL * run.mean)) ** 2)
-        rival = np.median(theirs) if theirs else np.nan
-        rows[name] = np.median(ours), np.median(ours) / rival
-    columns = ["Seconds of `estimate`", "Over the forward run with controls"]
-    return pd.DataFrame.from_dict(rows, "index", columns=columns)
+    """Their seconds, and those over the seconds of the two strongest rivals; one row per case."""
+    return pd.DataFrame({name: _against_rivals(case) for name, case in CASES.items()}).T
+
+
+def _against_rivals(case: Case) -> pd.Series:
+    rivals = {f"Over the {CONTROLLED}": controlled_run, f"Over the {LIMIT}": lanes_run}
+    ours, theirs = [], []
+    for seed in range(ROUNDS):  # in turns, so that a slow spell falls on all alike
+        ours += [_estimate(case, 3 * seed + i, rtol=RTOL).seconds for i in range(3)]
+        theirs.append({name: _seconds_needed(rival(case, seed)) for name, rival in rivals.items()})
+    seconds = np.median(ours)
+    ratios = seconds / pd.DataFrame(theirs).median()
+    return pd.Series({"Seconds of `estimate`": seconds, **ratios})
+
+
+def _seconds_needed(run: Run | None) -> float:
+    return run.variance * run.seconds * (1.96 / (RTOL * run.mean)) ** 2 if run else np.nan
 
 
 def at_slow_pools() -> pd.DataFrame:
-    """A loose precision against a fixed 4,000 draws, half of them a pilot; a row a network."""
+    """A loose precision against a fixed 4,000 draws, half of them a pilot; one row per network."""
     unit, lognormal = fj.Exponential(rate=1), fj.from_scipy(stats.lognorm(1, scale=np.exp(-0.5)))
     rows = {}
     for name, law, stations, servers, load in (
@@ -43,5 +49,5 @@ def at_slow_pools() -> pd.DataFrame:
             fixed / loose,
         )
     return pd.DataFrame.from_dict(
-        rows, "index", columns=["Seconds to ±2%", "4,000 draws over that"]
+        rows, "index", columns=["Seconds to ±2%", "Time of 4,000 draws, over that"]
     )

@@ -20,7 +20,8 @@ from .limit import lanes_run
 
 ROUNDS = 5
 RTOL = 1e-3
-BASELINE, CONTROLLED, LIMIT = "numba forward", "numba forward with controls", "lanes run forward"
+BASELINE, CONTROLLED, LIMIT = "compiled run", "compiled run with controls", "lanes run forward"
+_STRONGEST = BASELINE, CONTROLLED, LIMIT
 POOLS = Case((1 / 1.4, 1 / 2.4), servers=(2, 3))
 CASES = {f"K=2, μ={mu}": Case((mu, mu)) for mu in paper.MUS} | {
     "K=10, Table 3": Case(paper.TABLE_RATES),
@@ -54,8 +55,8 @@ def _sample(case: Case, seed: int) -> Run:
     return Run(drawn.sojourn.mean(), drawn.sojourn.var(ddof=1) / len(drawn), seconds, 0)
 
 
-def _estimate(case: Case, seed: int, quantity: str = "sojourn") -> Run:
-    result, seconds = _timed(fj.estimate, case.network, seed=seed, n=_draws(case))
+def _estimate(case: Case, seed: int, quantity: str = "sojourn", **size: Any) -> Run:
+    result, seconds = _timed(fj.estimate, case.network, seed=seed, **(size or {"n": _draws(case)}))
     interval = getattr(result, quantity)
     return Run(np.mean(interval.mean), np.mean(interval.standard_error**2), seconds, 0)
 
@@ -81,7 +82,7 @@ _METHODS: Methods = {
     LIMIT: lanes_run,
     CONTROLLED: controlled_run,
     BASELINE: numba_run,
-    "NumPy forward": lambda case, seed: numpy_run(case, seed) if case.is_plain else None,
+    "NumPy run": lambda case, seed: numpy_run(case, seed) if case.is_plain else None,
     "line-solver LDES": partial(_rival, "line-solver"),
     "SimPy": lambda case, seed: simpy_run(case, seed) if case.is_plain else None,
     "most-queue": partial(_rival, "most-queue"),
@@ -111,22 +112,18 @@ def _costs(case: Case, methods: Methods) -> tuple[pd.Series, float]:
 
 
 class Results(NamedTuple):
-    """A column a case."""
+    """One column per case."""
 
-    seconds: pd.DataFrame  # to a half-width of RTOL, a row a method
-    efficiency: pd.DataFrame  # over the baseline, a row a method
+    seconds: pd.DataFrame  # to a half-width of RTOL, one row per method
+    efficiency: pd.DataFrame  # over the baseline, one row per method
     ratios: pd.DataFrame  # of the efficiency of `estimate` to that of its strongest rivals
 
 
 def _measure(case: Case) -> tuple[pd.Series, ...]:
     (costs, mean), (gradient, _) = _costs(case, _METHODS), _costs(case, _GRADIENTS)
     seconds = costs.drop("estimate") * (1.96 / (RTOL * mean)) ** 2  # `calls` times a real one
-    ratios = {
-        "the sojourn time, over the numba forward run": costs[BASELINE] / costs["estimate"],
-        "the same, over that run with controls": costs[CONTROLLED] / costs["estimate"],
-        "the same, over the lanes run forward": costs[LIMIT] / costs["estimate"],
-        "the gradient, over the numba forward run": gradient[BASELINE] / gradient["estimate"],
-    }
+    ratios = {f"Over the {name}": costs[name] / costs["estimate"] for name in _STRONGEST}
+    ratios[f"The gradient, over the {BASELINE}"] = gradient[BASELINE] / gradient["estimate"]
     return seconds, costs[BASELINE] / costs, pd.Series(ratios)
 
 

@@ -22,7 +22,7 @@ _TARGETS = (
 
 
 def efficiency_at(case: Case, one_in: int) -> float:
-    """Variance times seconds of the numba forward run's chance, over that of `tail`."""
+    """Variance times seconds of the compiled forward run's chance, over that of `tail`."""
     found = fj.tail(case.network, q=1 - 1 / one_in, seed=0, progress=False)
     within, n = found.time.mean, 400_000 if found.head_start else 25_000
     ours, theirs = [], []

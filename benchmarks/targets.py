@@ -64,7 +64,7 @@ def kernel() -> Rows:
         partial(_sample, plain, 10_000),
     )[1]
     yield (
-        "`sample` at K=2, μ=1.06, over NumPy's time for 1,359 exponentials a draw",
+        "`sample` at K=2, μ=1.06, over NumPy's time for 1,359 exponentials per draw",
         "≤ 1",
         f"{ratio:.2f}",
     )
@@ -90,23 +90,20 @@ def growth() -> Rows:
         *(partial(_sample, tables.network([1.25] * k), int(5e5 / (k * np.log(k)))) for k in sizes),
         rounds=5,
     )
-    yield (
-        "Time a draw over K log K, at K = 10, 100, 1000 (load 0.8)",
-        "about constant",
-        " : ".join(f"{ratio:.2f}" for ratio in ratios),
-    )
+    for k, ratio in zip(sizes[1:], ratios[1:], strict=True):
+        measure = f"Time per draw divided by K log K at K={k}, over that at K=10 (load 0.8)"
+        yield measure, "about 1", f"{ratio:.2f}"
+    loads = (0.9, 0.99, 0.999)
     ratios = _ratios(
         *(
-            partial(_sample, tables.network([1 / (1 - gap)] * 2), round(1e8 * gap**2))
-            for gap in (0.1, 0.01, 0.001)
+            partial(_sample, tables.network([1 / load] * 2), round(1e8 * (1 - load) ** 2))
+            for load in loads
         ),
         rounds=3,
     )
-    yield (
-        "Time a draw times (1 − load)², at load 0.9, 0.99, 0.999 (K=2)",
-        "about constant",
-        " : ".join(f"{ratio:.2f}" for ratio in ratios),
-    )
+    for load, ratio in zip(loads[1:], ratios[1:], strict=True):
+        measure = f"Time per draw times (1 − load)² at load {load}, over that at 0.9 (K=2)"
+        yield measure, "about 1", f"{ratio:.2f}"
 
 
 def pools() -> Rows:
@@ -116,25 +113,22 @@ def pools() -> Rows:
         return draw * forward.jobs / forward.seconds
 
     jobs = np.median([draw_in_jobs(seed) for seed in range(9)])
-    yield "A draw at 2 and 3 servers, in jobs of the numba forward run", "≤ 1,500", f"{jobs:,.0f}"
+    yield "A draw at 2 and 3 servers, in jobs of the compiled run", "≤ 1,500", f"{jobs:,.0f}"
 
-    def times_a_draw(cases: list[tuple[int, float]]) -> str:
-        calls, sizes = [], np.array([1e6 * (1 - load) ** 2 / c for c, load in cases], int)
-        for (c, load), n in zip(cases, sizes, strict=True):
-            network = tables.network([2, 2]).with_servers(c).with_rates([1 / (c * load)] * 2)
-            calls.append(partial(_sample, network, n))
-        return " : ".join(f"{ratio:,.0f}" for ratio in _ratios(*calls, rounds=3) * sizes[0] / sizes)
+    yield from _slowdown([(servers, 0.8) for servers in (1, 2, 10, 100, 1000)])
+    yield from _slowdown([(4, load) for load in (0.5, 0.8, 0.9, 0.99)])
 
-    yield (
-        "Time a draw at 1, 2, 10, 100, 1000 servers (K=2, load 0.8)",
-        "",
-        times_a_draw([(servers, 0.8) for servers in (1, 2, 10, 100, 1000)]),
-    )
-    yield (
-        "Time a draw at load 0.5, 0.8, 0.9, 0.99 (K=2, 4 servers)",
-        "",
-        times_a_draw([(4, load) for load in (0.5, 0.8, 0.9, 0.99)]),
-    )
+
+def _slowdown(cases: list[tuple[int, float]]) -> Rows:
+    """The time per draw at two stations of these servers and this load, over that of the first."""
+    calls, sizes = [], np.array([1e6 * (1 - load) ** 2 / c for c, load in cases], int)
+    for (c, load), n in zip(cases, sizes, strict=True):
+        network = tables.network([2, 2]).with_servers(c).with_rates([1 / (c * load)] * 2)
+        calls.append(partial(_sample, network, n))
+    ratios = _ratios(*calls, rounds=3) * sizes[0] / sizes
+    first, *others = (f"{c} server{'s' * (c > 1)} and load {load}" for c, load in cases)
+    for other, ratio in zip(others, ratios[1:], strict=True):
+        yield f"Time per draw at {other}, over that at {first} (K=2)", "", f"{ratio:,.0f}"
 
 
 def vector_width() -> Rows:
@@ -146,7 +140,11 @@ def vector_width() -> Rows:
     with TemporaryDirectory() as cache:
         held = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "", "NUMBA_CACHE_DIR": cache}
         ratios = [float(_output(code, **held)) / float(_output(code)) for _ in range(5)]
-    yield "Time of `estimate` at K=2, μ=1.4 when held to AVX2", "≤ 2", f"{np.median(ratios):.2f}"
+    yield (
+        "Time of `estimate` when held to AVX2, over that without (K=2, μ=1.4)",
+        "≤ 2",
+        f"{np.median(ratios):.2f}",
+    )
 
 
 def threads() -> Rows:
@@ -157,7 +155,11 @@ def threads() -> Rows:
         for function in (fj.sample, fj.estimate):
             call = partial(function, tables.network(rates), n=n, seed=1, progress=False)
             ratio = _ratios(partial(call, workers=2), partial(call, workers=1), rounds=9)[1]
-            yield f"Two threads over one: `{function.__name__}`, {name}", "≥ 1.8", f"{ratio:.2f}"
+            yield (
+                f"Speed on two threads, over one: `{function.__name__}`, {name}",
+                "≥ 1.8",
+                f"{ratio:.2f}",
+            )
 
 
 def processes() -> Rows:
@@ -167,26 +169,19 @@ def processes() -> Rows:
         first = f"fj.{function}(net(1.4, 1.4, {options}), n=100)"
         with TemporaryDirectory() as cache:
             cold, *cached = (_process(first, NUMBA_CACHE_DIR=cache)[0] for _ in range(4))
-        yield (
-            f"Python's start, import and a first `{function}`, {name}: cached; cold",
-            "< 2 s; < 20 s",
-            f"{np.median(cached):.1f} s; {cold:.1f} s",
-        )
-    for name, target, code in (
-        (
-            "1,000 draws at K=1000, load 0.8",
-            "< 60 s, 500 MB",
-            "fj.sample(net(*[1.25] * 1000), 1000)",
-        ),
-        ("100 draws at K=2, load 0.999", "< 60 s, 500 MB", "fj.sample(net(*[1 / 0.999] * 2), 100)"),
-        (
-            "1,000 draws at 8 stations of 100 servers, load 0.8",
-            "< 60 s, 500 MB",
-            "fj.sample(net(*[1 / 80] * 8, servers=100), 1000)",
-        ),
-        ("`estimate` at 10⁷ draws, K=2, μ=1.8", "< 500 MB", "fj.estimate(net(1.8, 1.8), n=10**7)"),
-    ):
-        yield name, target, "{:.1f} s, {:.0f} MB".format(*_process(code))
+        measure = f"Python's start and a first `{function}`, {name}"
+        yield f"{measure}, compiled before", "< 2 s", f"{np.median(cached):.1f} s"
+        yield f"{measure}, with compiling", "< 20 s", f"{cold:.1f} s"
+    large = {
+        "1,000 draws at K=1000, load 0.8": "sample(net(*[1.25] * 1000), 1000)",
+        "100 draws at K=2, load 0.999": "sample(net(*[1 / 0.999] * 2), 100)",
+        "1,000 draws at 8 pools of 100, load 0.8": "sample(net(*[1 / 80] * 8, servers=100), 1000)",
+        "`estimate` with 10⁷ draws at K=2, μ=1.8": "estimate(net(1.8, 1.8), n=10**7)",
+    }
+    for name, call in large.items():
+        seconds, megabytes = _process(f"fj.{call}")
+        yield f"Time of {name}", "< 60 s" if call.startswith("sample") else "", f"{seconds:.1f} s"
+        yield f"Peak memory of {name}", "< 500 MB", f"{megabytes:.0f} MB"
 
     code = (
         "import signal; signal.signal(2, signal.default_int_handler); fj.sample(net(1.00001), 100)"

@@ -21,7 +21,7 @@ def main() -> None:
             parser.error(str(error))
         seconds = sum(run["ours"] for run in table.attrs["seconds"])
         print(
-            f"Table {number} ({arguments.draws:,} draws a case, 95% half-widths, {seconds:.2f} s)"
+            f"Table {number} ({arguments.draws:,} draws per case, 95% half-widths, {seconds:.2f} s)"
         )
         print(table.to_string(index=False, na_rep="", float_format="{:.4f}".format), end="\n\n")
     print("Table 3's printed E[S] does not fit its own rates; see the errata notebook.")

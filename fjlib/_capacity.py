@@ -44,7 +44,7 @@ class Capacity(NamedTuple):
 
 
 def _servers(values: Any, stations: int) -> Ints:
-    """A whole number a station, or one for them all; 1 if none is given."""
+    """One whole number per station, or one for them all; 1 if none is given."""
     if values is None or isinstance(values, str) or not np.iterable(values):
         counts = [_checks.count("servers", 1 if values is None else values)] * stations
     else:

@@ -109,7 +109,7 @@ def probabilities(values: Any, *, one_per: str, length: int) -> Floats:
 
 
 def per_station(name: str, values: Any, stations: int) -> Floats:
-    """One positive number a station; all 1 if none are given."""
+    """One positive number per station; all 1 if none are given."""
     return _one_each(name, array(name, np.ones(stations) if values is None else values), stations)
 
 
@@ -120,9 +120,9 @@ def column_names(table: Any) -> list[Any] | None:
 
 
 def station_names(names: Any, stations: int) -> tuple[str, ...]:
-    """A name a station; "1" to "K" if none are given."""
+    """One name per station; "1" to "K" if none are given."""
     if isinstance(names, str):
-        raise TypeError(f"names must be a list with one name a station, not the text {names!r}")
+        raise TypeError(f"names must be a list with one name per station, not the text {names!r}")
     result = tuple(map(str, range(1, stations + 1) if names is None else names))
     _one_each("names", result, stations)
     if len(set(result)) < stations:

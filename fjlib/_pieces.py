@@ -29,7 +29,7 @@ class Moments(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Pieces:
-    """Parallel arrays, an entry a piece. ``shape`` is a gamma's shape or a uniform's tilt."""
+    """Parallel arrays, one entry per piece. ``shape`` is a gamma's shape or a uniform's tilt."""
 
     weight: Floats
     kind: Floats

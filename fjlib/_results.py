@@ -57,7 +57,7 @@ def quantile_table(result: Any, q: ArrayLike, ranks: Callable[[Floats, Floats], 
 
 
 def job_table(result: Any, names: Sequence[str], quantities: Sequence[str]) -> "pd.DataFrame":
-    """A row a job: its sojourn time, and each of the quantities at each station."""
+    """One row per job: its sojourn time, and each of the quantities at each station."""
     import pandas as pd
 
     columns = {

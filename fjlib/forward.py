@@ -63,7 +63,7 @@ def simulate(
     step: float = 2e-3,
     servers: ArrayLike = 1,
 ) -> dict[str, NDArray]:
-    """The means of the five outputs in independent runs, a row a run.
+    """The means of the five outputs in independent runs, one row per run.
 
     Counts are taken at random instants. The gradient is a central difference over ``step`` times
     each rate, on common random numbers.

@@ -28,7 +28,7 @@ class Interval:
     def of(cls, values: ArrayLike, level: float = 0.95) -> "Interval":
         """The interval for the mean of independent values, along the first axis.
 
-        NaN, which marks the wait at a skipped station, is left out; ``n`` is then one a column.
+        NaN, which marks the wait at a skipped station, is left out; ``n`` is then one per column.
         """
         values, level = np.asarray(values), _checks.fraction("level", level)
         if values.dtype.kind == "f" and np.isnan(values).any():

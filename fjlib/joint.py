@@ -85,7 +85,7 @@ class JobMix(JointLaw):
 
     def __init__(self, *, probs: ArrayLike, tasks: Sequence[Sequence[Law | None]]) -> None:
         if not isinstance(tasks, Iterable):
-            raise TypeError("tasks must hold, for each class of job, a list with a law a station")
+            raise TypeError("tasks must hold, for each class of job, a list of one law per station")
         rows = [_class_of_job(f"tasks[{c}]", row) for c, row in enumerate(tasks)]
         if len({len(row) for row in rows}) > 1:
             raise ValueError(
@@ -119,7 +119,7 @@ class CommonShock(JointLaw):
 
 
 class JointEmpirical(JointLaw):
-    """One whole row of ``table`` (a row a job, a column a station), each equally likely.
+    """One whole row of ``table`` (one row per job, one column per station), each equally likely.
 
     A DataFrame's column labels name the stations, unless ``names`` is given. With
     ``missing="skip"``, NaN means that the job skips the station; by default it is refused.

@@ -17,7 +17,7 @@ from .replays import Replay
 from .sampling import Sample
 
 _MOST_LABELS = 30
-_TIME_BINS = 700  # about one a pixel
+_TIME_BINS = 700  # about one per pixel
 
 _Result = Sample | Estimate | Replay
 
@@ -56,11 +56,19 @@ def plot_counts(result: _Result, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def plot_gradient(result: _Result, ax: Axes | None = None) -> Axes:
-    """The derivative of the mean sojourn time in each station's rate, with intervals."""
+def plot_gradient(result: _Result, ax: Axes | None = None, *, per_percent: bool = False) -> Axes:
+    """The derivative of the mean sojourn time in each station's rate, with intervals.
+
+    With ``per_percent``, it is shown as the time that a job saves per 1% of a station's speed.
+    """
     ax = _axes(result, ax)
-    _bars(ax, result.summary().loc["gradient"], 0, 0.7, None)
-    ax.set_xlabel("change in mean sojourn time per unit of rate")
+    rows, label = result.summary().loc["gradient"], "change in mean sojourn time per unit of rate"
+    if per_percent:
+        rates = result.rates if isinstance(result, Replay) else result.network.rates
+        rows = rows[["mean", "half_width"]].abs().mul(rates / 100, axis=0)
+        label = "time saved per job by 1% more speed"
+    _bars(ax, rows, 0, 0.7, None)
+    ax.set_xlabel(label)
     return ax
 
 

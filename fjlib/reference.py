@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 
 
 class Walk(NamedTuple):
-    """The past drawn so far. Each array has an entry a station."""
+    """The past drawn so far. Each array has one entry per station."""
 
     tasks: tuple[NDArray, ...]  # the task times of job -1, job -2, ...
     position: NDArray  # R, the sum of (task - gap) over those jobs
@@ -24,7 +24,7 @@ class Walk(NamedTuple):
 
 
 class Draw(NamedTuple):
-    """What job 0 finds and meets. All but the sojourn time have an entry a station."""
+    """What job 0 finds and meets. All but the sojourn time have one entry per station."""
 
     sojourn: NDArray
     waiting: NDArray
@@ -113,7 +113,7 @@ def observe(rng: Generator, rates: NDArray, walk: Walk) -> Draw:
 
 
 def sample(rates: ArrayLike, n: int, seed: int | None = None) -> Draw:
-    """n independent draws from the steady state, as arrays with a row a draw."""
+    """n independent draws from the steady state, as arrays with one row per draw."""
     rates = np.asarray(rates, dtype=float)
     if rates.ndim != 1 or not rates.size or not (np.isfinite(rates) & (rates > 1)).all():
         raise ValueError(f"give a list of rates above the arrival rate of 1, not {rates}")

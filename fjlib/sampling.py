@@ -97,7 +97,7 @@ class Sample:
         return quantile_table(self, q, ranks)
 
     def to_frame(self) -> "pd.DataFrame":
-        """A row a draw, with columns ``sojourn`` and ``<quantity>_<station>``."""
+        """One row per draw, with columns ``sojourn`` and ``<quantity>_<station>``."""
         return job_table(self, self.network.names, PER_STATION)
 
     def __repr__(self) -> str:

@@ -14,7 +14,7 @@ rng = np.random.default_rng(1)
 
 
 def with_tasks(created: pd.Index, size: np.ndarray, means: dict[str, int]) -> pd.DataFrame:
-    """A row a job. A long video, which has a large size, makes all its tasks long."""
+    """One row per job. A long video, which has a large size, makes all its tasks long."""
     jobs = pd.DataFrame({"job": np.arange(1, len(size) + 1), "created": created})
     for station, mean in means.items():
         jobs[station] = (mean * size * rng.gamma(5, 1 / 5, len(size))).round(1)

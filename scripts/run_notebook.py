@@ -73,6 +73,16 @@ def execute(notebook: Any, parameters: dict[str, Any], scratch: str) -> Any:
     )
 
 
+def explained(error: papermill.PapermillExecutionError, source: Path) -> str:
+    """Wrong input has a sentence of its own. Any other failure also needs its cell."""
+    kept = "and the stage's last good outputs are untouched."
+    if error.ename in ("ValueError", "TypeError", "FileNotFoundError"):
+        where = f"{source.name} stopped at code cell {error.exec_count}, {kept}"
+    else:
+        where = f"{error.source}\n\n{source.name} stopped at the cell above, {kept}"
+    return f"{where}\n{error.ename}: {error.evalue}"
+
+
 def main(stage: str) -> None:
     source = source_of(stage)
     notebook, copy = nbformat.read(source, as_version=4), ROOT / "notebooks" / source.name
@@ -80,10 +90,7 @@ def main(stage: str) -> None:
         try:
             executed = execute(notebook, parameters_of(stage, notebook), scratch)
         except papermill.PapermillExecutionError as error:
-            sys.exit(
-                f"{error.source}\n\n{source.name} stopped at the cell above, and the stage's last "
-                f"good outputs are untouched.\n{error.ename}: {error.evalue}"
-            )
+            sys.exit(explained(error, source))
         finish(executed, stage, source.name, parameter_file(stage))
         if kept := keep_if_edited(copy):
             print(

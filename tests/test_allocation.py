@@ -107,3 +107,10 @@ def test_a_pool_gets_erlangs_optimum_and_no_promise():
 def test_impossible_requests(network, options, message):
     with pytest.raises(ValueError, match=message):
         fj.allocate(network, **options)
+
+
+@pytest.mark.slow
+def test_rare_long_tasks_raise_the_draws_for_good_and_bring_no_false_caution():
+    bursty = fj.HyperExponential(probs=[0.9, 0.1], rates=[5, 0.4])
+    network = fj.Network(fj.Exponential(rate=1), [fj.Deterministic(value=1), bursty], [2, 1])
+    assert not fj.allocate(network, seed=1).cautions

@@ -41,7 +41,7 @@ NAN = float("nan")
         (lambda: fj.Empirical(pd.to_timedelta([1, 2], "s")), "seconds"),
         (lambda: fj.HyperExponential(probs=[0.5, 0.4], rates=[1, 2]), "sum to 0.9"),
         (lambda: fj.Mixture(probs=[1], laws=[EXP, EXP]), "one probability for each"),
-        (lambda: fj.JobMix(probs=[0.5, 0.5], tasks=[[EXP], [EXP, EXP]]), "one a station"),
+        (lambda: fj.JobMix(probs=[0.5, 0.5], tasks=[[EXP], [EXP, EXP]]), "one per station"),
         (lambda: fj.JointEmpirical([[1, 2], [3]]), "equal length"),
         (lambda: fj.JointEmpirical([[1, 2], [3, NAN]]), r"table\[1, 1\]"),
         (

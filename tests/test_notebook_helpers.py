@@ -58,7 +58,7 @@ def test_agreement_is_claimed_only_where_an_error_would_show():
 
     assert judged(1.0234, 0.01, 5000).answer == (
         "**Yes.** Our value lies within 2.4 standard errors of 1. "
-        "The check would typically catch an error of 4%."
+        "The check [would typically catch](../docs/glossary.md#our-checks) an error of 4%."
     )
     assert not judged(1.1, 0.1, 5000).conclusive and not judged(1.0, 0.01, 50).conclusive
     with pytest.raises(AssertionError, match="never varied"):
@@ -92,6 +92,14 @@ def test_a_list_of_metrics_gets_a_key_for_each_place(tmp_path, monkeypatch):
     nb.save_metrics("m", one=1.5, many=pd.Series([2.0, np.nan], [7, 9]))
     saved = json.loads((tmp_path / "results/m.json").read_text())
     assert saved == {"one": 1.5, "many_1": 2.0, "many_2": None}
+
+
+def test_labelled_metrics_also_get_keys_that_say_what_they_are(tmp_path, monkeypatch):
+    monkeypatch.setenv("FJLIB_OUTPUT", str(tmp_path))
+    table = pd.DataFrame([{"quantity": "E[S]", "mu": 1.4, "ours": 3.5}])
+    nb.save_metrics("m", ours=table.set_index(["quantity", "mu"]).ours)
+    saved = json.loads((tmp_path / "results/m.json").read_text())
+    assert saved == {"ours: E[S], mu=1.4": 3.5, "ours_1": 3.5}
 
 
 @pytest.mark.parametrize(

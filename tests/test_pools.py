@@ -1,4 +1,4 @@
-"""Several servers a station, against formulas, a lattice chain and an ordinary simulation.
+"""Several servers per station, against formulas, a lattice chain and an ordinary simulation.
 
 From a horizon of 1 the coupling must go further back many times, which shows up any bias in that.
 """

@@ -22,7 +22,7 @@ STAGED = COLUMNS | {"ready": "ready", "repeated": "keep", "incomplete": "skip"}
 
 
 def plan(jobs, stages, seed=1, gap=10.0, delay=0.0):
-    """A row a task. ``stages`` lists the pools of each stage's tasks."""
+    """One row per task. ``stages`` lists the pools of each stage's tasks."""
     rng = np.random.default_rng(seed)
     tasks = [(stage, pool) for stage, pools in enumerate(stages) for pool in pools]
     arrivals = enumerate(rng.exponential(gap, jobs).cumsum())

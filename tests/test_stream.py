@@ -28,7 +28,7 @@ def fill(rng, kind, numbers, words):
 
 
 def by_lane(kind, stocks):
-    """The numbers and the raw words that they were last made from, a column a lane."""
+    """The numbers and the raw words that they were last made from, one column per lane."""
     numbers, words = np.empty((stocks, STOCK)), np.empty((stocks, STOCK), np.uint64)
     fill(stream.new_stream(SEED), kind, numbers, words)
     return numbers.reshape(-1, LANES), words.reshape(-1, LANES)

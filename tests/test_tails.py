@@ -162,5 +162,7 @@ def test_intervals_cover(network, waits, chance):
     for seed in range(400):
         found = fj.tail(network, q=1 - chance, seed=seed, **options)
         beyond = fj.tail(network, within=time, seed=seed, **options).chance
-        hits += [[found.time.covers(time), found.mean_beyond.covers(time + 2), beyond.covers(chance)]]
+        hits += [
+            [found.time.covers(time), found.mean_beyond.covers(time + 2), beyond.covers(chance)]
+        ]
     assert (np.mean(hits, axis=0) >= 0.92).all()

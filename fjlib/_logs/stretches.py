@@ -96,7 +96,7 @@ def _cut(values: np.ndarray) -> list[np.ndarray]:
 
 
 def _ratio(sums: Floats, sizes: Floats, level: float) -> Interval:
-    """All sums over all sizes, given a row a stretch."""
+    """All sums over all sizes, given one row per stretch."""
     count = len(sums)
     with np.errstate(invalid="ignore", divide="ignore"):  # one stretch, or no time at all
         mean = sums.sum(axis=0) / sizes.sum(axis=0)

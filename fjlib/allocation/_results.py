@@ -38,7 +38,7 @@ class _BestRates:
         return self._best.approximations
 
     def summary(self) -> "pd.DataFrame":
-        """Rates and loads, a row a station."""
+        """Rates and loads, one row per station."""
         import pandas as pd
 
         columns = {"rate": self.rates, "load": self._best.loads}

@@ -68,15 +68,16 @@ class Search:
         """The average of the second half of the steps."""
         history, wanted = [], []
         last_move, length = np.zeros(len(shares)), _LONGEST_STEP
-        most_draws = max(_MOST_DRAWS / rtol**2, _FEWEST_DRAWS)
+        fewest_draws, most_draws = _FEWEST_DRAWS, max(_MOST_DRAWS / rtol**2, _FEWEST_DRAWS)
         for _ in range(steps):
             result = self.measure(shares, self.draws)
             saving = -result.gradient.mean / self.prices  # for a unit of budget
             average = float(shares @ saving)
             wanted.append(self._draws_wanted(result, shares, average, rtol))
-            self.draws = int(
-                np.clip(wanted[-1].mean(), _FEWEST_DRAWS, min(2 * self.draws, most_draws))
-            )
+            doubled = int(min(2 * self.draws, most_draws))
+            if result.too_few:  # for the rare events, so never go back to as few
+                fewest_draws = doubled
+            self.draws = int(np.clip(wanted[-1].mean(), fewest_draws, doubled))
             if average > 0:
                 advantage = np.minimum(saving / average - 1, 1)
                 # Shorten the steps while they overshoot, as at a kink, and lengthen them while not.
@@ -95,7 +96,7 @@ class Search:
     def _draws_wanted(
         self, result: Measured, shares: Floats, average: float, rtol: float
     ) -> Floats:
-        """For each station, the draws a step that would find its rate to within rtol."""
+        """For each station, the draws per step that would find its rate to within rtol."""
         if result.too_few:
             return np.full(len(shares), np.inf)
         if average <= 0:

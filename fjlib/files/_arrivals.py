@@ -1,4 +1,4 @@
-"""Each job's arrival or gap, from a value a row."""
+"""Each job's arrival or gap, from one value per row."""
 
 import re
 
@@ -45,7 +45,7 @@ def detect_kind(sheet: Sheet, column: int, options: Options) -> str:
 
 
 def read_gaps(jobs: Jobs, column: int, options: Options) -> Floats:
-    """A gap a job; NaN where none of its rows has one."""
+    """One gap per job; NaN where none of its rows has one."""
     durations = read_durations(jobs.sheet, [column], options)
     gaps = durations.scaled(options.unit)[:, 0]
     least = earliest(jobs, gaps)

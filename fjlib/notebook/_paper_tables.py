@@ -54,7 +54,7 @@ def as_latex(table: pd.DataFrame, caption: str) -> str:
 
 
 def _layout(table: pd.DataFrame) -> pd.DataFrame:
-    """A column a rate for Tables 1 and 2, which have a formula; otherwise a row a station."""
+    """One column per rate for Tables 1 and 2, which have a formula; else one row per station."""
     return _by_rate(table) if "analytic" in table else _by_station(table)
 
 

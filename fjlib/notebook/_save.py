@@ -34,16 +34,27 @@ def save_metrics(name: str, **metrics: ArrayLike) -> None:
     """Write results/<name>.json, for ``dvc metrics``.
 
     A list ``mu`` becomes ``mu_1``, ``mu_2`` and so on. These keys stay the same when a parameter
-    changes, so that ``dvc metrics diff`` can pair the values.
+    changes, so that ``dvc metrics diff`` can pair the values. A Series whose index has names also
+    gets keys that say what each value is, such as ``ours: E[S], mu=1.4``.
     """
     flat: dict[str, Any] = {}
     for key, values in metrics.items():
+        if isinstance(values, pd.Series) and all(values.index.names):
+            labels = values.index.to_frame().to_dict("records")
+            flat |= {f"{key}: {_in_words(at)}": one for at, one in zip(labels, values, strict=True)}
         numbered = {f"{key}_{i}": value for i, value in enumerate(np.ravel(values), 1)}
         flat |= numbered if np.ndim(values) else {key: values}
     rounded = {
         key: float(f"{value:.6g}") if np.isfinite(value) else None for key, value in flat.items()
     }
     save_text(f"{name}.json", json.dumps(rounded, indent=2) + "\n")
+
+
+def _in_words(labels: dict[Any, Any]) -> str:
+    """A text speaks for itself, and a number needs its name."""
+    return ", ".join(
+        label if isinstance(label, str) else f"{name}={label:g}" for name, label in labels.items()
+    )
 
 
 def save_text(file_name: str, text: str) -> None:

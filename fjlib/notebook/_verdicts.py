@@ -8,13 +8,14 @@ import pandas as pd
 from scipy.stats import fisher_exact
 
 from ._compare import ALPHA, TOLERANCE, check, errors_apart, require
-from ._display import plus_minus, symbol
+from ._display import symbol
 
 # With fewer draws, the mean of so skewed a law as the gradient's is too far from normal.
 ENOUGH_DRAWS = 1000
 _ENOUGH_INTERVALS = 200  # fewer cannot tell a coverage of 95% from one of 90%
 _LARGEST_HIDDEN_ERROR = 0.2  # a comparison that could miss more than this shows little
 _WIDEST = 1.5  # our interval over the paper's, for a verdict on a printed value
+_WOULD_CATCH = "[would typically catch](../docs/glossary.md#our-checks)"
 
 REPLICATES, FAILS, INCONCLUSIVE = "replicates", "does not replicate", "inconclusive"
 NOT_PRINTED = "not in the paper"
@@ -55,9 +56,7 @@ def agreement(table: pd.DataFrame, truth: str, draws: int) -> Agreement:
             f"{found}. That is inconclusive, since an error of {size}% could hide in the noise."
         )
         return Agreement(largest, False, sentence)
-    return Agreement(
-        largest, True, f"{found}. The check would typically catch an error of {size}%."
-    )
+    return Agreement(largest, True, f"{found}. The check {_WOULD_CATCH} an error of {size}%.")
 
 
 def verdicts(table: pd.DataFrame) -> pd.Series:
@@ -81,22 +80,19 @@ def printed_z(table: pd.DataFrame) -> pd.Series:
 
 
 def verdict(table: pd.DataFrame) -> str:
-    """The `verdicts` of a table, in words."""
+    """The `verdicts` of a table, in plain words."""
     table = table.dropna(subset="printed")
     if table.empty:
         return "The paper prints nothing for these rates."
-    words, z = verdicts(table), printed_z(table).abs()
+    words = verdicts(table)
     right, unsure = words == REPLICATES, words == INCONCLUSIVE
     sentences = []
     if right.any():
-        sentences.append(
-            f"**{_share_of(right).capitalize()} {'replicates' if right.sum() == 1 else 'replicate'}"
-            f"**, to within {_at_most(z[right].max())} standard errors."
-        )
+        verb = "replicates" if right.sum() == 1 else "replicate"
+        sentences.append(f"**{_share_of(right).capitalize()} {verb}.**")
     sentences += [
-        f"**The printed ${symbol(row.quantity)} = {row.printed}$ does not replicate**: it is "
-        f"{z[row.Index]:.0f} standard errors from our "
-        f"{plus_minus(row.large, row.large_half_width)}."
+        f"**The printed ${symbol(row.quantity)} = {row.printed}$ does not replicate**: we find "
+        f"{row.large:.3g}."
         for row in table[words == FAILS].itertuples()
     ]
     if unsure.any():
@@ -112,16 +108,12 @@ def coverage_verdict(table: pd.DataFrame) -> str:
     counts = " to ".join(str(count) for count in sorted({table.covered.min(), table.covered.max()}))
     runs, p = table["of"].min(), min(table.p.min() * len(table), 1)
     if p <= 0.01:
-        lead, judged = "Doubtful" if p > ALPHA else "No", "which is unlikely under the binomial law"
+        lead, judged = "Doubtful" if p > ALPHA else "No", "which chance alone would seldom give"
     elif runs < _ENOUGH_INTERVALS:
         lead, judged = "Inconclusive", "but so few intervals could hide a poor coverage"
     else:
-        lead, judged = "Yes", "as the binomial law expects"
-    adjusted = f", allowing for {len(table)} comparisons" if len(table) > 1 else ""
-    return (
-        f"**{lead}.** {counts} of {runs} intervals hold the truth, "
-        f"{judged} ($p$ = {p:.2g}{adjusted})."
-    )
+        lead, judged = "Yes", "as 95% intervals should"
+    return f"**{lead}.** {counts} of {runs} intervals hold the truth, {judged}."
 
 
 def check_coverage(table: pd.DataFrame, draws: int) -> float:

@@ -17,6 +17,7 @@ from ._cheapest import Cheapest
 from ._shares import InNetwork, InReplay, Promise
 from ._what_if import require_system
 
+_Tried = dict[tuple[int, ...], Interval]  # the share at each choice of servers
 _UNPROVEN = (
     "No one of these servers can be spared, but there were too many other choices to rule them all "
     "out, so these servers may not be the cheapest of all."
@@ -102,10 +103,10 @@ def fewest_servers(
         if isinstance(present, Replay)
         else InNetwork(present, promise, seed)
     )
-    tried: list[tuple[Ints, Interval]] = []
+    tried: _Tried = {}
 
     def keeps_promise(servers: Ints) -> bool:
-        tried.append((servers, share := shares.judged(servers)))
+        share = tried[tuple(servers.tolist())] = shares.judged(servers)
         return share.mean >= q
 
     if not keeps_promise(plenty := shares.plenty()):
@@ -116,12 +117,13 @@ def fewest_servers(
         )
     search = Cheapest(keeps_promise, prices, shares.fewest, plenty)
     servers, share = search.servers, shares.measured(search.servers)
-    fewer = [(one, _share_at(shares, one)) for one in servers - np.eye(len(servers), dtype=int)]
+    neighbours = servers - np.eye(len(servers), dtype=int)
+    fewer = {tuple(one.tolist()): _share_at(shares, one) for one in neighbours}
     found, warned = shares.cautions(servers)
-    found += _doubt_the_call(servers, share, [*fewer, *tried], prices, q)
+    found += _doubt_the_call(servers, share, tried | fewer, prices, q)  # `fewer` is more precise
     found += [] if search.proven else [_UNPROVEN]
     _checks.warn(found, already_warned=warned)
-    one_fewer = Interval.stack([one for _, one in fewer])
+    one_fewer = Interval.stack([*fewer.values()])
     figures = float(prices @ servers), share, one_fewer, _share_at(shares, present.servers)
     return ServerPlan(servers, *figures, present.names, present.approximations, tuple(found))
 
@@ -133,14 +135,16 @@ def _share_at(shares: InNetwork | InReplay, servers: Ints) -> Interval:
 
 
 def _doubt_the_call(
-    servers: Ints, share: Interval, others: list[tuple[Ints, Interval]], prices: Floats, q: float
+    servers: Ints, share: Interval, others: _Tried, prices: Floats, q: float
 ) -> list[str]:
     """If the servers chosen may break the promise, or cheaper ones may keep it."""
-    close = [(servers, share)] if share.low < q else []
-    cheaper = [(choice, given) for choice, given in others if prices @ choice < prices @ servers]
-    close += [(choice, given) for choice, given in cheaper if given.high >= q]
+    close = [(tuple(servers.tolist()), share)] if share.low < q else []
+    cheaper = {
+        choice: given for choice, given in others.items() if prices @ choice < prices @ servers
+    }
+    close += [(choice, given) for choice, given in cheaper.items() if given.high >= q]
     return [
-        f"The choice is too close to call: the servers {choice.tolist()} give a share of {given}, "
+        f"The choice is too close to call: the servers {list(choice)} give a share of {given}, "
         f"which may lie on either side of {q:g}."
         for choice, given in close[:1]
     ]

@@ -25,7 +25,7 @@ def is_json(text: str) -> bool:
 
 
 def json_frame(text: str, origin: str, wanted: Sequence[Any]) -> pd.DataFrame:
-    """A row a record, numbered from 1. A record within a record gives columns such as a.b."""
+    """One row per record, numbered from 1. A record within one gives columns such as a.b."""
     try:
         records = [one for document in _documents(text) for one in _records_in(document, wanted)]
         if not all(isinstance(record, dict) for record in records):
