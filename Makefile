@@ -23,8 +23,8 @@ repro: $(READY)
 	@$(RERUN) --quiet table1 table2 table3 table4
 	@"$(BIN)/python" scripts/show_tables.py
 	@echo
-	@echo "Next come the method, the errata, the coverage of the intervals, other laws, pools, replays"
-	@echo "and the example report, each checked against a truth. That takes about twelve minutes."
+	@echo "Next come the method, the errata, the coverage of the intervals, other laws, pools, tails,"
+	@echo "replays and the example report, each checked against a truth. That takes about twelve minutes."
 	@"$(BIN)/python" scripts/warm_cache.py
 	@"$(BIN)/dvc" stage list --name-only | grep -Ev '^(table|estimate_coverage|replay|summary)' | sort -r \
 		| xargs -n 1 -P $(JOBS) sh -c '$(RERUN) --quiet "$$0" && echo "$$0 is done"'
@@ -58,9 +58,10 @@ test-lowest: $(READY)
 # The copies keep the repository's layout, so that one set of links serves both.
 site: $(READY)
 	rm -rf build/pages build/site
-	mkdir -p build/pages/docs build/pages/notebooks
+	mkdir -p build/pages/docs build/pages/benchmarks build/pages/notebooks
 	cp -R README.md LICENSE CITATION.cff figures docs/site/*.md build/pages
 	cp docs/*.md docs/*.png build/pages/docs
+	cp benchmarks/README.md build/pages/benchmarks
 	cp notebooks/*.ipynb build/pages/notebooks
 	"$(BIN)/sphinx-build" --quiet --fail-on-warning --conf-dir docs/site \
 		--doctree-dir build/pages/.doctrees build/pages build/site

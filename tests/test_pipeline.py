@@ -35,6 +35,26 @@ def answer_of(path):
     return cell.outputs[0].data["text/markdown"]
 
 
+def prose_of(path):
+    """All the text that a notebook computed."""
+    outputs = [one for cell in nbformat.read(path, 4).cells for one in cell.get("outputs", [])]
+    return "\n".join(one.get("data", {}).get("text/markdown", "") for one in outputs)
+
+
+@pytest.mark.parametrize("stage", SOURCES)
+def test_an_answer_is_in_plain_words(stage):
+    answer = answer_of(ROOT / "notebooks" / SOURCES[stage].name)
+    assert not re.search(r"standard error|\$p\$|±", answer.partition("Caution")[0])
+
+
+@pytest.mark.parametrize("stage", SOURCES)
+def test_every_numbered_metric_also_has_a_key_that_says_what_it_is(stage):
+    metrics = json.loads((ROOT / f"results/{stage}.json").read_text())
+    for name in {key[:-2] for key in metrics if key.endswith("_1")} - {"mu"}:
+        numbered = [value for key, value in metrics.items() if re.fullmatch(rf"{name}_\d+", key)]
+        assert numbered == [value for key, value in metrics.items() if key.startswith(f"{name}: ")]
+
+
 @pytest.mark.parametrize("stage", SOURCES)
 def test_a_stage_depends_on_just_the_parts_that_it_imports(stage):
     listed = {path for path in STAGES[stage]["deps"] if path.startswith("fjlib")}
@@ -123,6 +143,7 @@ def outputs_in(folder):
     [
         ("table1", {"draw": 5}, "no parameter 'draw'"),
         ("table1", {"mus": 1.4}, "mus must be a list"),
+        ("your_network", {"target": {"within": 20}}, "target must be null or like"),
         ("errata", {"draws": 1}, "draws must be a whole number of at least"),
         ("gradients", {"rates": [1.5, 0.9, 2]}, "rates[1] is 0.9, so the network is unstable"),
     ],
@@ -130,6 +151,22 @@ def outputs_in(folder):
 def test_a_wrong_parameter_gets_a_sentence(tmp_path, stage, parameters, sentence):
     done = run_stage(tmp_path, stage, parameters)
     assert done.returncode and sentence in done.stderr.splitlines()[-1]
+    assert len(done.stderr.splitlines()) <= 2
+
+
+@pytest.mark.slow
+def test_dvc_runs_with_a_validation_file_that_has_no_section_for_the_tails(tmp_path):
+    for name in ("dvc.yaml", "params.yaml"):
+        shutil.copy(ROOT / name, tmp_path)
+    for path in STAGES["tails"]["deps"]:
+        (tmp_path / path).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / path).touch()
+    (tmp_path / "validation.yaml").write_text("pools: {seed: 1}\nreplay: {seed: 1}\n")
+    (tmp_path / "scripts/run_notebook.py").write_text("raise SystemExit('the stage was started')")
+    dvc = [sys.executable, "-m", "dvc"]
+    subprocess.run([*dvc, "init", "--no-scm"], cwd=tmp_path, check=True, capture_output=True)
+    done = subprocess.run([*dvc, "repro", "tails"], cwd=tmp_path, capture_output=True, text=True)
+    assert "the stage was started" in done.stderr
 
 
 @pytest.mark.slow
@@ -191,6 +228,7 @@ def test_the_report_on_another_network_is_right_and_repeatable(tmp_path):
         "names": [name, "b"],
         "tasks": {"use": [{"law": "Exponential", "mean": 1}] * 2},
         "rates": [1.5, 2.5],
+        "target": {"within": 2, "q": 0.9, "of": "waiting"},
         "draws": 5000,
         "rtol": 0.01,
     }
@@ -205,12 +243,15 @@ def test_the_report_on_another_network_is_right_and_repeatable(tmp_path):
     slope = -analytic.TwoStationChain([1.5, 2.5]).gradient[0] * 1.5 / 100
     assert abs(row["saved_per_1%"] - slope) < 2 * row["per_1%_half_width"]
     assert row["best_rate"] == pytest.approx(2, rel=0.02)
+    # One server at the first station makes 25% wait longer. With two there, 2.2% do at most.
+    answer = answer_of(tmp_path / "notebooks/15_your_network.ipynb")
+    assert answer.startswith("> **The target is not met.**") and row["fewest_servers"] == 2
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("rates", "source", "phrase"),
-    [([1, 1], "model", "Other logs of this length"), ([0.4, 1], "replay", "never clears at 'a'")],
+    [([1, 1], "model", "long-run mean is probably"), ([0.4, 1], "replay", "never clears at 'a'")],
     ids=["independent", "overloaded"],
 )
 def test_the_report_on_a_log_says_which_answer_to_believe(tmp_path, rates, source, phrase):
@@ -220,8 +261,9 @@ def test_the_report_on_a_log_says_which_answer_to_believe(tmp_path, rates, sourc
     log = {"file": "log.csv", "read": {"arrival": "at"}}
     done = run_stage(tmp_path, "your_network", {"log": log, "rates": rates, "draws": 20_000})
     assert done.returncode == 0, done.stderr
-    answer = answer_of(tmp_path / "notebooks/15_your_network.ipynb")
-    assert f"Believe the {source}" in answer and phrase in answer
+    report = tmp_path / "notebooks/15_your_network.ipynb"
+    assert f"Believe the {source}" in prose_of(report) and phrase in answer_of(report)
+    assert f"come from a *{source}*" in answer_of(report)
     metrics = json.loads((tmp_path / "results/your_network.json").read_text())
     assert metrics["mean_sojourn"] == metrics[f"{source}_mean_sojourn"]
     simpy = events.sojourn_times(jobs["at"].to_numpy(), jobs[["a", "b"]].to_numpy() / rates)
@@ -251,7 +293,7 @@ def test_the_report_of_format_1_runs_and_writes_all_outputs(tmp_path):
     assert all((tmp_path / path).exists() for out in STAGES["your_network"]["outs"] for path in out)
     columns = json.loads((FORMAT_1 / "results.json").read_text())["your_network.csv"]
     assert set(columns) <= set(pd.read_csv(tmp_path / "results/your_network.csv"))
-    assert "Other logs of this length" in answer_of(tmp_path / "notebooks/15_your_network.ipynb")
+    assert "long-run mean is probably" in answer_of(tmp_path / "notebooks/15_your_network.ipynb")
 
 
 @pytest.mark.slow
@@ -263,16 +305,16 @@ def test_the_report_of_format_2_runs_and_says_that_it_has_no_record(tmp_path):
     done = run_stage(tmp_path, "your_network", released)
     assert done.returncode == 0, done.stderr
     answer = answer_of(tmp_path / "notebooks/15_your_network.ipynb")
-    assert answer.startswith("> **The replay could not be checked**")
+    assert "**The replay could not be checked**" in answer and "target" not in answer
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("jobs", "ready", "phrases"),
     [
-        (60, "ready", ["**9.000**, and a replay of that system gives **9.000**", "stands alone"]),
-        (1, "ready", ["the replay can be believed", "No allocation"]),
-        (60, None, ["**9.000**, and a replay of that system gives **5.000**", "ready="]),
+        (60, "ready", ["that system gives **9.000 time units**", "stands alone"]),
+        (1, "ready", ["it can be believed", "No allocation"]),
+        (60, None, ["that system gives **5.000 time units**", "ready="]),
     ],
     ids=["stages", "one job", "stages unnamed"],
 )
@@ -284,11 +326,15 @@ def test_the_report_opens_with_the_record(tmp_path, jobs, ready, phrases):
     table.to_csv(tmp_path / "log.csv", index=False)
     read = {"job": "job", "station": "pool", "start": "start", "end": "end", "repeated": "keep"}
     log = {"file": "log.csv", "read": read | {"ready": ready}, "servers": "recorded"}
-    done = run_stage(tmp_path, "your_network", {"log": log})
+    done = run_stage(tmp_path, "your_network", {"log": log, "target": {"within": 1, "q": 0.5}})
     assert done.returncode == 0, done.stderr
-    answer = answer_of(tmp_path / "notebooks/15_your_network.ipynb")
-    assert all(phrase in answer for phrase in phrases) and "nan" not in answer
-    assert ("do not believe" in answer) == (not ready) and "Believe the" not in answer
+    report = tmp_path / "notebooks/15_your_network.ipynb"
+    answer, prose = answer_of(report), prose_of(report)
+    assert all(phrase in prose for phrase in phrases) and "nan" not in answer
+    assert "sojourn time of **9.000 time units**" in prose and "no number of servers" in answer
+    assert ("do not believe" in answer.splitlines()[0]) == (
+        not ready
+    ) and "Believe the" not in prose
     waits = pd.read_csv(tmp_path / "results/your_network.csv")
     assert waits.recorded_wait.tolist() == [1, 0 if ready else 5]
     assert waits.replayed_wait.tolist() == [1, 0]

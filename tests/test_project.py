@@ -11,11 +11,12 @@ import pandas as pd
 import pytest
 from ruamel.yaml import YAML
 
+import fjlib as fj
 from fjlib import settings
 
 from support import ROOT
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "benchmarks/README.md", *sorted(ROOT.glob("docs/*.md"))]
 yaml = YAML(typ="safe")
 
 
@@ -32,6 +33,12 @@ def test_examples_run(page, monkeypatch):
         exec(code, namespace)
     plt.close("all")
     assert "fj" in namespace
+
+
+def test_the_api_reference_lists_every_public_name_once():
+    page = (ROOT / "docs/site/reference.md").read_text("utf-8")
+    listed = re.findall(r"^\.\. auto(?:class|function):: fjlib\.(\w+)$", page, re.MULTILINE)
+    assert sorted(listed) == fj.__all__
 
 
 def test_the_pipeline_pages_networks_build(tmp_path):

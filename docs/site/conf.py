@@ -1,5 +1,7 @@
 """Sphinx settings for `make site`, which copies the pages and notebooks to build/pages first."""
 
+import re
+
 project = "fjlib"
 copyright = "the fjlib contributors"
 extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinx-mathjax-offline"]
@@ -20,6 +22,8 @@ napoleon_use_ivar = True
 napoleon_use_param = False
 maximum_signature_line_length = 90
 
+toc_object_entries_show_parents = "hide"
+
 html_theme = "furo"
 html_title = "fjlib"
 html_static_path = ["_static"]
@@ -28,7 +32,18 @@ html_copy_source = False
 
 
 def setup(app):
-    def skip_tuple_fields(app, what, name, member, skip, options):
-        return True if str(member.__doc__).startswith("Alias for field number") else None
+    described = set()
 
-    app.connect("autodoc-skip-member", skip_tuple_fields)
+    def note_attributes(app, what, name, member, options, lines):
+        """A class comes before its members, and napoleon has by now made fields of its list."""
+        if what == "class":
+            described.clear()
+            names = re.findall(r"^:ivar (.*?):", "\n".join(lines), re.MULTILINE)
+            described.update(re.findall(r"\w+", " ".join(names).replace("\\", "")))
+
+    def skip_repeats(app, what, name, member, skip, options):
+        is_tuple_field = str(member.__doc__).startswith("Alias for field number")
+        return True if is_tuple_field or (what == "class" and name in described) else None
+
+    app.connect("autodoc-process-docstring", note_attributes, priority=900)
+    app.connect("autodoc-skip-member", skip_repeats)
