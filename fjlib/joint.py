@@ -90,7 +90,7 @@ class JobMix(JointLaw):
         if len({len(row) for row in rows}) > 1:
             raise ValueError(
                 f"the classes have {[len(row) for row in rows]} tasks; each needs one "
-                "a station (None where it skips the station)"
+                "per station (None where it skips the station)"
             )
         super().__init__(_checks.probabilities(probs, one_per="tasks", length=len(rows)), rows)
         self._refuse_unvisited_stations()

@@ -84,7 +84,7 @@ def walk_until_safe(
     """Take ordinary steps until the weights sum to at most 1. Also return that sum, U."""
     bound = weigh(model, state)
     while bound > 1 and may_go_on(model, depth, stop):
-        # Any stopping rule is valid. Testing once a block of steps spares most exponentials.
+        # Any stopping rule is valid. Testing once per block of steps spares most exponentials.
         block = _LEAST_STEPS + model.memory * (_LEAST_MEMORIES + _SHARE_OF_GUESS * math.log(bound))
         for _ in range(int(min(block, _LONGEST_BLOCK))):
             depth, passed = step(rng, model, laws, state, depth, UNTILTED)
