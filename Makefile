@@ -59,7 +59,7 @@ test-lowest: $(READY)
 site: $(READY)
 	rm -rf build/pages build/site
 	mkdir -p build/pages/docs build/pages/benchmarks build/pages/notebooks
-	cp -R README.md LICENSE CITATION.cff figures docs/site/*.md build/pages
+	cp -R README.md LICENSE CITATION.cff figures docs/site/*.md docs/site/api build/pages
 	cp docs/*.md docs/*.png build/pages/docs
 	cp benchmarks/README.md build/pages/benchmarks
 	cp notebooks/*.ipynb build/pages/notebooks

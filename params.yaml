@@ -4,7 +4,7 @@
 your_network:
   # A promise to judge, or null: a share q of the jobs stay within this time. Add `of: waiting` for
   # their longest wait, and `costs: [...]` for the price of one server at each station.
-  target: {within: 1800, q: 0.9}
+  target: {within: 3600, q: 0.98}
   # A log of jobs, with the arguments of read_log under `read`. See docs/pipeline.md.
   log:
     file: data/synthetic-uploads.csv  # keep yours in data/, where DVC notices changes to it

@@ -29,7 +29,7 @@ __all__ = ["Sample", "Sandwich", "backward_walk", "sample", "sandwich"]
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """Independent steady-state draws, a row each.
+    """Independent steady-state draws, one per row.
 
     Times and the gradient are as an arriving job sees them. Counts are as seen at a random instant,
     that is, time averages. The two views differ unless arrivals are Poisson, when a row's counts
@@ -123,7 +123,7 @@ def sample(
     seed
         Fixes the draws, whatever the workers or the executor. No global state is used.
     workers
-        The number of threads, one a core by default. With an executor, the number of its workers
+        The number of threads, one per core by default. With an executor, the number of its workers
         to keep busy (32 by default); at most twice as many chunks are in flight.
     executor
         Any ``concurrent.futures.Executor``, such as Dask's ``client.get_executor()``.

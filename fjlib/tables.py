@@ -2,7 +2,7 @@
 
 The notebooks do the same step by step, and a test keeps the two equal.
 
-A table has a row a figure. ``printed`` is the paper's estimate, where it has one for the same
+A table has one row per figure. ``printed`` is the paper's estimate, where it has one for the same
 rates; ``ours`` comes with a 95% half-width. ``attrs["seconds"]`` holds the running times.
 """
 

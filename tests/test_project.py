@@ -36,7 +36,7 @@ def test_examples_run(page, monkeypatch):
 
 
 def test_the_api_reference_lists_every_public_name_once():
-    page = (ROOT / "docs/site/reference.md").read_text("utf-8")
+    page = "".join(path.read_text("utf-8") for path in ROOT.glob("docs/site/api/*.md"))
     listed = re.findall(r"^\.\. auto(?:class|function):: fjlib\.(\w+)$", page, re.MULTILINE)
     assert sorted(listed) == fj.__all__
 

@@ -1,5 +1,6 @@
 """Sphinx settings for `make site`, which copies the pages and notebooks to build/pages first."""
 
+import dataclasses
 import re
 
 project = "fjlib"
@@ -20,7 +21,7 @@ autodoc_default_options = {"members": True, "undoc-members": True}
 autodoc_default_options["inherited-members"] = "tuple, Law, Gamma, JointLaw"
 napoleon_use_ivar = True
 napoleon_use_param = False
-maximum_signature_line_length = 90
+napoleon_attr_annotations = False  # as for the type hints
 
 toc_object_entries_show_parents = "hide"
 
@@ -31,19 +32,30 @@ html_css_files = ["site.css"]
 html_copy_source = False
 
 
+_described = set()  # the fields that the docstring of the present class has listed
+
+
+def note_fields(app, what, name, member, options, lines):
+    """A class comes before its members, and napoleon has by now marked up its lists."""
+    if what == "class":
+        names = re.findall(r"(?:^:ivar |\*\*)([\w\\, ]+)[:*]", "\n".join(lines), re.MULTILINE)
+        _described.clear()
+        _described.update(re.findall(r"\w+", " ".join(names).replace("\\", "")))
+
+
+def skip_repeats(app, what, name, member, skip, options):
+    is_tuple_field = str(member.__doc__).startswith("Alias for field number")
+    explains_more = callable(member) or (isinstance(member, property) and member.__doc__)
+    return True if is_tuple_field or (name in _described and not explains_more) else None
+
+
+def hide_fields_of_results(app, what, name, member, options, signature, returns):
+    """Users do not build results, so their signatures would only list the fields again."""
+    is_result = what == "class" and dataclasses.is_dataclass(member)
+    return ("", None) if is_result and "Attributes" in member.__doc__ else None
+
+
 def setup(app):
-    described = set()
-
-    def note_attributes(app, what, name, member, options, lines):
-        """A class comes before its members, and napoleon has by now made fields of its list."""
-        if what == "class":
-            described.clear()
-            names = re.findall(r"^:ivar (.*?):", "\n".join(lines), re.MULTILINE)
-            described.update(re.findall(r"\w+", " ".join(names).replace("\\", "")))
-
-    def skip_repeats(app, what, name, member, skip, options):
-        is_tuple_field = str(member.__doc__).startswith("Alias for field number")
-        return True if is_tuple_field or (what == "class" and name in described) else None
-
-    app.connect("autodoc-process-docstring", note_attributes, priority=900)
+    app.connect("autodoc-process-docstring", note_fields, priority=900)
     app.connect("autodoc-skip-member", skip_repeats)
+    app.connect("autodoc-process-signature", hide_fields_of_results)

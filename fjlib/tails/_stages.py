@@ -211,7 +211,7 @@ class Stages:
             f"{finding}. Slow jobs cannot be drawn on their own at pools, with a join that leaves "
             "many tasks behind, or where single long tasks make the tail, so they must be waited "
             f"for. That is feasible here down to a chance of about {self._least_in_runs:.0e}: "
-            "ask for a lower q or a shorter time, or pass n= to run for as long as you choose"
+            "ask for a lower q or a shorter time, or give tail() an n= to run as long as you like"
         )
 
 

@@ -26,10 +26,11 @@ class Tail:
 
     Attributes
     ----------
-    time, chance
-        A job takes longer than ``time`` with probability ``chance``. The one that was given has no
-        error. But if ``q`` falls in an atom, a time that many jobs take exactly, then ``time`` is
-        that atom, and ``chance`` is measured and below 1 - q.
+    time
+        The time beyond which a job is slow. It has no error if it was given as ``within``.
+    chance
+        The probability of a slow job. If ``q`` was given it is 1 - q, unless ``time`` is an atom,
+        a time that many jobs take exactly. Then it is measured, and smaller.
     mean_beyond
         The mean time of the slow jobs: those beyond ``within``, or the slowest share 1 - q. Like
         the next two, it is NaN if no slow job was met.
