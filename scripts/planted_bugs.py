@@ -62,7 +62,8 @@ BUGS = {
         "weight = 1 / weigh(model, state)",
         "weight = math.exp(model.stations[k].theta * (question.floor - state.position[k]))",
         "tails",
-        ("tests/test_tails.py", "-m", "not slow"),
+        # These fix their draws. A run that sizes itself on such wild weights takes far too long.
+        ("tests/test_tails.py", "-k", "markov_chain"),
     ),
 }
 
