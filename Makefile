@@ -8,7 +8,7 @@ JOBS ?= 2
 PYTEST := "$(BIN)/pytest" -q --numprocesses $(JOBS)
 RERUN := "$(BIN)/dvc" --wait-for-lock repro --force --single-item
 
-.PHONY: env compiled repro lint check test test-lowest site lab bench planted-bugs lock
+.PHONY: env compiled paper repro lint check test test-lowest site lab bench planted-bugs lock
 
 env: $(READY)
 
@@ -16,19 +16,31 @@ env: $(READY)
 compiled: $(READY)
 	"$(BIN)/python" scripts/warm_cache.py
 
-# The tables run alone, since they time themselves. So do the last three stages: two use every core,
-# and the summary reads the others' results.
-repro: $(READY)
+# Reruns the stages that it is given on its input, several at a time.
+RERUN_EACH := xargs -n 1 -P $(JOBS) sh -c '$(RERUN) --quiet "$$0" && echo "$$0 is done"'
+TABLES := table1 table2 table3 table4
+# The longest stand first, so that the last ones end together.
+CHECKS := errata method five_steps gradients coverage_means event_simulation marginals coverage_gradient
+# These use every core, so they run alone.
+LARGE := estimate_coverage replay
+EXTRAS = $(filter-out $(TABLES) $(CHECKS) $(LARGE) summary,$(shell "$(BIN)/dvc" stage list --name-only))
+
+paper: $(READY)
 	@echo "Replicating Tables 1-4, which takes under two minutes."
-	@$(RERUN) --quiet table1 table2 table3 table4
+	@echo $(TABLES) | $(RERUN_EACH)
 	@"$(BIN)/python" scripts/show_tables.py
 	@echo
-	@echo "Next come the method, the errata, the coverage of the intervals, other laws, pools, tails,"
-	@echo "replays and the example report, each checked against a truth. That takes about twelve minutes."
+	@echo "Next come the method, the five steps, the errata and the checks of the paper's claims."
+	@echo $(CHECKS) | $(RERUN_EACH)
+	@echo summary | $(RERUN_EACH)
+	@echo "The paper's stages passed. Read notebooks/00_summary.ipynb."
+
+repro: paper
+	@echo
+	@echo "Now the extras: pools, tails, replays and the example report, each checked against a truth."
 	@"$(BIN)/python" scripts/warm_cache.py
-	@"$(BIN)/dvc" stage list --name-only | grep -Ev '^(table|estimate_coverage|replay|summary)' | sort -r \
-		| xargs -n 1 -P $(JOBS) sh -c '$(RERUN) --quiet "$$0" && echo "$$0 is done"'
-	@for stage in estimate_coverage replay summary; do $(RERUN) --quiet $$stage || exit 1; echo "$$stage is done"; done
+	@printf '%s\n' $(EXTRAS) | sort -r | $(RERUN_EACH)
+	@for stage in $(LARGE); do echo $$stage | $(RERUN_EACH) || exit 1; done
 	@echo "All stages passed. Read notebooks/00_summary.ipynb, or run make site."
 
 lint: $(READY)

@@ -24,6 +24,23 @@ stages:
     metrics:
       - results/method.json: *in_git
 
+  five_steps:
+    cmd: python scripts/run_notebook.py five_steps
+    deps: [
+      notebooks/src/01b_five_steps.ipynb,
+      requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
+      fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
+      fjlib/analytic, fjlib/five_steps.py, fjlib/reference.py,
+    ]
+    params: [method]
+    outs:
+      - notebooks/01b_five_steps.ipynb: *in_git
+      - results/five_steps.csv: *in_git
+      - figures/five_steps_path.png: *in_git
+      - figures/five_steps_jobs.png: *in_git
+    metrics:
+      - results/five_steps.json: *in_git
+
   table1:
     cmd: python scripts/run_notebook.py table1
     deps: [
@@ -32,7 +49,7 @@ stages:
       fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
       fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
       fjlib/_results.py, fjlib/_running, fjlib/_sampler,
-      fjlib/analytic, fjlib/paper.py, fjlib/sampling.py,
+      fjlib/analytic, fjlib/five_steps.py, fjlib/paper.py, fjlib/sampling.py, fjlib/tables.py,
     ]
     params: [table1]
     outs:
@@ -50,7 +67,7 @@ stages:
       fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
       fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
       fjlib/_results.py, fjlib/_running, fjlib/_sampler,
-      fjlib/analytic, fjlib/paper.py, fjlib/sampling.py,
+      fjlib/analytic, fjlib/five_steps.py, fjlib/paper.py, fjlib/sampling.py, fjlib/tables.py,
     ]
     params: [table2]
     outs:
@@ -68,7 +85,8 @@ stages:
       fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
       fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
       fjlib/_results.py, fjlib/_running, fjlib/_sampler,
-      fjlib/analytic, fjlib/forward.py, fjlib/paper.py, fjlib/sampling.py,
+      fjlib/analytic, fjlib/five_steps.py, fjlib/forward.py, fjlib/paper.py, fjlib/sampling.py,
+      fjlib/tables.py,
     ]
     params: [table3]
     outs:
@@ -86,7 +104,8 @@ stages:
       fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
       fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
       fjlib/_results.py, fjlib/_running, fjlib/_sampler,
-      fjlib/forward.py, fjlib/paper.py, fjlib/sampling.py,
+      fjlib/analytic, fjlib/five_steps.py, fjlib/forward.py, fjlib/paper.py, fjlib/sampling.py,
+      fjlib/tables.py,
     ]
     params: [table4]
     outs:
@@ -140,7 +159,8 @@ stages:
       fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
       fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
       fjlib/_results.py, fjlib/_running, fjlib/_sampler,
-      fjlib/analytic, fjlib/estimates, fjlib/forward.py, fjlib/paper.py, fjlib/sampling.py,
+      fjlib/analytic, fjlib/estimates, fjlib/five_steps.py, fjlib/forward.py, fjlib/paper.py,
+      fjlib/sampling.py,
     ]
     params: [errata]
     outs:
@@ -271,7 +291,10 @@ stages:
       fjlib/analytic, fjlib/paper.py,
       results/table1.csv, results/table2.csv, results/table3.csv, results/table4.csv,
       results/coverage_means.csv, results/coverage_gradient.csv, results/errata_findings.csv,
-      results/method.json, results/event_simulation.json, results/gradients.json,
+      results/five_steps.csv, results/event_simulation.csv, results/gradients.csv,
+      results/five_steps.json, results/event_simulation.json, results/gradients.json,
+      # The summary only links to these. With them, `dvc repro --force summary` is the whole paper.
+      results/method.json, results/marginals.json,
     ]
     outs:
       - notebooks/00_summary.ipynb: *in_git

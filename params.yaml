@@ -1,6 +1,42 @@
 # One section per stage: it fills the parameters cell of notebooks/src/NN_<stage>.ipynb.
 # In the paper's networks jobs arrive at rate 1, so every rate must be above 1.
 
+# The paper.
+
+method: {mu: 1.4, draws: 20000, seed: 1}  # for the stage five_steps too
+
+table1: {mus: [1.8, 1.4, 1.1, 1.06], draws: 10000, large_draws: 1000000, seed: 1}
+
+table2: {mus: [1.8, 1.4, 1.1, 1.06], draws: 10000, large_draws: 1000000, seed: 1}
+
+table3:
+  rates: [2.0, 1.95, 1.9, 1.85, 1.8, 1.75, 1.7, 1.65, 1.6, 1.55]
+  draws: 10000
+  large_draws: 1000000
+  forward_jobs: 50000
+  seed: 1
+
+table4:
+  rates: [2.0, 1.95, 1.9, 1.85, 1.8, 1.75, 1.7, 1.65, 1.6, 1.55]
+  draws: 10000
+  large_draws: 1000000
+  forward_jobs: 50000
+  seed: 1
+
+coverage_means: {mu: 1.4, intervals: 1000, draws: 10000, seed: 1}
+
+coverage_gradient: {mu: 1.8, intervals: 1000, draws: 10000, seed: 1}
+
+errata: {mu: 1.4, draws: 1000000, forward_jobs: 50000, seed: 1}
+
+marginals: {load: 0.7, draws: 400000, seed: 1}
+
+event_simulation: {rates: [1.8, 1.6, 2.0], draws: 200000, jobs: 3000, seed: 1}
+
+gradients: {rates: [1.5, 1.35, 1.7], draws: 500000, forward_jobs: 100000, seed: 1}
+
+# Beyond the paper.
+
 your_network:
   # A promise to judge, or null: a share q of the jobs stay within this time. Add `of: waiting` for
   # their longest wait, and `costs: [...]` for the price of one server at each station.
@@ -34,38 +70,6 @@ your_network:
   draws: 200000
   rtol: 0.002
   seed: 1
-
-method: {mu: 1.4, draws: 20000, seed: 1}
-
-table1: {mus: [1.8, 1.4, 1.1, 1.06], draws: 10000, large_draws: 1000000, seed: 1}
-
-table2: {mus: [1.8, 1.4, 1.1, 1.06], draws: 10000, large_draws: 1000000, seed: 1}
-
-table3:
-  rates: [2.0, 1.95, 1.9, 1.85, 1.8, 1.75, 1.7, 1.65, 1.6, 1.55]
-  draws: 10000
-  large_draws: 1000000
-  forward_jobs: 50000
-  seed: 1
-
-table4:
-  rates: [2.0, 1.95, 1.9, 1.85, 1.8, 1.75, 1.7, 1.65, 1.6, 1.55]
-  draws: 10000
-  large_draws: 1000000
-  forward_jobs: 50000
-  seed: 1
-
-coverage_means: {mu: 1.4, intervals: 1000, draws: 10000, seed: 1}
-
-coverage_gradient: {mu: 1.8, intervals: 1000, draws: 10000, seed: 1}
-
-errata: {mu: 1.4, draws: 1000000, forward_jobs: 50000, seed: 1}
-
-marginals: {load: 0.7, draws: 400000, seed: 1}
-
-event_simulation: {rates: [1.8, 1.6, 2.0], draws: 200000, jobs: 3000, seed: 1}
-
-gradients: {rates: [1.5, 1.35, 1.7], draws: 500000, forward_jobs: 100000, seed: 1}
 
 exactness:
   mu: 1.06

@@ -2,7 +2,8 @@
 
 After X. Chen and X. Shi, "Perfect Sampling and Gradient Simulation for Fork-Join Networks".
 
-Read `fjlib.reference` first: it is the whole algorithm in plain NumPy. Then:
+Read two pages of plain NumPy first: `five_steps` is the paper's algorithm, and `reference` is the
+shorter way to the same draws that the compiled sampler takes. Then:
 
 - the model is in `laws`, `joint`, `tabulation` and `network`;
 - the algorithm is in `sampling`, `estimates`, `tails` and `allocation`, over `_sampler.compiled`;
@@ -14,6 +15,8 @@ Read `fjlib.reference` first: it is the whole algorithm in plain NumPy. Then:
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
 
 # The public modules, and the names that each lends to the package. They load on first use. So a
 # program, or a stage of the pipeline, depends only on what it uses, and does not wait for numba,
@@ -32,7 +35,7 @@ _NAMES = {
     "files": "read_arrivals read_log read_tasks",
     "plots": "plot_counts plot_gradient plot_replay plot_tail",
 }
-_OTHERS = "analytic events forward paper planning reference settings tables"
+_OTHERS = "analytic events five_steps forward paper planning reference settings tables"
 _MODULES = [*_NAMES, *_OTHERS.split()]
 _MODULE_OF = {name: module for module, names in _NAMES.items() for name in names.split()}
 

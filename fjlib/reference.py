@@ -1,4 +1,4 @@
-"""The whole algorithm for the paper's network, in plain NumPy. Read this first.
+"""The shortest exact sampler for the paper's network, in plain NumPy: one maximum gives a draw.
 
 Jobs arrive as a Poisson stream of rate 1, and station k serves exponential tasks at ``rates[k]``.
 Station k's steady-state wait is the all-time maximum of a random walk that runs into the past. The

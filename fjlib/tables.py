@@ -4,6 +4,9 @@ The notebooks do the same step by step, and a test keeps the two equal.
 
 A table has one row per figure. ``printed`` is the paper's estimate, where it has one for the same
 rates; ``ours`` comes with a 95% half-width. ``attrs["seconds"]`` holds the running times.
+
+``sampler`` is "compiled" for `fjlib.sample`, or "paper" for `five_steps`, which is slower but needs
+no compiler. With "paper", a table is the first run of its notebook.
 """
 
 import time
@@ -13,11 +16,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from . import analytic, paper
+from . import _checks, analytic, five_steps, paper
 from .intervals import Interval
 from .laws import Exponential
 from .network import Network
-from .sampling import Sample, sample
+
+# What the five steps took on one core of an AMD EPYC, for each draw and each number of its block.
+_SECONDS_PER_DRAW, _SECONDS_PER_NUMBER = 2.2e-4, 1.6e-7
+_LONGEST_FIRST_RUN = 120  # seconds
 
 
 def network(rates: Sequence[float]) -> Network:
@@ -26,36 +32,61 @@ def network(rates: Sequence[float]) -> Network:
 
 
 def table1(
-    mus: Sequence[float] = paper.MUS, draws: int = paper.DRAWS, seed: int = 1
+    mus: Sequence[float] = paper.MUS,
+    draws: int = paper.DRAWS,
+    seed: int = 1,
+    sampler: str = "compiled",
 ) -> pd.DataFrame:
     """The mean sojourn time and the mean of all unsynchronised tasks, at two equal stations."""
-    return _two_station_table(1, ["E[S]", "E[D]"], mus, draws, seed)
+    return _two_station_table(1, ["E[S]", "E[D]"], mus, draws, seed, sampler)
 
 
 def table2(
-    mus: Sequence[float] = paper.MUS, draws: int = paper.DRAWS, seed: int = 1
+    mus: Sequence[float] = paper.MUS,
+    draws: int = paper.DRAWS,
+    seed: int = 1,
+    sampler: str = "compiled",
 ) -> pd.DataFrame:
     """The derivative of the mean sojourn time in the common rate of two stations."""
-    return _two_station_table(2, ["dE[S]/dmu"], mus, draws, seed)
+    return _two_station_table(2, ["dE[S]/dmu"], mus, draws, seed, sampler)
 
 
 def table3(
-    rates: Sequence[float] = paper.TABLE_RATES, draws: int = paper.DRAWS, seed: int = 1
+    rates: Sequence[float] = paper.TABLE_RATES,
+    draws: int = paper.DRAWS,
+    seed: int = 1,
+    sampler: str = "compiled",
 ) -> pd.DataFrame:
     """The mean sojourn time and each station's mean of unsynchronised tasks."""
-    drawn, seconds = _timed(rates, draws, [seed, 3])
+    drawn, seconds = _timed(sampler, rates, draws, [seed, 3])
     figures: dict[str, tuple[float, Any]] = {"E[S]": (np.nan, drawn.sojourn)}
     figures |= {f"E[D_{k + 1}]": (mu, drawn.unsynchronized[:, k]) for k, mu in enumerate(rates)}
     return _station_table(3, figures, rates, seconds)
 
 
 def table4(
-    rates: Sequence[float] = paper.TABLE_RATES, draws: int = paper.DRAWS, seed: int = 1
+    rates: Sequence[float] = paper.TABLE_RATES,
+    draws: int = paper.DRAWS,
+    seed: int = 1,
+    sampler: str = "compiled",
 ) -> pd.DataFrame:
     """The gradient of the mean sojourn time in the rates."""
-    drawn, seconds = _timed(rates, draws, [seed, 4])
+    drawn, seconds = _timed(sampler, rates, draws, [seed, 4])
     figures = {f"dE[S]/dmu_{k + 1}": (mu, drawn.gradient[:, k]) for k, mu in enumerate(rates)}
     return _station_table(4, figures, rates, seconds)
+
+
+def first_sampler(networks: Sequence[Sequence[float]], draws: int) -> str:
+    """The sampler of a notebook's first run, for networks that are given by their rates.
+
+    It is "paper", unless the five steps would take over about two minutes or refuse the load.
+    """
+    try:
+        blocks = [five_steps._checked(rates, seed=0)[-1] * (len(rates) + 1) for rates in networks]
+    except ValueError:
+        return "compiled"
+    seconds = draws * sum(_SECONDS_PER_DRAW + _SECONDS_PER_NUMBER * block for block in blocks)
+    return "paper" if seconds <= _LONGEST_FIRST_RUN else "compiled"
 
 
 def repeated_intervals(
@@ -66,7 +97,7 @@ def repeated_intervals(
         {
             name: (Interval.of(values), truth)
             for name, (values, truth) in _two_station_figures(
-                sample(network([mu, mu]), draws, child)
+                _compiled_sample([mu, mu], draws, child), mu
             ).items()
         }
         for child in np.random.SeedSequence(seed).spawn(intervals)
@@ -77,8 +108,7 @@ def repeated_intervals(
     }
 
 
-def _two_station_figures(drawn: Sample) -> dict[str, tuple[Any, float]]:
-    mu = drawn.network.rates[0]
+def _two_station_figures(drawn: Any, mu: float) -> dict[str, tuple[Any, float]]:
     return {
         "E[S]": (drawn.sojourn, analytic.two_station_sojourn(mu)),
         "E[D]": (drawn.unsynchronized.sum(axis=1), analytic.two_station_unsynchronized(mu)),
@@ -87,14 +117,14 @@ def _two_station_figures(drawn: Sample) -> dict[str, tuple[Any, float]]:
 
 
 def _two_station_table(
-    number: int, quantities: list[str], mus: Sequence[float], draws: int, seed: int
+    number: int, quantities: list[str], mus: Sequence[float], draws: int, seed: int, sampler: str
 ) -> pd.DataFrame:
     rows, times = [], []
     for case, mu in enumerate(mus):
-        drawn, seconds = _timed([mu, mu], draws, [seed, number, case])
+        drawn, seconds = _timed(sampler, [mu, mu], draws, [seed, number, case])
         rows += [
             _row(name, mu, [mu, mu], values, analytic=truth)
-            for name, (values, truth) in _two_station_figures(drawn).items()
+            for name, (values, truth) in _two_station_figures(drawn, mu).items()
             if name in quantities
         ]
         times.append({"mu": mu, "paper": paper.seconds(number, [mu, mu]), "ours": seconds})
@@ -111,13 +141,20 @@ def _station_table(
     return table
 
 
-def _timed(rates: Sequence[float], draws: int, entropy: list[int]) -> tuple[Sample, float]:
-    stations = network(rates)
-    sample(stations, 1, seed=0)  # compiling is no part of the running time
-    start = time.perf_counter()
+def _timed(sampler: str, rates: Sequence[float], draws: int, entropy: list[int]) -> tuple:
+    _checks.choice("sampler", sampler, "compiled", "paper")
+    sample = five_steps.sample if sampler == "paper" else _compiled_sample
+    sample(rates, 1, 0)  # compiling is no part of the running time
     # Runs of different sizes get different seeds, so a large run is independent of a small one.
-    drawn = sample(stations, draws, np.random.SeedSequence([*entropy, abs(int(draws))]))
-    return drawn, time.perf_counter() - start
+    seed = np.random.SeedSequence([*entropy, _checks.count("draws", draws)])
+    start = time.perf_counter()
+    return sample(rates, draws, seed), time.perf_counter() - start
+
+
+def _compiled_sample(rates: Sequence[float], n: int, seed: Any) -> Any:
+    from .sampling import sample  # this loads numba, which the five steps do without
+
+    return sample(network(rates), n, seed)
 
 
 def _row(name: str, mu: float, rates: Sequence[float], values: Any, **truth: float) -> dict:

@@ -10,11 +10,11 @@ from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 ROOT = Path(__file__).resolve().parents[1]
-COMPILED = "fjlib/_sampler/compiled"
+COMPILED = "_sampler/compiled"
 
 
 class Bug(NamedTuple):
-    """An edit to a file of the sampler, with the stage and the tests that should notice it."""
+    """An edit to a file of fjlib, with the stage and the tests that should notice it."""
 
     file: str
     right: str
@@ -25,40 +25,50 @@ class Bug(NamedTuple):
 
 POOL_TESTS = ("tests/test_pools.py", "-m", "not slow")
 BUGS = {
+    "ignore the ceiling": Bug(
+        "five_steps.py",
+        "if (maximum[known] <= ceiling).all():",
+        "if True:",
+        "five_steps",
+        ("tests/test_five_steps.py",),
+    ),
     "skip the acceptance test": Bug(
-        "walk.py", "passed and accept(model, state, chance / bound)", "passed", "table1"
+        f"{COMPILED}/walk.py", "passed and accept(model, state, chance / bound)", "passed", "table1"
     ),
     "forget to tilt the gaps": Bug(
-        "walk.py",
+        f"{COMPILED}/walk.py",
         "draw_gap(rng, model, laws, tilt)",
         "draw_gap(rng, model, laws, UNTILTED)",
         "table2",
     ),
     "drop job 0's task from the gradient": Bug(
-        "draws.py",
+        f"{COMPILED}/draws.py",
         "    out.sojourn[i] = joined(",
         "        state.busy_work[k] -= state.time[k] - state.wait[k]\n    out.sojourn[i] = joined(",
         "table2",
     ),
     "count one task too many": Bug(
-        "draws.py", "count, later_work = 1, newest", "count, later_work = 1, 0.0", "table3"
+        f"{COMPILED}/draws.py",
+        "count, later_work = 1, newest",
+        "count, later_work = 1, 0.0",
+        "table3",
     ),
     "put no condition on the extended walk": Bug(
-        "coupling.py",
+        f"{COMPILED}/coupling.py",
         "        note_ceiling(model, state, pair, horizon, stored)\n",
         "",
         "pools",
         POOL_TESTS,
     ),
     "start from a bound that is too low": Bug(
-        "coupling.py",
+        f"{COMPILED}/coupling.py",
         "bound = maximum + station.lag * (1 + i / (station.servers - 1))",
         "bound = maximum",
         "pools",
         POOL_TESTS,
     ),
     "weigh a slow job by the chosen station alone": Bug(
-        "slow_jobs.py",
+        f"{COMPILED}/slow_jobs.py",
         "weight = 1 / weigh(model, state)",
         "weight = math.exp(model.stations[k].theta * (question.floor - state.position[k]))",
         "tails",
@@ -86,18 +96,20 @@ def run(folder: Path, *arguments: str) -> tuple[bool, str]:
     return bool(re.match(r"\d+ failed|AssertionError|RuntimeError: a walk", last)), last
 
 
-def main() -> None:
+def main(word: str = "") -> None:
+    """Plant the bugs whose names hold this word."""
     missed = []
-    for bug, (name, right, wrong, stage, tests) in BUGS.items():
+    for bug in filter(lambda bug: word in bug, BUGS):
+        name, right, wrong, stage, tests = BUGS[bug]
         with TemporaryDirectory() as scratch:
             # The compiled cache comes along, so this also shows that an edit invalidates it.
             copy = shutil.copytree(
                 ROOT, Path(scratch, "copy"), ignore=shutil.ignore_patterns(".*", "build")
             )
-            source = (copy / COMPILED / name).read_text()
+            source = (copy / "fjlib" / name).read_text()
             if source.count(right) != 1:
                 sys.exit(f"{name} no longer holds {right!r} once; update BUGS")
-            (copy / COMPILED / name).write_text(source.replace(right, wrong))
+            (copy / "fjlib" / name).write_text(source.replace(right, wrong))
             print(bug, flush=True)
             checks = {
                 "tests": ["-m", "pytest", "-q", "--tb=no", *tests],
@@ -111,4 +123,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    main(*sys.argv[1:])

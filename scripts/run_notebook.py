@@ -23,6 +23,8 @@ except ImportError as missing:
     sys.exit(f"{missing}. Use `make repro`, or activate the environment: . .venv/bin/activate")
 
 ROOT = Path(__file__).resolve().parents[1]
+# The two lessons share their parameters, so a params.yaml needs no section for the second.
+SHARED_SECTIONS = {"five_steps": "method"}
 
 
 def source_of(stage: str) -> Path:
@@ -42,7 +44,7 @@ def parameter_file(stage: str) -> str:
 
 
 def parameters_of(stage: str, notebook: Any) -> dict[str, Any]:
-    file = parameter_file(stage)
+    file, stage = parameter_file(stage), SHARED_SECTIONS.get(stage, stage)
     given = sections(file).get(stage) or {}
     if not isinstance(given, dict):
         sys.exit(f"{file}: {stage} must list its parameters by name, as in {{seed: 1}}")

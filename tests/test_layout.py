@@ -18,6 +18,7 @@ TRUTHS = {"analytic", "forward", "events"}
 # Each group of parts, and all that it may import.
 RULES = {
     "the reference": ({"reference"}, set()),
+    "the five steps": ({"five_steps"}, set()),
     "the model": (MODEL, set()),
     "the running of chunks": ({"_running"}, MODEL),
     "the sampler": (SAMPLER, set()),
@@ -50,7 +51,7 @@ def test_a_public_package_keeps_its_modules_to_itself():
 
 
 def test_the_import_graph_is_what_python_loads():
-    loaded = loaded_by("import fjlib.settings, fjlib.tables")
+    loaded = loaded_by("import fjlib.settings, fjlib.tables; fjlib.tables.table3(draws=2)")
     parts = {name.split(".")[1] for name in loaded if name.startswith("fjlib.")}
     assert parts | {"__init__"} == closure("__init__", "settings", "tables")
 
@@ -58,6 +59,11 @@ def test_the_import_graph_is_what_python_loads():
 def test_the_truths_and_the_reference_load_no_sampler():
     loaded = loaded_by("import fjlib.analytic, fjlib.forward, fjlib.events, fjlib.reference")
     assert not loaded & {"numba", "fjlib._sampler"}
+
+
+def test_the_papers_sampler_makes_the_tables_without_numba():
+    command = "import sys; sys.argv[1:] = '--sampler paper --draws 5'.split()"
+    assert "numba" not in loaded_by(f"{command}; from fjlib.__main__ import main; main()")
 
 
 @pytest.mark.slow
@@ -102,4 +108,5 @@ def test_without_the_compiler_there_is_a_sentence(call, monkeypatch):
 
 def test_the_package_stays_small():
     assert sum(path.is_file() for path in (ROOT / "fjlib").iterdir()) <= 20
-    assert len((ROOT / "fjlib/reference.py").read_text("utf-8").splitlines()) <= 150
+    for page in ("reference.py", "five_steps.py"):
+        assert len((ROOT / "fjlib" / page).read_text("utf-8").splitlines()) <= 150

@@ -89,13 +89,49 @@ def test_an_executed_notebook_is_its_source_with_outputs(stage):
     assert captions and all(one["text/markdown"].startswith("**Figure.**") for one in captions)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stage", ["table1", "table2", "table3", "table4"])
 def test_a_tables_notebook_equals_the_librarys_table(stage):
     given = PARAMETERS[stage]
     rates = given.get("mus") or given["rates"]
-    expected = getattr(tables, stage)(rates, int(given["draws"]), given["seed"])
-    written = pd.read_csv(ROOT / f"results/{stage}.csv")[expected.columns]
-    pd.testing.assert_frame_equal(written, expected, check_dtype=False, rtol=1e-6)
+    written = pd.read_csv(ROOT / f"results/{stage}.csv")
+    expected = getattr(tables, stage)(rates, int(given["draws"]), given["seed"], written.sampler[0])
+    pd.testing.assert_frame_equal(written[expected.columns], expected, check_dtype=False, rtol=1e-6)
+
+
+def test_the_readme_shows_table_1_and_the_mean_of_table_3_as_they_were_computed():
+    released = yaml.load(FORMAT_1 / "params.yaml")
+    if any(PARAMETERS[stage] != released[stage] for stage in ("table1", "table3")):
+        pytest.skip("the tables were run with other parameters than the README's")
+    readme = (ROOT / "README.md").read_text("utf-8")
+    computed = prose_of(ROOT / "notebooks/02_table1.ipynb").splitlines()
+    rows = [line for line in computed if line.startswith("|")]
+    assert len(rows) == 11 and "\n".join(rows) in readme and "(five steps)" in readme
+    mean = pd.read_csv(ROOT / "results/table3.csv").set_index("quantity").loc["E[S]"]
+    for run in ("printed", "ours", "large"):
+        half_width = "half_width" if run == "ours" else f"{run}_half_width"
+        assert nb.plus_minus(mean[run], mean[half_width]) in readme
+
+
+def test_make_paper_reruns_the_summary_and_just_the_stages_before_it():
+    made_by = {
+        path: name
+        for name, stage in STAGES.items()
+        for output in (*stage["outs"], *stage["metrics"])
+        for path in output
+    }
+    upstream = {made_by[path] for path in STAGES["summary"]["deps"] if path in made_by}
+    lists = re.findall(r"^(?:TABLES|CHECKS) := (.*)", (ROOT / "Makefile").read_text(), re.M)
+    assert sorted(" ".join(lists).split()) == sorted(upstream)
+
+
+def test_a_claim_of_the_summary_cites_only_its_own_evidence():
+    claims = pd.read_csv(ROOT / "results/summary.csv").set_index("claim")
+    steps = pd.read_csv(ROOT / "results/five_steps.csv").set_index("quantity").z.abs()
+    largest = steps.drop(["V, per station", "H, in all"]).max()
+    assert f"4 means is {largest:.1f} standard" in claims.ours["The draws follow the steady state."]
+    general = claims.loc["They do so for general gaps and correlated tasks too."]
+    assert "20 means" in general.ours and general.about == "as corrected"  # two networks, not three
 
 
 def test_results_keep_the_columns_and_keys_of_format_1():
@@ -194,6 +230,14 @@ def test_a_short_run_is_inconclusive_and_nothing_is_lost_afterwards(tmp_path):
 
     assert "notebooks/edited/02_table1-1.ipynb" in run_stage(tmp_path, "table1", short).stdout
     assert (tmp_path / "notebooks/edited/02_table1-1.ipynb").read_bytes() == good[copy]
+
+
+@pytest.mark.slow
+def test_a_costly_first_run_is_compiled_and_says_so(tmp_path):
+    costly = {"rates": [1.5, 2.5], "draws": 2_000_000, "large_draws": 1000, "forward_jobs": 5000}
+    done = run_stage(tmp_path, "table3", costly)
+    assert done.returncode == 0, done.stderr
+    assert "The first run is compiled too" in prose_of(tmp_path / "notebooks/04_table3.ipynb")
 
 
 @pytest.mark.slow

@@ -110,6 +110,18 @@ def test_links_lead_somewhere(page):
     assert not [target for target in targets if not (page.parent / target).exists()]
 
 
+def test_the_version_is_the_one_that_is_cited():
+    assert fj.__version__ == yaml.load(ROOT / "CITATION.cff")["version"]
+
+
+def test_the_command_ends_quietly_when_its_reader_does():
+    command = [sys.executable, "-m", "fjlib", "--sampler", "paper", "--draws", "5"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.close()
+        assert process.stderr.read() == b""
+    assert process.returncode == 0
+
+
 @pytest.mark.slow
 def test_the_wheel_prints_the_tables_without_jupyter_or_dvc(tmp_path):
     subprocess.run(

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from scipy.stats import binom
 
 from ..intervals import Interval
+from ._paper_tables import run_titles
 
 
 def plot_errors(
@@ -20,11 +21,11 @@ def plot_errors(
     large_draws: int,
 ) -> None:
     """A table's printed, repeated and large estimates, as percentages off the truth."""
-    ax = plt.gca()
+    ax, (first, second) = plt.gca(), run_titles(table, draws, large_draws)
     series = [
-        ("printed", "printed_half_width", "s", "printed in the paper"),
-        ("ours", "half_width", "o", f"ours, {draws:,} draws"),
-        ("large", "large_half_width", "D", f"ours, {large_draws:,} draws"),
+        ("printed", "printed_half_width", "s", "Printed"),
+        ("ours", "half_width", "o", first),
+        ("large", "large_half_width", "D", second),
     ]
     size = truth.where(truth != 0)
     for i, (mean, half_width, marker, label) in enumerate(series):

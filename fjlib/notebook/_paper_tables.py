@@ -11,10 +11,18 @@ from ._verdicts import FAILS, verdicts
 
 _MARK = "†"
 _NOTE = f"{_MARK} This printed value does not replicate."
+_SAMPLERS = {"paper": "five steps", "compiled": "compiled"}
+_BOTH_COMPILED = (
+    "**The first run is compiled too**, since with these draws and rates the paper's five steps "
+    "would take over about two minutes, or too much memory."
+)
 
 
 def with_runs(table: pd.DataFrame, ours: Interval, large: Interval) -> pd.DataFrame:
-    """Add our two runs to a table of ``printed`` values, and the verdict on each row."""
+    """Add our two runs to a table of ``printed`` values, and the verdict on each row.
+
+    A column ``sampler`` may say which one made the first run, as in `fjlib.tables`.
+    """
     table = table.assign(
         ours=ours.mean,
         half_width=ours.half_width,
@@ -31,6 +39,8 @@ def show_as_printed(table: pd.DataFrame) -> None:
     typeset(_layout(table))
     if (table.verdict == FAILS).any():
         say(_NOTE)
+    if "sampler" in table and (table.sampler == "compiled").all():
+        say(_BOTH_COMPILED)
 
 
 def as_latex(table: pd.DataFrame, caption: str) -> str:
@@ -51,6 +61,14 @@ def as_latex(table: pd.DataFrame, caption: str) -> str:
         r"\end{table}",
     ]
     return "\n".join(lines) + "\n"
+
+
+def run_titles(table: pd.DataFrame, draws: int, large_draws: int) -> tuple[str, str]:
+    """For our two runs."""
+    first, second = f"Ours, {draws:,} draws", f"Ours, {large_draws:,} draws"
+    if "sampler" not in table:
+        return first, second
+    return f"{first} ({_SAMPLERS[table.sampler.iloc[0]]})", f"{second} (compiled)"
 
 
 def _layout(table: pd.DataFrame) -> pd.DataFrame:
@@ -87,12 +105,10 @@ def _estimates(table: pd.DataFrame) -> list[tuple[str, list[str]]]:
             map(plus_minus, table.printed, table.printed_half_width), table.verdict, strict=True
         )
     ]
+    first, second = run_titles(table, table.draws.max(), table.large_draws.max())
     runs = [
-        (f"Ours, {draws.max():,} draws", list(map(plus_minus, mean, half_width)))
-        for draws, mean, half_width in (
-            (table.draws, table.ours, table.half_width),
-            (table.large_draws, table.large, table.large_half_width),
-        )
+        (first, list(map(plus_minus, table.ours, table.half_width))),
+        (second, list(map(plus_minus, table.large, table.large_half_width))),
     ]
     return [("Printed", printed), *runs] if any(printed) else runs
 
