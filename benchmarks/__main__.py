@@ -15,7 +15,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
-from . import calls, efficiency, logs, tails, targets
+from . import calls, efficiency, logs, replication, tails, targets
 
 FOR_READERS = Path(__file__).parents[1] / "docs/performance.md"
 IN_FULL = Path(__file__).with_name("README.md")
@@ -80,6 +80,7 @@ def publish_efficiency() -> None:
 
 
 GROUPS = {
+    "paper": lambda: publish("paper", markdown(replication.measure())),
     "tails": lambda: publish("tails", markdown(tails.measure())),
     "logs": lambda: publish("logs", markdown(logs.measure())),
     "calls": publish_calls,

@@ -2,14 +2,12 @@
 
 import itertools
 import os
-import shutil
 import signal
 import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
-from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
@@ -199,13 +197,6 @@ def workflows() -> Rows:
         lambda: fj.allocate(tables.network(paper.TABLE_RATES), seed=1, progress=False)
     )
     yield "`allocate` on Table 3's network", "< 30 s", f"{seconds:.1f} s"
-    with TemporaryDirectory() as scratch:
-        copy = shutil.copytree(
-            Path(__file__).parents[1], Path(scratch, "copy"), ignore=shutil.ignore_patterns(".*")
-        )
-        script = [sys.executable, str(copy / "scripts/run_notebook.py")]
-        seconds = _seconds(lambda: [subprocess.check_call([*script, f"table{n}"]) for n in "1234"])
-        yield "The four table stages together", "< 120 s", f"{seconds:.0f} s"
 
 
 def measure() -> pd.DataFrame:

@@ -91,7 +91,7 @@ def count_tasks(path: Path, jobs_back: int) -> tuple[NDArray, NDArray]:
 def differentiate(path: Path, waiting: NDArray, tasks: NDArray, rates: NDArray) -> tuple:
     """Step 4: H and V of Theorem 3.1. It needs step 1's whole path, past job -N (erratum 4)."""
     still_busy = np.logical_and.accumulate(np.vstack([waiting, path.waiting[:-1]]) > 0)
-    wait_gradient = -path.tasks.sum(axis=0, where=still_busy) / rates
+    wait_gradient = (-path.tasks / rates).sum(axis=0, where=still_busy)
     is_last = waiting + tasks == sojourn_times(waiting, tasks)
     return np.where(is_last, wait_gradient - tasks / rates, 0.0), wait_gradient
 
