@@ -370,6 +370,7 @@ stages:
       - notebooks/18_tails.ipynb: *in_git
       - results/tails.csv: *in_git
       - results/tails_shortcut.csv: *in_git
+      - results/tails_rare.csv: *in_git
       - figures/tails.png: *in_git
     metrics:
       - results/tails.json: *in_git

@@ -22,4 +22,4 @@ replay:
   rushes: [1, 1.5, 2, 3, 4, 6]
   seed: 1
 
-tails: {mu: 1.4, draws: 20000, plain_draws: 2000, forward_jobs: 100000, seed: 1}
+tails: {mu: 1.4, draws: 20000, plain_draws: 2000, forward_jobs: 100000, repeats: 300, seed: 1}

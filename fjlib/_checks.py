@@ -20,7 +20,7 @@ class Origin(NamedTuple):
     cautions: tuple[str, ...] = ()
     dropped: int = 0  # jobs
     start: datetime.datetime | None = None  # the date at time 0
-    units_known: bool = False  # whether the task times came with a unit, so that none is suggested
+    unit_in_doubt: bool = False  # whether a file gave the task times as bare numbers, with no unit=
 
 
 def number(name: str, value: Any, *, zero_ok: bool = False) -> float:

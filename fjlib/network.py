@@ -125,7 +125,7 @@ class Network(_Qualified):
         k, overloaded = int(np.argmax(loads)), int((loads >= FULL_LOAD).sum())
         if overloaded:
             others = f" (and {overloaded - 1} more at 1 or above)" if overloaded > 1 else ""
-            hint = "" if self._joint._units_known else unit_hint(loads[k])
+            hint = unit_hint(loads[k]) if self._joint._unit_in_doubt else ""
             raise ValueError(
                 f"the network is unstable: station {self.names[k]!r} has load {loads[k]:.6g}"
                 f"{others}, and a steady state needs every load below 1; raise its rate above "

@@ -1,8 +1,6 @@
 """Compile the sampler for every kind of network now, so that later processes do not each do it.
 
-One process compiles `sample` and another `estimate` and `tail`. They must not share a function:
-numba's cache takes no lock, and two processes that add to one function's entries can lose or swap
-them.
+One process compiles `sample` and another `estimate` and `tail`.
 """
 
 import itertools
@@ -29,10 +27,10 @@ def compile_draws() -> None:
 
 
 def compile_runs() -> None:
-    for network in [*SINGLE, *POOL, SKIPS]:
-        fj.estimate(network, n=1, progress=False)
-    for network, within in itertools.product(SINGLE + POOL, (0, 9)):  # by runs and by head starts
-        with warnings.catch_warnings(action="ignore"):  # that one draw is too few
+    with warnings.catch_warnings(action="ignore"):  # that one draw is too few
+        for network in [*SINGLE, *POOL, SKIPS]:
+            fj.estimate(network, n=1, progress=False)
+        for network, within in itertools.product(SINGLE + POOL, (0, 9)):  # runs, and head starts
             fj.tail(network, within=within, n=1, progress=False)
 
 

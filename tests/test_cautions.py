@@ -59,6 +59,7 @@ def test_runs_sized_by_rtol_cover_and_meet_it(law, load):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("jitter", [1e-9, 1e-4, 1e-2])
+@pytest.mark.filterwarnings("ignore:With n=")
 def test_a_rare_long_gap_does_not_turn_a_control_into_the_output(jitter):
     """Between the long gaps, S (I - E[I]) is nearly a multiple of S, whose mean is not 0."""
     chance, low, high = 1e-6, 1 - jitter, 1 + jitter
@@ -127,7 +128,7 @@ def test_a_readers_doubt_reaches_every_result_and_is_warned_once():
         gaps, tasks = fj.read_arrivals(log), fj.read_tasks(log / 10)
         network = fj.Network(fj.Mixture(probs=[1], laws=[gaps]), tasks)
         drawn = fj.sample(network, 2000, seed=1)
-        results = [drawn, fj.estimate(network, n=100, seed=1)]
+        results = [drawn, fj.estimate(network, n=2000, seed=1)]
         results.append(fj.allocate(network.with_rates([2]), seed=1, rtol=0.1))
     doubts = tuple(str(warning.message) for warning in warned)
     assert len(doubts) == 2 and all("autocorrelated" in doubt for doubt in doubts)

@@ -164,6 +164,7 @@ def test_a_rare_huge_task_that_the_job_does_not_wait_for():
     ],
     ids=["seldom queue", "seldom near the level", "seldom visited"],
 )
+@pytest.mark.filterwarnings("ignore:With n=")
 def test_stations_that_rarely_matter_do_not_spoil_the_fit(network):
     """A coefficient fitted to a pilot's one or two events can blow an interval up."""
     widths = [fj.estimate(network, n=1000, seed=seed).sojourn.half_width for seed in range(100)]
@@ -171,6 +172,7 @@ def test_stations_that_rarely_matter_do_not_spoil_the_fit(network):
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:With n=")
 def test_a_gradient_that_rests_on_a_few_long_busy_periods_is_marked():
     """The slow station finishes first in most runs, but seldom late in a long busy period."""
     network = markov([2, 200], join=1)
@@ -192,6 +194,7 @@ def test_hundreds_of_stations():
     )
 
 
+@pytest.mark.filterwarnings("ignore:With n=")
 def test_a_short_run_needs_no_pilot():
     result = fj.estimate(markov([2, 2]), n=100, seed=10)
     assert result.pilot == 0
@@ -204,3 +207,11 @@ def test_the_last_digit_of_a_rate_changes_no_estimate():
     nudged = rates * (1 + 1e-15 * np.array([3, 0, 1, 0, 2]))
     one, other = (fj.estimate(markov(mu), rtol=2e-3, seed=1).sojourn for mu in (rates, nudged))
     assert (one.mean, one.half_width) == pytest.approx((other.mean, other.half_width), rel=1e-7)
+
+
+def test_a_run_below_the_size_for_a_sound_interval_says_so():
+    network = fj.Network(fj.Gamma(shape=0.1, rate=0.1), [fj.Exponential(mean=0.9)])
+    with pytest.warns(UserWarning, match="With n=32 the intervals may be too short"):
+        (caution,) = fj.estimate(network, n=32, seed=1).cautions
+    enough = int(caution.rpartition("n=")[2].split()[0])
+    assert not fj.estimate(network, n=enough, seed=1).cautions

@@ -236,6 +236,8 @@ def test_a_unit_applies_to_plain_task_times_alone():
     jobs = pd.DataFrame({"at": 1000 * (START + np.arange(3)), "took": [400, 500, 600]})
     with pytest.raises(ValueError, match=r"unstable.*unit=0.001 gives a load of 0.5\b"):
         fj.read_log(jobs, arrival="at").network()
+    with pytest.warns(UserWarning, match="never clears.*unit=0.001 gives a load of 0.5"):
+        fj.replay(fj.read_log(jobs, arrival="at"))
     for clock in (jobs["at"], jobs["at"] // 1000):
         log = fj.read_log(jobs.assign(at=clock), arrival="at", unit=0.001)
         assert log.network().loads == pytest.approx([0.5])
@@ -250,9 +252,13 @@ def test_a_unit_applies_to_plain_task_times_alone():
 @pytest.mark.parametrize(
     ("load", "unit"), [(1.5, None), (40, "1/60"), (2000, "1/3600"), (7e5, "1e-6"), (3e8, "1e-9")]
 )
-def test_an_unstable_network_suggests_a_unit(load, unit):
-    with pytest.raises(ValueError, match=f"unit={unit}" if unit else r"slow the arrivals\.$"):
-        fj.Network(fj.Exponential(mean=1), [fj.Exponential(mean=load)])
+def test_an_unstable_network_suggests_a_unit_only_for_a_file(load, unit):
+    gaps, no_hint = fj.Exponential(mean=1), r"slow the arrivals\.$"
+    with pytest.raises(ValueError, match=f"unit={unit}" if unit else no_hint):
+        fj.Network(gaps, fj.read_tasks(text("a", str(load - 0.25), str(load + 0.25))))
+    for tasks in ([fj.Exponential(mean=load)], fj.JointEmpirical([[load]])):
+        with pytest.raises(ValueError, match=no_hint):
+            fj.Network(gaps, tasks)
 
 
 def zipped(data, names=("logs/", "logs/a.csv", "__MACOSX/._a.csv")):

@@ -1,9 +1,12 @@
 """The package's shape: what may import what, and the paths that users rely on."""
 
+import os
 import re
 import shutil
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import pytest
 
@@ -92,7 +95,30 @@ def test_only_an_edit_of_the_compiled_code_compiles_it_anew(tmp_path):
         "_running/progress.py", "_running/limits.py", "files/_jobs.py"
     )
     assert compiles_after_editing("_sampler/compiled/pools.py")
-    assert len([*package.rglob("*serve_jobs*.nbi")]) == 1  # the stale files are gone
+    assert len([*package.rglob("*serve_jobs*.nb?")]) == 1  # the stale files are gone
+
+
+@pytest.mark.slow
+def test_two_kinds_of_log_compile_at_once_and_swapped_files_do_no_harm(tmp_path):
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    logs = {"fj.Log([0], [[1]])": 1, "fj.Log([0], [[1]], ready=[[1]], start=[[2]])": 2}
+
+    def compilations():
+        code = (
+            "import fjlib as fj; from fjlib._sampler.compiled.replay import serve_jobs;"
+            "assert fj.replay({}).sojourn[0] == {}; print(len(serve_jobs.stats.cache_misses))"
+        )
+        commands = [[sys.executable, "-Wignore", "-c", code.format(*one)] for one in logs.items()]
+        with ThreadPoolExecutor() as threads:
+            printed = threads.map(partial(subprocess.check_output, env=environment), commands)
+            return [int(count) for count in printed]
+
+    assert compilations() == [1, 1] and compilations() == [0, 0]
+    first, second = tmp_path.rglob("serve_jobs*")
+    contents = first.read_bytes(), second.read_bytes()
+    second.write_bytes(contents[0])
+    first.write_bytes(contents[1])
+    assert compilations() == [1, 1]
 
 
 @pytest.mark.slow

@@ -101,7 +101,7 @@ def test_ddc_never_queues(servers, load, unit):
     network = fj.Network(fixed(unit), [fixed(task * unit)], servers=servers)
     drawn = fj.sample(network, 2000, seed=10)
     assert not drawn.waiting.any() and set(drawn.in_station[:, 0]) <= {int(task), np.ceil(task)}
-    for result in (drawn, fj.estimate(network, n=100, seed=10)):
+    for result in (drawn, fj.estimate(network, n=2000, seed=10)):
         assert_mean(result.sojourn, task * unit)
         assert_mean(result.gradient, -task * unit)
         assert_mean(result.in_station, task)

@@ -139,7 +139,7 @@ def test_intervals_hold_the_formula_nine_times_in_ten():
     ("log", "demand", "message"),
     [
         (poisson_log(5000, [0.6]), 2, "never clears at '1', whose load is 1.* longer one.$"),
-        (poisson_log(5000, [600]), 1, "never clears.*unit=0.001 gives a load of 0.[56]"),
+        (poisson_log(5000, [600]), 1, "never clears.* longer one.$"),  # no file, so no unit=
         (fj.Log([0, *range(5000, 7000)], np.full((2001, 1), 1.5)), 1, "during the last 500 jobs"),
         (poisson_log(100, [0.1]), 1, "too short.*100 jobs.*at least 200"),
         (poisson_log(2000, [0.9]), 1, "too short"),
@@ -160,7 +160,7 @@ def test_the_order_caution_has_both_numbers_and_reaches_every_result():
     (caution,), order = network.cautions, log.check_order()
     assert order.in_order == fj.replay(log).sojourn.mean() > 2 * order.shuffled
     assert f"{order.in_order:.4g}" in caution and f"{order.shuffled:.4g}" in caution
-    estimated = fj.estimate(pickle.loads(pickle.dumps(network)), n=600, seed=1)
+    estimated = fj.estimate(pickle.loads(pickle.dumps(network)), n=2000, seed=1)
     assert estimated.sojourn.mean == pytest.approx(order.shuffled, rel=0.05)
     rebuilt = fj.Network(EXP, network.tasks)
     for result in (estimated, fj.sample(network, 100, seed=1), fj.sample(rebuilt, 100, seed=1)):

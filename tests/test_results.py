@@ -31,6 +31,7 @@ def test_frame_has_a_row_a_draw(drawn):
     assert np.array_equal(frame[f"gradient_{NAMES[0]}"], drawn.gradient[:, 0])
 
 
+@pytest.mark.filterwarnings("ignore:With n=")
 def test_one_draw_has_no_interval():
     assert fj.sample(markov([2]), 1, seed=1).summary()["half_width"].isna().all()
     assert np.isnan(fj.estimate(markov([2]), n=1, seed=1).sojourn.half_width)
@@ -55,7 +56,7 @@ def test_a_quantile_beyond_the_draws_is_unbounded(drawn):
 
 @pytest.mark.parametrize("plot", [fj.plot_counts, fj.plot_gradient])
 def test_bars_show_the_means_and_names_stay_text(drawn, plot):
-    for result in (drawn, fj.estimate(drawn.network, n=100, seed=1)):
+    for result in (drawn, fj.estimate(drawn.network, n=2000, seed=1)):
         figure, ax = plt.subplots()
         assert plot(result, ax=ax) is ax
         figure.canvas.draw()  # a name typeset as a formula would raise

@@ -42,6 +42,29 @@ def test_no_number_of_servers_shortens_a_task():
             planning.fewest_servers(present, within=1, q=0.9, seed=3)
 
 
+def test_only_a_promise_about_the_sojourn_time_is_pointed_to_the_wait():
+    with pytest.raises(ValueError, match=r'only 0\.10.*pass of="waiting"'):
+        planning.fewest_servers(CALLS, within=20, q=0.8, seed=1)
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:The choice is too close")
+@pytest.mark.parametrize("seed", [2, 3])
+def test_a_promise_that_can_only_just_be_kept_is_not_refused(seed):
+    """With no waiting 99.0023% keep it, and by Erlang's formula seven servers are the fewest."""
+    network = fj.Network(fj.Exponential(rate=2), [EXP], servers=3)
+    plan = planning.fewest_servers(network, within=np.log(100) * 1.0005, q=0.99, seed=seed)
+    assert plan.servers.tolist() == [7] or "too close to call" in plan.cautions[0]
+
+
+def test_the_slowest_jobs_mean_is_as_precise_as_asked():
+    """The median of these times is an atom, which is known at once, unlike the mean beyond it."""
+    network = fj.Network(fixed(1), [fj.Empirical([0, 0, 0, 2])])
+    found = fj.allocate(network, q=0.5, rtol=0.005, seed=1)
+    assert found.sojourn.half_width <= 0.005 * found.sojourn.mean and not found.cautions
+    assert_mean(found.sojourn, 2)  # the mean of all jobs is 1, and half of them take no time
+
+
 @pytest.mark.parametrize("seed", range(30))
 def test_the_search_finds_the_cheapest_of_all(seed):
     rng = np.random.default_rng(seed)

@@ -54,7 +54,7 @@ def test_a_job_waits_for_join_tasks_or_all_that_it_has(join, times):
     table = fj.JointEmpirical([[1, 2, 3], [2, NAN, 4], [NAN, 5, NAN]], missing="skip")
     network = fj.Network(fixed(10), table, join=join)
     assert set(fj.sample(network, 200, seed=3).sojourn) == times
-    assert_mean(fj.estimate(network, n=200, seed=3).sojourn, sum(times) / 3)
+    assert_mean(fj.estimate(network, n=2000, seed=3).sojourn, sum(times) / 3)
 
 
 def test_tables_and_plots_leave_skips_out_of_the_mean_wait():

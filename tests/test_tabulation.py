@@ -58,6 +58,22 @@ def test_tabulations_keep_the_mean_and_report_the_loss(frozen):
     assert law.tail_probability == pytest.approx(frozen.sf(law.tail_cut - 1e-9), rel=0.1)
 
 
+@pytest.mark.parametrize(
+    ("frozen", "gap", "within", "chance"),
+    [
+        (stats.zipf(5), 2, 2, 0.00847),  # by iterating Lindley's recursion on the whole numbers
+        (stats.zipf(4), 1e7, 1, stats.zipf(4).sf(1)),
+        (stats.zipf(4, loc=0.1), 1e7, 2.1, stats.zipf(4).sf(2)),
+        (stats.geom(0.1), 12, 200, 0.0010216),
+    ],
+    ids=["zipf in a queue", "zipf", "shifted zipf", "geom"],
+)
+def test_the_atoms_of_an_unbounded_law_stay_where_they_are(frozen, gap, within, chance):
+    law = fj.from_scipy(frozen)
+    assert law.mean == pytest.approx(frozen.mean(), rel=1e-8)
+    assert_mean(fj.tail(fj.Network(fixed(gap), [law]), within=within, seed=1).chance, chance)
+
+
 def test_a_tabulation_has_the_laws_shape():
     alone = fj.Network(fixed(1e6), [fj.from_scipy(lognormal(4))])
     assert_continuous_law(fj.sample(alone, 300_000, seed=1).sojourn, lognormal(4).cdf)
@@ -74,7 +90,7 @@ def test_lognormal_tasks_against_pollaczek_khinchine(scv):
 def test_results_say_that_they_are_approximate():
     task = fj.Mixture(probs=[0.5, 0.5], laws=[EXP, fj.from_scipy(lognormal(1))])
     network = fj.Network(EXP, fj.CommonShock(common=task, own=[EXP]), [4])
-    for result in (fj.sample(network, 50, seed=3), fj.estimate(network, n=50, seed=3)):
+    for result in (fj.sample(network, 50, seed=3), fj.estimate(network, n=2000, seed=3)):
         assert "second moment" in repr(result) and "lognorm" in result.approximations[0]
         assert "approximation" in result.summary()
 

@@ -14,6 +14,7 @@ as fast as the pool, and no more than if the pool had lost a server for that tim
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -31,6 +32,13 @@ _LONG_BUSY_PERIOD = 5  # its work, over that which a task finds done in its own 
 _UNLIKELY = 0.05  # a run sized by rtol may be too wide for a jump that comes with this chance
 
 
+class Slow(NamedTuple):
+    """The jobs that exceed a time, and their share of all jobs."""
+
+    time: float = 0.0
+    chance: float = 1.0
+
+
 @dataclass(frozen=True, eq=False)
 class Jumps:
     """The rare jumps in a draw's mean time at some stations, the largest first."""
@@ -39,22 +47,29 @@ class Jumps:
     chance: Floats  # in one draw
 
     @classmethod
-    def of(cls, station: Station, mean_gap: float, jobs: int) -> "Jumps":
+    def of(cls, station: Station, mean_gap: float, jobs: int, slow: Slow, visits: float) -> "Jumps":
+        """Those that are outsized even beside the ``slow`` jobs' time, and matter to their mean.
+
+        A backlog delays only the share ``visits`` of the jobs.
+        """
         (mean, variance, _), servers = station.moments, station.servers
         excess, probability = station.outsized
+        beyond = excess > slow.time + station.outsized_margin
+        excess, probability = excess[beyond], probability[beyond]
         slack = mean_gap - mean / servers
-        to_others = excess * (excess + 2 * mean) / (2 * slack * servers**2)
-        reach = jobs + excess / (slack * servers)
+        to_others = visits * excess * (excess + 2 * mean) / (2 * slack * servers**2)
+        reach = jobs + min(visits * jobs, 1) * excess / (slack * servers)
         if servers == 1:
             jumps = cls.pooled([cls((excess + to_others) / reach, probability * reach)])
         else:
             if (spare := (servers - 1) * mean_gap - mean) > 0:
                 wait = (variance + mean**2) / (2 * spare * (servers - 1))  # Pollaczek-Khinchine
-                to_others = np.minimum(to_others, excess / mean_gap * wait)
+                to_others = np.minimum(to_others, visits * excess / mean_gap * wait)
             own = cls(excess / jobs, probability * jobs)
             jumps = cls.pooled([own, cls(to_others / reach, probability * reach)])
-        spread = math.sqrt(variance) + variance / (2 * slack * servers**2)
-        return jumps if jumps.mean > _LEAST_SHARE * spread else cls(np.empty(0), np.empty(0))
+        spread = math.sqrt(variance) + visits * variance / (2 * slack * servers**2)
+        matter = jumps.mean > _LEAST_SHARE * spread * slow.chance
+        return jumps if matter else cls(np.empty(0), np.empty(0))
 
     @classmethod
     def pooled(cls, several: Sequence["Jumps"]) -> "Jumps":
@@ -62,6 +77,11 @@ class Jumps:
         chance = np.concatenate([one.chance for one in several])
         order = np.argsort(-size, kind="stable")
         return cls(size[order], chance[order])
+
+    def tilted(self, theta: float, time: float) -> "Jumps":
+        """As a head start from this time meets them: more often, and with less weight."""
+        oftener = np.exp(np.clip(theta * (self.size - time), 0, 100))
+        return self.pooled([Jumps(self.size / oftener, self.chance * oftener)])
 
     @property
     def mean(self) -> float:
@@ -90,11 +110,22 @@ class Jumps:
 
 
 class RareEvents:
-    """The jumps at a network's stations, for draws that each average ``jobs`` jobs."""
+    """The jumps at a network's stations, for draws that each average ``jobs`` jobs.
 
-    def __init__(self, network: Network, jobs: int) -> None:
-        stations = analyse(network)
-        solved = {one: Jumps.of(one, network.arrivals.mean, jobs) for one in set(stations)}
+    With ``slow``, the means are over all jobs but count the time of those slow jobs alone. They
+    may be found by a ``tilted`` walk.
+    """
+
+    def __init__(
+        self, network: Network, jobs: int, slow: Slow | None = None, tilted: bool = False
+    ) -> None:
+        stations, gap = analyse(network), network.arrivals.mean
+        # Without `slow` a mean wait is asked for too, and that is over a station's own visitors.
+        visits, slow = (network.visits, slow) if slow else (np.ones(len(stations)), Slow())
+        distinct = dict(zip(stations, visits, strict=True))
+        solved = {one: Jumps.of(one, gap, jobs, slow, share) for one, share in distinct.items()}
+        if tilted:
+            solved = {one: jumps.tilted(one.theta, slow.time) for one, jumps in solved.items()}
         self._network, self._stations = network, [solved[one] for one in stations]
         self._queues = np.array([one.theta > 0 for one in stations])
         self._all = Jumps.pooled(self._stations)
@@ -117,7 +148,7 @@ class RareEvents:
         """On the low side, the part of the mean sojourn time that the jumps carry."""
         return min(self._sojourn.mean, max(jumps.mean for jumps in self._stations)) / 2
 
-    def missed(self, n: int) -> Floats:
+    def missed(self, n: float) -> Floats:
         """`Jumps.missed` for each output, in the order of a summary."""
         gap, loads = self._network.arrivals.mean, self._network.loads
         sojourn, waiting = self._sojourn.missed(n), self._missed_waits(n)
@@ -127,7 +158,7 @@ class RareEvents:
         gradient = np.maximum(gradient, self._late_joins / n) / self._network.rates
         return np.hstack([sojourn, waiting, in_station, unsynchronized, gradient])
 
-    def allowance(self, n: int) -> Floats:
+    def allowance(self, n: float) -> Floats:
         """What to add in quadrature to each standard error, so that it covers what is missed."""
         return _ALLOWANCE * self.missed(n)
 
@@ -182,7 +213,7 @@ class RareEvents:
 
         return n if suffice(n, standard_error) else _first(lambda draws: suffice(draws, 0.0), n)
 
-    def _missed_waits(self, n: int) -> Floats:
+    def _missed_waits(self, n: float) -> Floats:
         return np.array([jumps.missed(n) for jumps in self._stations])
 
 

@@ -48,11 +48,15 @@ class Station:
     def moments(self) -> Moments:
         return Moments(*np.sum([part.moments for part in self.parts], axis=0))
 
+    @property
+    def outsized_margin(self) -> float:
+        return _OUTSIZED * math.sqrt(self.moments.variance)
+
     @cached_property
     def outsized(self) -> tuple[Floats, Floats]:
         """By how much the very long tasks exceed the mean, and their probabilities."""
-        margin = _OUTSIZED * math.sqrt(self.moments.variance)
-        excess, probability = zip(*(part.excess_beyond(margin) for part in self.parts), strict=True)
+        beyond = [part.excess_beyond(self.outsized_margin) for part in self.parts]
+        excess, probability = zip(*beyond, strict=True)
         return np.concatenate(excess), np.concatenate(probability)
 
     def log_mgf(self, s: float) -> float:

@@ -27,7 +27,7 @@ def measure(
         return Measured(means.sojourn, means.gradient, n, means.cautions != network.cautions)
     stages = tails._Stages(network, seed, runner)
     stages.refuse_if_out_of_reach(1 - q)
-    slow = stages.slowest(1 - q, n)
+    slow = stages.widened(stages.slowest(1 - q, n))
     return Measured(slow.mean_beyond, slow.gradient, n, slow.too_few)
 
 
@@ -38,5 +38,11 @@ def measure_to(
     if q is None:
         means = estimates._Stages(network, seed, runner).to_precision(rtol)
         return means.sojourn, means.cautions
-    slow = tails._Stages(network, seed, runner).slowest_to(rtol, 1 - q)
-    return slow.mean_beyond, tuple(tails._doubt_the_laws(network, slow.time.mean, 1 - q))
+    slow = tails._Stages(network, seed, runner).mean_of_slowest_to(rtol, 1 - q)
+    mean, found = slow.mean_beyond, tails._doubt_the_laws(network, slow.time.mean, 1 - q)
+    if mean.half_width > rtol * mean.mean:
+        found.append(
+            f"The slowest jobs' mean of {mean} is less precise than rtol={rtol:g}. For more, pass "
+            f"that network to tail() with an n above {slow.n:,}."
+        )
+    return mean, tuple(found)

@@ -111,7 +111,7 @@ def estimate(
         Its size and its intervals allow for rare, very long tasks that a pilot would miss.
     n
         The number of draws to average, instead of ``rtol``. Below 500 no controls are used. A
-        caution says if the laws have rare events that call for more.
+        caution says if a sound interval, or the laws' rare events, call for more.
     seed, workers, executor, progress
         As in `sample`.
     """
@@ -122,6 +122,13 @@ def estimate(
     level = _checks.fraction("level", level)
     stages = Stages(network, root_seed(seed), Runner(workers, executor, progress), n or LANES)
     result = stages.to_precision(rtol, level) if n is None else stages.of_size(n, level)
+    fewest = math.ceil(fewest_draws(stages.plan.model))
+    if result.n < fewest and result.cautions == network.cautions:  # else more are advised already
+        too_few = (
+            f"With n={n} the intervals may be too short, since the mean of so few runs is skewed. "
+            f"For this network, n={fewest} is enough."
+        )
+        result = replace(result, cautions=(*result.cautions, too_few))
     _checks.warn(result.cautions, already_warned=network.cautions)
     return result
 

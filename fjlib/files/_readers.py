@@ -134,7 +134,7 @@ def read_log(
     _doubt_units(table, options, came, entries)
     tasks = with_record(table, entries.tasks, options, came, instants)
     on_arrivals_clock = duration is None and tasks.start is not None
-    origin = _origin(table, kept, on_arrivals_clock or _units_known(options, entries), came.start)
+    origin = _origin(table, kept, not on_arrivals_clock and _bare(options, entries), came.start)
     ids, names = jobs.ids.to_numpy()[kept], _checks.station_names(entries.names, len(entries.names))
     log = Log._of(Given(ids, arrivals[kept], tasks, names, origin, repeated, ready == start))
     _checks.warn(log.cautions)
@@ -185,7 +185,7 @@ def read_tasks(
     for doubt in doubts_about_tasks(columns, names):
         jobs.sheet.doubt(doubt)
     _checks.warn(jobs.sheet.cautions)
-    origin = _origin(jobs.sheet, kept, _units_known(options, entries))
+    origin = _origin(jobs.sheet, kept, _bare(options, entries))
     with room_for_tables(TABLES_PER_LAW, kept.sum(), len(names)):
         times = tasks.table(kept.sum(), len(names))
         return JointEmpirical(times, names=names, missing="skip", _origin=origin)
@@ -259,13 +259,16 @@ def read_arrivals(
     return Empirical(gaps, _origin=_origin(table, kept))
 
 
-def _origin(sheet: Sheet, kept: np.ndarray, units_known: bool = False, start: Any = None) -> Origin:
+def _origin(
+    sheet: Sheet, kept: np.ndarray, unit_in_doubt: bool = False, start: Any = None
+) -> Origin:
     """What the result should keep."""
-    return Origin(tuple(sheet.cautions), int((~kept).sum()), start, units_known)
+    return Origin(tuple(sheet.cautions), int((~kept).sum()), start, unit_in_doubt)
 
 
-def _units_known(options: Options, entries: Entries) -> bool:
-    return options.unit is not None or not entries.plain
+def _bare(options: Options, entries: Entries) -> bool:
+    """Whether the task times are mere numbers, with no unit in the file or in the call."""
+    return options.unit is None and bool(entries.plain)
 
 
 def _only_other(sheet: Sheet, options: Options) -> int:

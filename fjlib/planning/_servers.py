@@ -92,7 +92,7 @@ def fewest_servers(
     Raises
     ------
     ValueError
-        If no number will do, since the tasks themselves take too long.
+        If it is clear that no number will do, since the tasks themselves take too long.
     """
     require_system(present)
     _checks.choice("of", of, "sojourn", "waiting")
@@ -109,11 +109,13 @@ def fewest_servers(
         share = tried[tuple(servers.tolist())] = shares.judged(servers)
         return share.mean >= q
 
-    if not keeps_promise(plenty := shares.plenty()):
+    plenty = shares.plenty()
+    if not keeps_promise(plenty) and (best := shares.clearly_short(shares.measured(plenty))):
+        other_question = '. For a promise about the wait alone, pass of="waiting"'
         raise ValueError(
-            f"no number of servers will do: even if no task waits, a share of only "
-            f"{shares.measured(plenty)} of the jobs stay within {within:g}, and {q:g} was asked "
-            "for. The tasks themselves take too long, so raise the rates, or promise less"
+            f"no number of servers will do: even if no task waits, a share of only {best} of the "
+            f"jobs stay within {within:g}, and {q:g} was asked for. The tasks themselves take too "
+            f"long, so raise the rates, or promise less{other_question if of == 'sojourn' else ''}"
         )
     search = Cheapest(keeps_promise, prices, shares.fewest, plenty)
     servers, share = search.servers, shares.measured(search.servers)

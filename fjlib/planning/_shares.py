@@ -63,6 +63,10 @@ class InNetwork:
                 return _complement(chance)
             n *= 4
 
+    def clearly_short(self, share: Interval) -> str:
+        """The share as text if it is known to lie below q, and otherwise nothing."""
+        return repr(share) if share.mean + _CLEAR * share.standard_error < self.promise.q else ""
+
     def measured(self, servers: Ints) -> Interval:
         """From new draws of a fixed number, so that the search cannot have biased it."""
         stages = self._stages(servers, self.promise.of)
@@ -72,8 +76,9 @@ class InNetwork:
 
     def cautions(self, servers: Ints) -> tuple[list[str], tuple[str, ...]]:
         """Those at these servers, and those among them that have been warned of."""
+        within, q, of = self.promise
         chosen = self.network.with_servers(servers)  # a log's network checks its order anew
-        found = tails._doubt_the_laws(chosen, self.promise.within, 1 - self.promise.q)
+        found = tails._doubt_the_laws(chosen, within, 1 - q, of)
         if ((servers == self.fewest) & (self.busy < servers - 1)).any():
             found.append(
                 f"Loads above {HIGHEST_LOAD} were not tried, so these servers may not be the "
@@ -117,6 +122,9 @@ class InReplay:
         return Interval(float(share.mean), float(error), max(share.n, 2))
 
     judged = measured
+
+    def clearly_short(self, share: Interval) -> str:
+        return f"{share.mean:.6g}" if share.mean < self.promise.q else ""  # exact for this log
 
     def cautions(self, servers: Ints) -> tuple[list[str], tuple[str, ...]]:
         """Those at these servers, and those among them that have been warned of."""

@@ -35,7 +35,7 @@ def _overloaded(log: Log, loads: Floats) -> str:
     return (
         f"The backlog never clears at {log.names[k]!r}, whose load is {loads[k]:.4g}. "
         "The figures hold for this log alone, and would grow with a longer one."
-        + ("" if log._origin.units_known else unit_hint(loads[k]))
+        + (unit_hint(loads[k]) if log._origin.unit_in_doubt else "")
     )
 
 

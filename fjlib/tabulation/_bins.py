@@ -8,7 +8,7 @@ from .._checks import Floats
 from ._source import Source
 
 MOST_ATOMS = 1_000_000
-_FARTHEST = 1e-13  # the probability down to which both tails are resolved
+FARTHEST = 1e-13  # the probability down to which both tails are resolved
 _WIDEST = 0.08  # a bin, in log-odds
 
 
@@ -101,7 +101,7 @@ def _mass_between(left: _Points, right: _Points) -> Floats:
 
 
 def _log_odds(points: _Points) -> Floats:
-    return np.log(np.fmax(points.below, _FARTHEST) / np.fmax(points.above, _FARTHEST))
+    return np.log(np.fmax(points.below, FARTHEST) / np.fmax(points.above, FARTHEST))
 
 
 def _end(source: Source, side: int) -> float:
@@ -112,7 +112,7 @@ def _end(source: Source, side: int) -> float:
         chance = float(beyond(centre + side * reach))
         if not chance <= last:  # a numerical integral has broken down this far out
             return centre + side * reach / 2
-        if chance <= _FARTHEST or (chance == last and chance < 1e-8):
+        if chance <= FARTHEST or (chance == last and chance < 1e-8):
             return centre + side * reach
         last, reach = chance, 2 * reach
     return limit

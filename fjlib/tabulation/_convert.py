@@ -9,7 +9,7 @@ import numpy as np
 from .. import _checks
 from .._pieces import ATOM, GAMMA, UNIFORM, Pieces
 from ..laws import Exponential, Gamma, Law, Mixture, Uniform
-from ._bins import MOST_ATOMS, Bins, atoms, cut_tail, uniform_pieces
+from ._bins import FARTHEST, MOST_ATOMS, Bins, atoms, cut_tail, uniform_pieces
 from ._source import Source, source_of
 
 _LOSS_THAT_MATTERS = 1e-3
@@ -17,6 +17,9 @@ _LOSS_THAT_MATTERS = 1e-3
 
 class Tabulated(Law):
     """A bounded approximation of a scipy law with the same mean, made by `from_scipy`."""
+
+    _true_low, _true_high = 0.0, math.inf  # the ends of that law, which the table may not reach
+    _unresolved = FARTHEST  # the probability of its shortest values, which one piece stands for
 
     def __init__(
         self,
@@ -100,9 +103,12 @@ def _convert(given: Any, loss: float) -> Law:
     second_moment = source.variance + source.mean**2
     bins, tail_cut = cut_tail(bins, loss, second_moment)
     pieces = _pieces(bins)
-    pieces = pieces.scaled(source.mean / pieces.moments.mean)
+    if not source.pmf:  # atoms have their mean already, and must not move off a tie
+        pieces = pieces.scaled(source.mean / pieces.moments.mean)
     lost = max((source.variance - pieces.moments.variance) / second_moment, 0.0)
-    return Tabulated(pieces, source.name, tail_cut, float(bins.mass[-1]), float(lost))
+    law = Tabulated(pieces, source.name, tail_cut, float(bins.mass[-1]), float(lost))
+    law._true_low, law._true_high = source.shift + source.low, source.shift + source.high
+    return law
 
 
 def _pieces(bins: Bins) -> Pieces:

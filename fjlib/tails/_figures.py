@@ -1,6 +1,6 @@
 """From the sums over slow jobs to means and intervals."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -25,25 +25,29 @@ class Figures(NamedTuple):
     events: float
     n: int
     rank_error: float = 0.0  # for a quantile, the half-width of the chance of exceeding it
+    share: float = 0.0  # of all jobs, that mean_beyond is over; at an atom it exceeds the chance
+    unit: float = 1.0  # as in `Counted`
+    allowance: float = 0.0  # in the error of mean_beyond, for rare tasks that may have been missed
 
     @classmethod
     def of_no_job(cls, time: float, stations: int, level: float) -> "Figures":
         """For a time that no job can exceed, which takes no draws to tell."""
         none = np.full(stations, np.nan)
         known = (Interval(value, 0 * value, 2, level) for value in (time, 0.0, np.nan, none, none))
-        return cls._make([*known, np.inf, 0, 0.0])
+        return cls._make([*known, np.inf, 0, *cls._field_defaults.values()])
 
     @property
     def too_few(self) -> bool:
         return self.events < ENOUGH_EVENTS
 
+    def widened(self, time: float, gradient: Floats) -> "Figures":
+        """With these allowances for the slow jobs' mean and its gradient."""
 
-class Missed(NamedTuple):
-    """What runs may miss of rare, very long tasks, in a mean over all jobs."""
+        def wider(one: Interval, allowance: Floats | float) -> Interval:
+            return replace(one, standard_error=(one.standard_error**2 + allowance**2) ** 0.5)
 
-    chance: float = 0.0
-    time: float = 0.0
-    gradient: Floats | float = 0.0
+        mean, slopes = wider(self.mean_beyond, time), wider(self.gradient, gradient)
+        return self._replace(mean_beyond=mean, gradient=slopes, allowance=time)
 
 
 class Crossing(NamedTuple):
@@ -61,7 +65,7 @@ class Counted:
     counts: Counts
     unit: float
     event: float  # the weight of one event: a head start's largest, or a run's cluster of slow jobs
-    missed: Missed
+    missed: float  # of the chance, for rare, very long tasks that runs may not have met
     rates: Floats
     level: float
 
@@ -72,7 +76,7 @@ class Counted:
     def chance(self, row: int = SLOW) -> Interval:
         scale = self.unit / self.counts.n
         error = scale * np.hypot(self.counts.noise()[row], _UNSEEN * self.event)
-        return self.interval(scale * self.counts.sums[row], np.hypot(error, self.missed.chance))
+        return self.interval(scale * self.counts.sums[row], np.hypot(error, self.missed))
 
     def crossing(self, chance: float) -> Crossing:
         """Where the time lies that is exceeded with this chance."""
@@ -115,20 +119,20 @@ class Counted:
 
     def _figures(self, time: Interval, chance: Interval, slopes: Floats) -> Figures:
         """The delta method. If noise adds a slow job, it adds ``slopes`` to the other sums."""
-        slow, share = self.counts.sums[SLOW] or np.nan, self.chance().mean or np.nan
+        slow = self.counts.sums[SLOW] or np.nan
         job, station = by_kind(self._per_slow_job)
         job_error, station_error = by_kind(self.counts.noise(slopes) / slow)
         # A station that was seldom last could be so in an event that was not met.
         unseen = _UNSEEN * self.event / slow * (len(self.rates) > 1)
         work_error = np.hypot(station_error[BUSY_WORK], unseen * station[BUSY_WORK].sum())
-        gradient_error = np.hypot(work_error / self.rates, self.missed.gradient / share)
-        excess_error = np.hypot(job_error[EXCESS], self.missed.time / share)
         return Figures(
             time,
             chance,
-            mean_beyond=self.interval(time.mean + job[EXCESS], excess_error),
-            gradient=self.interval(0 - station[BUSY_WORK] / self.rates, gradient_error),
+            mean_beyond=self.interval(time.mean + job[EXCESS], job_error[EXCESS]),
+            gradient=self.interval(0 - station[BUSY_WORK] / self.rates, work_error / self.rates),
             last=self.interval(station[LAST], np.hypot(station_error[LAST], unseen)),
             events=self.events,
             n=self.counts.n,
+            share=self.chance().mean,
+            unit=self.unit,
         )

@@ -13,9 +13,10 @@ from .._running.limits import refuse_if_endless
 from .._sampler.compiled.slow_jobs import BINS, SLOW, Question
 from .._sampler.counts import Counts
 from .._sampler.plan import Plan, plan_runs
-from .._sampler.rare_events import RareEvents
+from .._sampler.rare_events import Slow
 from ..network import Network
-from ._figures import ENOUGH_EVENTS, Counted, Figures, Missed
+from . import _rare
+from ._figures import ENOUGH_EVENTS, Counted, Figures
 from ._head_start import HeadStart
 
 _FIRST_PILOT, _PILOT_EVENTS = 128, 100
@@ -47,8 +48,7 @@ class Stages:
                 network.arrivals, network.tasks, network.rates, None, network.names, network.servers
             )
         self.runs, self.walk = plan_runs(network, _RUN_LENGTH), HeadStart(network, self.own_task)
-        self.rare = RareEvents(network, self.runs.model.run_length)
-        self.rates, self.runner, self.level = network.rates, runner, level
+        self.network, self.rates, self.runner, self.level = network, network.rates, runner, level
         self.seeds, self.draws = child_seeds(seed), 0
         constants = self.runs.model.stations
         self.tolerance = float(constants["tolerance"].max())
@@ -112,6 +112,24 @@ class Stages:
 
         self.refuse_if_out_of_reach(chance)
         return self._sized(partial(self.slowest, chance), too_wide_by, rtol)
+
+    def mean_of_slowest_to(self, rtol: float, chance: float) -> Figures:
+        """`slowest`, with their mean to within ``rtol``, or as near as some minutes' work comes."""
+
+        def too_wide_by(pilot: Figures) -> float:
+            wanted = pilot.mean_beyond.half_width / (rtol * pilot.mean_beyond.mean)
+            return min(wanted, math.sqrt(_most_draws(self.plan) / pilot.n))
+
+        self.refuse_if_out_of_reach(chance)
+        return self._sized(lambda n: self.widened(self.slowest(chance, n)), too_wide_by, rtol)
+
+    def widened(self, figures: Figures) -> Figures:
+        """The latest stage's figures, with a mean and a gradient that allow for rare tasks.
+
+        This takes a millisecond, so it is left to those who want more than the time or the chance.
+        """
+        jobs = None if self.head_start else self.runs.model.run_length
+        return _rare.widened(self.network, figures, jobs)
 
     def runs_to_meet(self, chance: float) -> float:
         """Roughly, the runs that give enough events of this chance, if they are within reach."""
@@ -181,19 +199,14 @@ class Stages:
         work = partial(plan.slow_jobs, question, shares, bins)
         with closing(self.runner.run(work, n, plan.chunk_size, seed)) as chunks:
             counts = reduce(Counts.merged, chunks)
-        if self.head_start:
-            unit, event, missed = math.exp(self.walk.log_bound(self.floor)), 1.0, Missed()
+        if self.head_start:  # no draw counts for more than the unit, which protects the chance
+            unit, event, missed = math.exp(self.walk.log_bound(self.floor)), 1.0, 0.0
         else:
-            slow = counts.sums[SLOW]
-            event = counts.squares[SLOW] / slow if slow else self._cluster
-            unit, missed = 1 / plan.model.run_length, self._missed(question.time, n)
+            slow, jobs = counts.sums[SLOW], plan.model.run_length
+            unit, event = 1 / jobs, counts.squares[SLOW] / slow if slow else self._cluster
+            counted = Slow(max(question.time, 0), unit * slow / n)
+            missed = _rare.missed_chance(self.network, counted, n, jobs, self.grain)
         return Counted(counts, unit, event, missed, self.rates, self.level)
-
-    def _missed(self, time: float, n: int) -> Missed:
-        sojourn, *_ = allowance = self.rare.allowance(n)
-        # It takes about that much extra time to make a job slow, and a run has only so many jobs.
-        chance = min(sojourn / max(time, self.grain), 2 / n)
-        return Missed(chance, sojourn, allowance[-len(self.rates) :])
 
     @property
     def _cluster(self) -> float:

@@ -100,7 +100,8 @@ def tail(
     """The time that a share ``q`` of the jobs stay within, or the chance of exceeding a time.
 
     The chance is unbiased. The other figures are a quantile and ratios, whose bias shrinks as 1 / n
-    and so is far below their standard errors.
+    and so is far below their standard errors. The intervals are widened for rare, very long tasks
+    that the draws may have missed, which can leave the slow jobs' mean and gradient very wide.
 
     Parameters
     ----------
@@ -142,10 +143,11 @@ def tail(
         sought, chance = figures.time, given
     else:
         figures = stages.beyond(given, n) if n else stages.beyond_to(rtol, given)
-        sought, chance = figures.chance, figures.chance.mean
-    found = _doubts.of_the_run(figures, stages.head_start)
+        sought, chance = figures.chance, figures.chance.mean or figures.chance.high
+    figures = stages.widened(figures)
+    found = _doubts.of_the_run(figures, stages.head_start) + _doubts.of_rare_tasks(figures)
     found += [] if n else _doubts.of_the_width(sought, rtol, figures.n)
-    found += _doubts.of_the_laws(network, figures.time.mean, chance)
+    found += _doubts.of_the_laws(network, figures.time.mean, chance, of)
     _checks.warn(found)
     intervals = {name: getattr(figures, name) for name in _QUANTITIES}
     return Tail(

@@ -1,6 +1,7 @@
 """All that numba compiles. An edit here, and nowhere else, compiles it anew. In reading order:
 
-- `arrays` names the arrays that the code works on, and `jit` says how it is compiled.
+- `arrays` names the arrays that the code works on, `jit` says how it is compiled, and `cache`
+  keeps it on disk.
 - `stream` makes random numbers, and `variates` turns them into gaps and tasks, tilted or not.
 - `walk` finds the all-time maximum of the backward walk. `serving` serves one job from there, and
   `draws` makes a sample of it.

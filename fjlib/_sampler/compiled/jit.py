@@ -1,17 +1,14 @@
 """How numba compiles this package, and a few instructions to LLVM that it does not offer."""
 
-import hashlib
 from collections.abc import Callable
-from functools import cache, partial
-from importlib.resources import files
-from pathlib import Path
 from typing import Any
 
 from llvmlite import ir
-from numba import cfunc, config, njit, types
+from numba import config, njit, types
+from numba.core.ccallback import CFunc
 from numba.extending import intrinsic
 
-from ..._pieces import GAMMA, TILTED_UNIFORM, UNIFORM
+from .cache import cache_for
 
 # These functions allocate nothing, so they need not count references to their many arrays. Only
 # compiled code calls them, and compiling wrappers for Python would slow the first call. Without
@@ -40,7 +37,9 @@ def require_compiler() -> None:
 
 def compiled(function: Callable[..., Any]) -> Any:
     """A function that Python calls."""
-    return _cached(partial(njit, nogil=True), function)
+    dispatcher: Any = njit(nogil=True, error_model="numpy")(function)
+    dispatcher._cache = cache_for(function)
+    return dispatcher
 
 
 def compiled_apart(function: Callable[..., None], *arguments: Any) -> Any:
@@ -48,32 +47,10 @@ def compiled_apart(function: Callable[..., None], *arguments: Any) -> Any:
 
     numba compiles an ordinary function again within each of its callers, and of theirs.
     """
-    return _cached(partial(cfunc, types.void(*arguments)), function)
-
-
-def _cached(decorator: Callable[..., Any], function: Callable[..., Any]) -> Any:
-    """The code is kept on disk if any folder for that is writable.
-
-    numba notices an edit only to the function's own file, but it names the cache's files after the
-    function. So that name carries a digest of all the source, and files without it are stale.
-    """
-    function.__qualname__ += f"_{_source_digest()}"
-    try:
-        folder = Path(str(njit(cache=True)(function).stats.cache_path))
-    except (RuntimeError, AttributeError):  # there is no such folder, or no compiler
-        return decorator(error_model="numpy")(function)
-    for path in folder.glob("*.nb[ci]"):
-        if _source_digest() not in path.name:
-            path.unlink(missing_ok=True)
-    return decorator(cache=True, error_model="numpy")(function)
-
-
-@cache
-def _source_digest() -> str:
-    """Of every module here, and of the only constants that they take from elsewhere."""
-    sources = [one.read_bytes() for one in files(__package__).iterdir() if one.name.endswith(".py")]
-    kinds = bytes([GAMMA, UNIFORM, TILTED_UNIFORM])
-    return hashlib.sha256(b"".join([*sorted(sources), kinds])).hexdigest()[:16]
+    callback: Any = CFunc(function, (arguments, types.void), {}, {"error_model": "numpy"})
+    callback._cache = cache_for(function)
+    callback.compile()
+    return callback
 
 
 def _hint(attribute: str) -> Any:

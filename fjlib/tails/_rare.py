@@ -1,0 +1,40 @@
+"""What a tail's draws may miss of rare, very long tasks, worked out as for `estimate`.
+
+Such a task can make most of the slow jobs' time, although it makes few of the slow jobs.
+"""
+
+from .._checks import Floats
+from .._sampler.rare_events import RareEvents, Slow
+from ..network import Network
+from ._figures import Figures
+
+
+def missed_chance(network: Network, slow: Slow, n: int, jobs: int, grain: float) -> float:
+    """By n runs of so many jobs."""
+    extra_time, *_ = RareEvents(network, jobs, slow).allowance(n)
+    # It takes about that much extra time to make a job slow, and a run has only so many jobs.
+    return min(extra_time / max(slow.time, grain), 2 / n)
+
+
+def widened(network: Network, figures: Figures, jobs: int | None) -> Figures:
+    """For figures from runs of so many jobs, or with None from head starts."""
+    if not figures.share:
+        return figures
+    slow = Slow(figures.time.mean, figures.share)
+    if jobs:
+        allowance = RareEvents(network, jobs, slow).allowance(figures.n) / slow.chance
+    else:
+        allowance = _for_head_starts(network, slow, figures.n / figures.unit)
+    time, *_ = allowance.tolist()
+    return figures.widened(time, allowance[-network.stations :])
+
+
+def _for_head_starts(network: Network, slow: Slow, plain_draws: float) -> Floats:
+    """No draw counts for more than U, so n of them meet a slow job as often as n / U plain draws.
+
+    A rare task may be what makes the job slow, and then the tilt helps to find it. Or it may lie
+    further back, where the walk is ordinary again, and add to a job that is slow anyway.
+    """
+    as_the_cause = RareEvents(network, 1, slow, tilted=True).allowance(plain_draws)
+    further_back = RareEvents(network, 1, Slow()).allowance(plain_draws * slow.chance)
+    return as_the_cause / slow.chance + further_back
