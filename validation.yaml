@@ -3,7 +3,7 @@
 
 pools:
   draws: 200000
-  estimate_draws: 400
+  estimate_draws: 490
   jobs: 1200
   forward_jobs: 100000
   load: 0.7

@@ -43,14 +43,14 @@ def draw_piece(rng: Generator, rates: NDArray, block: int) -> NDArray:
         if weights.sum() > 1:  # the walk is not safe yet
             piece = np.vstack([piece, _draw_jobs(rng, rates, block)])
             continue
-        if rng.random() >= weights.sum():
+        if rng.random() >= weights.sum():  # no record will ever follow
             return piece
         station, proposal = rng.choice(len(rates), p=weights / weights.sum()), piece
-        while not (is_record := (walk > maximum).any(axis=1)).any():
+        while not (is_record := (walk > maximum).any(axis=1)).any():  # propose the next one
             proposal = np.vstack([proposal, _draw_jobs(rng, rates, block, tilt=station)])
             walk = _walk(proposal)
         if rng.random() >= 1 / np.exp(theta * (walk[is_record.argmax()] - maximum)).sum():
-            return piece
+            return piece  # the proposal is rejected, so the maximum is final
         piece = proposal[: is_record.argmax()]
 
 

@@ -58,11 +58,11 @@ def test_a_promise_that_can_only_just_be_kept_is_not_refused(seed):
 
 
 def test_the_slowest_jobs_mean_is_as_precise_as_asked():
-    """The median of these times is an atom, which is known at once, unlike the mean beyond it."""
+    """This quantile is an atom at 1, which is known at once, unlike the mean beyond it."""
     network = fj.Network(fixed(1), [fj.Empirical([0, 0, 0, 2])])
-    found = fj.allocate(network, q=0.5, rtol=0.005, seed=1)
+    found = fj.allocate(network, q=0.6, rtol=0.005, seed=1)
     assert found.sojourn.half_width <= 0.005 * found.sojourn.mean and not found.cautions
-    assert_mean(found.sojourn, 2)  # the mean of all jobs is 1, and half of them take no time
+    assert_mean(found.sojourn, 0.9 / 0.4)  # all take 1 on average; half take 0, and a tenth take 1
 
 
 @pytest.mark.parametrize("seed", range(30))

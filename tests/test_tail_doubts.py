@@ -6,11 +6,16 @@ from scipy import stats
 
 import fjlib as fj
 from fjlib import paper
+from fjlib._sampler.rare_events import RareEvents, Slow
 
 from support import EXP, assert_mean, fixed, markov
 
 LOGNORMAL, NEARLY_REGULAR = stats.lognorm(s=0.5), stats.lognorm(s=0.25)
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
+
+def law(given):
+    return fixed(given) if np.isscalar(given) else fj.from_scipy(given)
 
 
 def rare_job(chance, task, servers=1):
@@ -38,12 +43,28 @@ def test_a_rare_job_that_is_most_of_the_slow_jobs_time(question, mean, slope):
     assert found.mean_beyond.covers(mean) and found.gradient.covers(slope)[1]
 
 
-def test_a_rare_job_that_no_mean_would_notice_still_counts_in_the_tail_of_pools():
-    """Hardly a task waits, so the slow jobs are the long ones and those with a task beyond 4."""
-    chance, task, others = 1e-9, 5e3, np.exp(-8)
-    found = fj.tail(rare_job(chance, task, servers=[9, 1]), within=4, n=3000, seed=1)
-    share = chance / (others + chance)
-    assert not found.head_start and found.gradient.covers(-share * task)[1]
+def test_a_rare_job_that_no_mean_would_notice_still_counts_among_few_slow_jobs():
+    network = rare_job(1e-9, 5e3, servers=[9, 1])
+    of_all, of_slow = (RareEvents(network, 1000, slow) for slow in (Slow(), Slow(4, np.exp(-8))))
+    assert not of_all.missed(1000).any()
+    sojourn, *_ = of_slow.missed(1000)
+    assert sojourn == pytest.approx(1e-9 * 5e3, rel=0.01)  # all of it, since none will be met
+
+
+def test_a_chance_at_the_end_of_floating_point_keeps_its_figures():
+    found = fj.tail(markov([2]), within=707, n=1000, seed=1)
+    assert_mean(found.mean_beyond, 708)
+
+
+@pytest.mark.slow
+def test_the_best_rates_for_the_slowest_allow_for_a_rare_job():
+    """At equal loads the rates are 1, and the slowest tenth are the rare jobs and an M/M/1 tail."""
+    chance, task = 2e-4, 2500
+    found = fj.allocate(rare_job(chance, task), q=0.9, rtol=0.05, seed=1).equal_load_sojourn
+    others = 0.1 - chance
+    truth = (others * (1 - np.log(others)) + chance * 1.5 * task) / 0.1
+    assert_mean(found, truth, truth_error=0.01)
+    assert found.half_width <= 0.05 * found.mean
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -111,7 +132,3 @@ def test_one_that_does_not_is_right_and_silent(gaps, tasks, question, chance):
 def test_tabulated_gaps_are_not_doubted_where_long_tasks_make_the_tail():
     found = fj.tail(fj.Network(law(NEARLY_REGULAR), [EXP], [1.3]), within=100, seed=1)
     assert found.chance.mean < 1e-20 and not found.cautions
-
-
-def law(given):
-    return fixed(given) if np.isscalar(given) else fj.from_scipy(given)
