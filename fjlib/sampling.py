@@ -78,7 +78,7 @@ class Sample:
         intervals = {name: Interval.of(getattr(self, name), level) for name in QUANTITIES}
         events = np.hstack([(np.abs(getattr(self, name)) > 0).sum(axis=0) for name in QUANTITIES])
         errors = np.hstack([interval.standard_error for interval in intervals.values()])
-        few_events = RareEvents(self.network, jobs=1).few_events(len(self), events, errors)
+        few_events = RareEvents(self.network, 1).few_events(len(self), events, errors, len(self))
         return summary_table(self, self.network.names, intervals, few_events)
 
     def quantile(self, q: ArrayLike, level: float = 0.95) -> Any:

@@ -23,13 +23,13 @@ _compilations = _Compilations()
 event.register("numba:compile", _compilations)
 
 
-def bar(total: int, unit: str, wanted: bool | None) -> tqdm:
+def bar(total: int | None, unit: str, wanted: bool | None) -> tqdm:
     """Unless ``wanted`` says otherwise, it shows after two seconds if a person is watching."""
     by_default = os.environ.get("FJLIB_PROGRESS") != "0" and _is_watched()
     return tqdm(
         total=total,
         unit=f" {unit}",
-        unit_scale=total >= 1000,
+        unit_scale=(total or 0) >= 1000,
         leave=False,
         miniters=0,  # keeps the clock moving during a long draw
         disable=sys.stderr is None or not (by_default if wanted is None else wanted),

@@ -14,9 +14,10 @@ from .tilts import Station, analyse
 
 _OVERHEAD = 120  # in steps of the walk, about what it costs to set up a run and to correct its sums
 _SPARE_PATH = 6  # times the usual length; if a coupling outgrows that, its chunk is drawn again
-# A run should cost about twice its start. These are the jobs of a run that take as long as two
-# steps of the walk, as timed: a job is cheapest if it is drawn, served and joined in lanes.
-_JOBS_IN_LANES, _JOBS_JOINED_IN_LANES, _JOBS_JOINED_SINGLY = 2.4, 1.5, 1.0
+# The jobs of a run that take as long as a step of the walk, as timed: a job is cheapest if it is
+# drawn, served and joined in lanes.
+_JOBS_IN_LANES, _JOBS_JOINED_IN_LANES, _JOBS_JOINED_SINGLY = 1.2, 0.75, 0.5
+_MEMORIES_PER_BLOCK = 20  # blocks this long understate a long run's variance by about a tenth
 
 
 class Costs(NamedTuple):
@@ -26,7 +27,9 @@ class Costs(NamedTuple):
     steps: float  # about how many it takes to find an exact state
     horizon: int = 0
     path_rows: int = 0
-    run_length: int = 0
+    start_jobs: float = 0.0  # the jobs of a run that cost as much as its exact start
+    run_length: int = 0  # the usual one
+    block: int = 0  # the jobs after which a run has forgotten its past
 
 
 def of_draws(network: Network, horizon: int | None) -> Costs:
@@ -36,11 +39,19 @@ def of_draws(network: Network, horizon: int | None) -> Costs:
     return of_walk(network)._replace(path_rows=math.ceil(rows))
 
 
-def of_runs(network: Network, length: float) -> Costs:
+def of_runs(network: Network, length: float, least_memory: float) -> Costs:
+    """A run of ``length`` 1 costs twice its start. ``least_memory`` is added to the queues' own."""
     # Without pools the maximum is the exact backlog, and skips complicate only a draw's counts.
     start = _of_coupling(network, None) if network._has_pools else of_walk(network)
-    jobs = _jobs_per_step(network) * (start.steps + _OVERHEAD) * length
-    return start._replace(run_length=math.ceil(jobs))
+    jobs = _jobs_per_step(network) * (start.steps + _OVERHEAD)
+    block = max(
+        _MEMORIES_PER_BLOCK * (station.queue_memory + least_memory)
+        + _last_task(station, network.arrivals.mean)
+        for station in set(analyse(network))
+    )
+    return start._replace(
+        start_jobs=jobs, run_length=math.ceil(2 * jobs * length), block=math.ceil(block)
+    )
 
 
 def of_walk(network: Network) -> Costs:
@@ -62,13 +73,18 @@ def _of_coupling(network: Network, horizon: int | None) -> Costs:
 
 def _usual_horizon(station: Station, mean_gap: float) -> float:
     """The jobs within which the two runs most often agree."""
-    mean, variance, _ = station.moments
+    mean, last_task = station.moments.mean, _last_task(station, mean_gap)
     backlog = 1 / station.theta if station.theta else 0.0
-    last_task = (mean + math.sqrt(variance) * (2 + math.log(station.servers))) / mean_gap
     if station.servers == 1:
         return 2 + last_task + 4 * backlog / mean_gap
     to_drain = (backlog + 1.5 * station.lag) / (mean_gap - mean / station.servers)
     return 2 + last_task + to_drain + math.sqrt(to_drain * station.memory)
+
+
+def _last_task(station: Station, mean_gap: float) -> float:
+    """The jobs that arrive until all tasks now in service are done."""
+    mean, variance, _ = station.moments
+    return (mean + math.sqrt(variance) * (2 + math.log(station.servers))) / mean_gap
 
 
 def _jobs_per_step(network: Network) -> float:

@@ -83,6 +83,7 @@ def build(network: Network, costs: Costs) -> tuple[Model, Laws | None]:
         # Setting the clock back touches every server, so large pools do it less often.
         clock_period=network.arrivals.mean * (32 + float(network.servers.mean())),
         run_length=costs.run_length,
+        exact_starts=True,
         mean_gap=network.arrivals.mean,
         gap_means=_tilted_means(network.arrivals.mean, gap_tilts)
         if gap.is_exponential

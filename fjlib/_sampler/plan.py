@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from concurrent.futures import CancelledError
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +15,7 @@ from . import costs, layout
 from .compiled import kernels
 from .compiled.arrays import SERVER, Draws, Laws, Model, RunPair, State, aligned_zeros
 from .compiled.jit import require_compiler
+from .compiled.lane_pools import idle_tournaments
 from .compiled.lanes import JOB, JOB_SUMS, STATION_SUMS, TASK, JobSums, Lanes, StationSums, averages
 from .compiled.slow_jobs import BIN, Question, Tally
 from .compiled.stream import LANES, Stream, new_stream
@@ -23,6 +24,7 @@ from .counts import Counts, by_kind
 # A chunk should dwarf the cost of scheduling it, yet its arrays should stay small.
 _VARIATES_PER_CHUNK = 2**22
 _CELLS_PER_CHUNK = 2**16
+_BLOCKS_PER_WARM_UP = 8  # at least; each chunk of a forward run first serves a block in every lane
 _ARRAYS = (
     "the stored path and the servers",
     "lower the highest load, or use fewer stations or servers",
@@ -50,7 +52,21 @@ class Plan:
     path_rows: int
     variates_per_draw: float
     table_bytes: float
-    batch: int  # the draws that a worker serves side by side
+    batch: int  # the fewest draws in a chunk
+    start_jobs: float  # this and the next as in `Costs`; 0 where no runs follow the draws
+    block: int
+
+    def with_runs_of(self, jobs: int) -> "Plan":
+        variates = (self.start_jobs + jobs) * (self.stations + 1)
+        return replace(self, model=self.model._replace(run_length=jobs), variates_per_draw=variates)
+
+    def forward(self) -> "Plan":
+        """For an ordinary run from empty queues, each block of which counts as a draw."""
+        if not self.block:
+            return self
+        model = self.model._replace(exact_starts=False)
+        plan = replace(self, model=model, path_rows=0, start_jobs=0.0)
+        return replace(plan.with_runs_of(self.block), batch=_BLOCKS_PER_WARM_UP * LANES)
 
     @property
     def chunk_size(self) -> int:
@@ -83,15 +99,16 @@ class Plan:
         self, seed: np.random.SeedSequence, size: int, stop: np.ndarray
     ) -> tuple[JobSums, StationSums]:
         """The averages over each of ``size`` runs, in arrays of shapes (size,) and (K, size)."""
+        warm_up = int(not self.model.exact_starts)
 
         def attempt(first: _Arguments) -> list[np.ndarray] | bool:
-            batches = math.ceil(size / LANES)
+            batches = warm_up + math.ceil(size / LANES)
             by_job = aligned_zeros(JOB_SUMS, batches)
             sums = [by_job, aligned_zeros(STATION_SUMS, batches, self.stations)]
             return kernels.fill_runs(*first, self._lanes(), size, *sums) and sums
 
         sums = self._completed(seed, stop, attempt)
-        job, station = (averages(one, size, self.model.run_length) for one in sums)
+        job, station = (averages(one[warm_up:], size, self.model.run_length) for one in sums)
         return JobSums(*job), StationSums(*station)
 
     def slow_jobs(
@@ -131,8 +148,8 @@ class Plan:
 
     def _lanes(self) -> Lanes:
         job, tasks = aligned_zeros(JOB, 1)[0], aligned_zeros(TASK, self.stations)
-        heaps = np.zeros((LANES, self.servers), SERVER)
-        return Lanes(job, tasks, heaps, aligned_zeros(TASK, self.servers))
+        tournaments = idle_tournaments(self.model.stations["servers"] * self.coupled)
+        return Lanes(job, tasks, tournaments, aligned_zeros(TASK, self.servers))
 
     def _completed(
         self, seed: np.random.SeedSequence, stop: np.ndarray, attempt: Callable[[_Arguments], Any]
@@ -164,10 +181,10 @@ def plan_draws(network: Network, horizon: int | None = None) -> Plan:
     return _plan(network, costs.of_draws(network, horizon), batch=1)
 
 
-def plan_runs(network: Network, length: float = 1.0) -> Plan:
+def plan_runs(network: Network, length: float = 1.0, least_memory: float = 1.0) -> Plan:
     """For draws that are each followed by a run, of so many times the usual ``length``."""
     _require_network(network)
-    return _plan(network, costs.of_runs(network, length), batch=LANES)
+    return _plan(network, costs.of_runs(network, length, least_memory), batch=LANES)
 
 
 def _plan(network: Network, cost: costs.Costs, batch: int) -> Plan:
@@ -180,7 +197,8 @@ def _plan(network: Network, cost: costs.Costs, batch: int) -> Plan:
     fix = "use fewer stations, or a random subset of the observed values"
     with limits.memory_for(3 * tables, "the tilted laws", fix):
         model, laws = layout.build(network, cost)
-    return Plan(model, laws, cost.coupled, cost.path_rows, variates, tables, batch)
+    runs = cost.start_jobs, cost.block
+    return Plan(model, laws, cost.coupled, cost.path_rows, variates, tables, batch, *runs)
 
 
 def _array_bytes(stations: int, servers: float, rows: int) -> float:

@@ -19,14 +19,15 @@ from typing import NamedTuple
 import numpy as np
 
 from .._checks import Floats
+from ..laws import Law
 from ..network import Network
-from .tilts import Station, analyse
+from .tilts import Station, analyse, chance_all_busy
 
 _LEAST_SHARE = 1e-4  # of the spread of a station's times, that outsized tasks must carry to count
 _LARGEST_FEW = 1.5  # an interval keeps its level if it allows for this many of the largest jumps
 _ALLOWANCE = 1.5  # times what may be missed, added in quadrature to a standard error
 _NEGLIGIBLE = 0.4  # standard errors; a bias of this size costs a 95% interval two points
-_ENOUGH_EVENTS = 100  # draws that an output must rest on, for its interval to be trusted
+_FEW_EVENTS = 100  # an output that rests on fewer is marked
 _SURELY_MET = 5  # a pilot can be relied on for jumps that it meets this often on average
 _LONG_BUSY_PERIOD = 5  # its work, over that which a task finds done in its own on average
 _UNLIKELY = 0.05  # a run sized by rtol may be too wide for a jump that comes with this chance
@@ -37,6 +38,7 @@ class Slow(NamedTuple):
 
     time: float = 0.0
     chance: float = 1.0
+    own_task: bool = True  # whether a job's time includes its task, or is its wait alone
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +49,7 @@ class Jumps:
     chance: Floats  # in one draw
 
     @classmethod
-    def of(cls, station: Station, mean_gap: float, jobs: int, slow: Slow, visits: float) -> "Jumps":
+    def of(cls, station: Station, gap: Law, jobs: int, slow: Slow, visits: float) -> "Jumps":
         """Those that are outsized even beside the ``slow`` jobs' time, and matter to their mean.
 
         A backlog delays only the share ``visits`` of the jobs.
@@ -56,16 +58,20 @@ class Jumps:
         excess, probability = station.outsized
         beyond = excess > slow.time + station.outsized_margin
         excess, probability = excess[beyond], probability[beyond]
-        slack = mean_gap - mean / servers
+        slack, to_itself = gap.mean - mean / servers, excess * slow.own_task
         to_others = visits * excess * (excess + 2 * mean) / (2 * slack * servers**2)
         reach = jobs + min(visits * jobs, 1) * excess / (slack * servers)
         if servers == 1:
-            jumps = cls.pooled([cls((excess + to_others) / reach, probability * reach)])
+            jumps = cls.pooled([cls((to_itself + to_others) / reach, probability * reach)])
         else:
-            if (spare := (servers - 1) * mean_gap - mean) > 0:
+            if (spare := (servers - 1) * gap.mean - mean) > 0:
                 wait = (variance + mean**2) / (2 * spare * (servers - 1))  # Pollaczek-Khinchine
-                to_others = np.minimum(to_others, visits * excess / mean_gap * wait)
-            own = cls(excess / jobs, probability * jobs)
+                # Few tasks wait at a large pool. Bursts make it act as a smaller one (Hayward).
+                burst = max(gap.variance / gap.mean**2, 1)
+                busy, left = mean / gap.mean / burst, (servers - 1) / burst
+                wait *= min(chance_all_busy(busy, left) * left / busy, 1)
+                to_others = np.minimum(to_others, visits * excess / gap.mean * wait)
+            own = cls(to_itself / jobs, probability * jobs)
             jumps = cls.pooled([own, cls(to_others / reach, probability * reach)])
         spread = math.sqrt(variance) + visits * variance / (2 * slack * servers**2)
         matter = jumps.mean > _LEAST_SHARE * spread * slow.chance
@@ -119,7 +125,7 @@ class RareEvents:
     def __init__(
         self, network: Network, jobs: int, slow: Slow | None = None, tilted: bool = False
     ) -> None:
-        stations, gap = analyse(network), network.arrivals.mean
+        stations, gap = analyse(network), network.arrivals
         # Without `slow` a mean wait is asked for too, and that is over a station's own visitors.
         visits, slow = (network.visits, slow) if slow else (np.ones(len(stations)), Slow())
         distinct = dict(zip(stations, visits, strict=True))
@@ -162,29 +168,30 @@ class RareEvents:
         """What to add in quadrature to each standard error, so that it covers what is missed."""
         return _ALLOWANCE * self.missed(n)
 
-    def few_events(self, n: int, events: Floats, standard_errors: Floats) -> np.ndarray:
-        """For each output, whether n draws say too little, if it rests on ``events`` of them."""
+    def few_events(self, n: int, events: Floats, errors: Floats, blocks: float) -> np.ndarray:
+        """For each output, whether n draws say too little, if ``events`` of ``blocks`` hold it."""
         varies = np.ones(self._network.stations, bool)
         can_occur = np.hstack(
             [True, self._queues, varies, varies & (self._network.join > 1), varies]
         )
-        seldom = can_occur & (events < min(_ENOUGH_EVENTS, n / 2))
-        return seldom | _matters(self.missed(n), standard_errors)
+        seldom = can_occur & (events < min(_FEW_EVENTS, blocks / 2))
+        return seldom | _matters(self.missed(n), errors)
 
-    def draws_for(self, error: float, pilot: int, variance: float, at_least: float) -> float:
-        """The draws that bring the mean sojourn time's standard error to ``error``.
+    def runs_for(self, error: float, variance: float) -> float:
+        """The runs that bring the mean sojourn time's standard error to ``error``.
 
-        That error includes the `allowance`. ``variance`` is that of one draw in the pilot.
+        That error includes the `allowance`. ``variance`` is that of one run, as a pilot found it.
         """
         jumps = self._sojourn
-        in_the_pilot = jumps.variance(pilot / _SURELY_MET)
+        in_the_pilot = jumps.variance(1 / _SURELY_MET)
 
         def enough(n: float) -> bool:
             unseen = max(jumps.variance(n) - in_the_pilot, 0)
             noise = (variance + unseen) / n + (jumps.largest(n) / n) ** 2
             return noise + (_ALLOWANCE * jumps.missed(n)) ** 2 <= 1.001 * error**2
 
-        return _first(enough, at_least)
+        with np.errstate(over="ignore"):
+            return _first(enough, max((math.sqrt(variance) / error) ** 2 if variance else 0, 1))
 
     def cautions(self, n: int, standard_error: float) -> tuple[str, ...]:
         """For n draws whose mean sojourn time has this standard error, if they are too few."""

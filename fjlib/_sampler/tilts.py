@@ -15,6 +15,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.optimize import brentq
+from scipy.special import gammaincc, gammaln
 
 from .._checks import Floats
 from .._pieces import ATOM, Moments, Pieces
@@ -43,6 +44,8 @@ class Station:
     # larger. For one server the first is 1, unless the root is beyond floating point.
     whole_chance: float = 1.0
     shared_chance: float = 0.0
+    # The jobs over which the queue itself forgets. At a pool the bounding walk takes far longer.
+    queue_memory: float = 0.0
 
     @cached_property
     def moments(self) -> Moments:
@@ -101,6 +104,12 @@ def analyse(network: Network) -> list[Station]:
     return _analysed[network]
 
 
+def chance_all_busy(busy: float, servers: float) -> float:
+    """Erlang's C formula for an M/M/c pool that has so many servers busy on average."""
+    all_busy = math.exp(servers * math.log(busy) - busy - gammaln(servers + 1))
+    return all_busy / (all_busy + (1 - busy / servers) * gammaincc(servers, busy))
+
+
 def _solve(task: Station, gap: Pieces) -> Station:
     if task.longest_task <= gap.low * (1 + ROUNDING):
         return task
@@ -117,7 +126,7 @@ def _solve(task: Station, gap: Pieces) -> Station:
     memory = 1 / max(-4 * psi(theta / 2), 1e-30)
     # P(count > n) <= E[exp(theta T)] E[exp(-theta I)]^n, and the product of the two is at most 1.
     path_rows = _LOG_ODDS_OF_SHORT_PATH / -gap.log_mgf(-theta) + 3
-    return Station(task.parts, theta, memory, path_rows, whole_chance=chance)
+    return Station(task.parts, theta, memory, path_rows, whole_chance=chance, queue_memory=memory)
 
 
 def _solve_pool(task: Station, gap: Pieces) -> Station:
@@ -148,6 +157,7 @@ def _solve_pool(task: Station, gap: Pieces) -> Station:
         lag=lag,
         whole_chance=math.exp(whole - theta * lag),
         shared_chance=math.exp(shared),
+        queue_memory=fast.memory,
     )
 
 

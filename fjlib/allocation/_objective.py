@@ -6,12 +6,13 @@ import numpy as np
 
 from .. import estimates, tails
 from .._running.chunks import Runner
+from .._sampler.sizing import Unit, Work
 from ..intervals import Interval
 from ..network import Network
 
 
 class Measured(NamedTuple):
-    """The objective at some rates, from n draws. They may be ``too_few`` for its rare events."""
+    """The objective at some rates, from n blocks. They may be ``too_few`` for its rare events."""
 
     mean: Interval
     gradient: Interval
@@ -22,12 +23,14 @@ class Measured(NamedTuple):
 def measure(
     network: Network, q: float | None, n: int, seed: np.random.SeedSequence, runner: Runner
 ) -> Measured:
+    """For the search, which is set aside and so needs no exact start."""
+    work = Work(n, Unit.FORWARD_BLOCKS)
     if q is None:
-        means = estimates._Stages(network, seed, runner).of_size(n)
+        means = estimates._estimated(network, work, seed, runner)
         return Measured(means.sojourn, means.gradient, n, means.cautions != network.cautions)
     stages = tails._Stages(network, seed, runner)
     stages.refuse_if_out_of_reach(1 - q)
-    slow = stages.widened(stages.slowest(1 - q, n))
+    slow = stages.widened(stages.slowest(1 - q, work))
     return Measured(slow.mean_beyond, slow.gradient, n, slow.too_few)
 
 
@@ -36,13 +39,13 @@ def measure_to(
 ) -> tuple[Interval, tuple[str, ...]]:
     """The objective to within about ``rtol``, and the cautions that go with it."""
     if q is None:
-        means = estimates._Stages(network, seed, runner).to_precision(rtol)
+        means = estimates._estimated(network, rtol, seed, runner)
         return means.sojourn, means.cautions
     slow = tails._Stages(network, seed, runner).mean_of_slowest_to(rtol, 1 - q)
     mean, found = slow.mean_beyond, tails._doubt_the_laws(network, slow.time.mean, 1 - q)
     if mean.half_width > rtol * mean.mean:
         found.append(
             f"The slowest jobs' mean of {mean} is less precise than rtol={rtol:g}. For more, pass "
-            f"that network to tail() with an n above {slow.n:,}."
+            "that network to tail() with a large n."
         )
     return mean, tuple(found)

@@ -2,14 +2,13 @@
 
 Each exact draw starts a run of jobs, all of which are then in the steady state too. The run's
 averages are corrected by *controls*, other averages whose mean is known to be zero. A pilot fits
-the controls' coefficients and chooses the number of draws. It is then set aside, so the result is
+the controls' coefficients and chooses the number of jobs. It is then set aside, so the result is
 the mean of a fixed number of independent, unbiased values, and its intervals keep their level.
 """
 
-# Inside: _controls defines the controls, _trust says how many draws can be trusted,
-# _regression fits them, and _estimate runs the stages. They import the model, the sampler and
-# `intervals`, and nothing else.
+# Inside: _controls defines the controls, _trust says which a pilot can fit,
+# _regression fits them, _stages runs the pilots and the run, and _estimate is the public face.
 from ._estimate import Estimate, estimate
-from ._estimate import Stages as _Stages  # noqa: F401 (for `allocate`)
+from ._estimate import estimated as _estimated  # noqa: F401 (for `allocate`)
 
 __all__ = ["Estimate", "estimate"]

@@ -15,11 +15,10 @@ from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import gammaln, pdtr
 
 from .._checks import Floats
 from .._sampler.compiled.lanes import JobSums, StationSums
-from .._sampler.tilts import Station, analyse
+from .._sampler.tilts import Station, analyse, chance_all_busy
 from ..network import Network
 
 
@@ -201,10 +200,8 @@ def _pool_means(station: Station, network: Network) -> tuple[float, float, float
         return math.nan, math.nan, math.nan
     mean, servers = station.moments.mean, station.servers
     busy, share = mean / network.arrivals.mean, mean / servers
-    idle_share = 1 - busy / servers
-    all_busy = math.exp(servers * math.log(busy) - busy - gammaln(servers + 1)) / idle_share
-    wait_if_any = share / idle_share
-    wait = wait_if_any * all_busy / (all_busy + pdtr(servers - 1, busy))
+    wait_if_any = share / (1 - busy / servers)
+    wait = wait_if_any * chance_all_busy(busy, servers)
     return wait + mean, 2 * (wait * (wait_if_any + share) + share**2), math.nan
 
 

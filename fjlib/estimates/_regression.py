@@ -11,6 +11,7 @@ import numpy as np
 
 from .._checks import Floats
 from .._results import PER_STATION
+from .._sampler.compiled.arrays import Model
 from .._sampler.plan import Plan
 from ._controls import CONTROLS, KNOWN_MOMENTS, Means, Runs
 from ._trust import at_work, confirmed, event_sums
@@ -31,25 +32,25 @@ _LEAST_SHARE_LEFT = 1e-5
 class Regression:
     """The outputs are ordered as in a summary: the sojourn time, then K values a quantity."""
 
-    plan: Plan
+    model: Model
     means: Means
     usable: np.ndarray  # (K, C), for C controls: whether the pilot can be trusted to fit each
     pilot: int
     visits: Floats  # (K, 1): the share of the jobs that have a task at each station
 
     def runs(
-        self, seed: np.random.SeedSequence, rows: range, stop: np.ndarray
+        self, plan: Plan, seed: np.random.SeedSequence, rows: range, stop: np.ndarray
     ) -> tuple[Runs, Floats, Floats]:
         """The runs' averages, their outputs (K, 4, n) and their controls (K, C, n)."""
-        job, station = self.plan.runs(seed, len(rows), stop)
-        runs, means = Runs.of(job, station, self.means, self.plan.model.join), self.means
+        job, station = plan.runs(seed, len(rows), stop)
+        runs, means = Runs.of(job, station, self.means, self.model.join), self.means
         # Whether a job visits a station is independent of the wait that it would have there. The
         # counts come from the times by Little's law, which makes them time averages.
         outputs = {
             "waiting": station.wait,
             "in_station": (self.visits * station.wait + station.task + means.task) / means.gap,
             "unsynchronized": station.sync_time / means.gap,
-            "gradient": station.gradient / self.plan.model.stations["rate"][:, None],
+            "gradient": station.gradient / self.model.stations["rate"][:, None],
         }
         controls = np.empty((*self.usable.shape, len(rows)))
         for c, control in enumerate(CONTROLS):
@@ -61,23 +62,23 @@ class Regression:
     def blends(self) -> Floats:
         """The sojourn time is regressed on sums of the stations' controls; a row weights one."""
         affordable = self.pilot / len(CONTROLS) / _DRAWS_PER_COEFFICIENT
-        if self.plan.stations <= min(_MOST_SEPARATE_STATIONS, affordable):
-            return np.eye(self.plan.stations)
+        if len(self.usable) <= min(_MOST_SEPARATE_STATIONS, affordable):
+            return np.eye(len(self.usable))
         # Stations whose waits are alike in size, about 1 / theta, have like coefficients.
-        theta = self.plan.model.stations["theta"]
+        theta = self.model.stations["theta"]
         waits = np.divide(1, theta, out=np.zeros(len(theta)), where=theta > 0)
         # Among like stations, mere rounding would make a blend, which differs by machine.
         excess = np.where(np.isclose(waits, waits.min(), 1e-6, 0), 0.0, waits - waits.min())
         return np.array([np.ones(len(waits)), excess])
 
     def cross_products(
-        self, seed: np.random.SeedSequence, rows: range, stop: np.ndarray
+        self, plan: Plan, seed: np.random.SeedSequence, rows: range, stop: np.ndarray
     ) -> list[Floats]:
         """Sums of products of (1, controls, outputs), for the job and for each station.
 
         Then the `event_sums` of each control.
         """
-        runs, outputs, own = self.runs(seed, rows, stop)
+        runs, outputs, own = self.runs(plan, seed, rows, stop)
         total, ones = own.sum(axis=0), np.ones((len(own), 1, len(rows)))
         regressors = np.einsum("bk,kcn->bcn", self.blends, own).reshape(-1, len(rows))
         job = np.vstack([np.ones(len(rows)), regressors, runs.job.sojourn])[None]
@@ -100,8 +101,8 @@ class Regression:
         return Fit(self, np.append(job_mean, means.T), sojourn_slopes.copy(), slopes.copy())
 
     def no_fit(self) -> "Fit":
-        centre = np.zeros(1 + self.plan.stations * len(PER_STATION))
-        slopes = np.zeros((self.plan.stations, len(PER_STATION), 2 * len(CONTROLS)))
+        centre = np.zeros(1 + len(self.usable) * len(PER_STATION))
+        slopes = np.zeros((len(self.usable), len(PER_STATION), 2 * len(CONTROLS)))
         return Fit(self, centre, np.zeros(self.usable.shape), slopes)
 
 
@@ -115,14 +116,14 @@ class Fit:
     slopes: Floats  # (K, 4, 2 C): on a station's own controls, and then on their totals
 
     def power_sums(
-        self, seed: np.random.SeedSequence, rows: range, stop: np.ndarray
+        self, plan: Plan, seed: np.random.SeedSequence, rows: range, stop: np.ndarray
     ) -> list[Floats]:
         """For each output, the sums of two powers of its corrected values, and the `event_sums`
         of its plain ones: shape (4, outputs).
 
         Then three sums of the sojourn time: its corrected fourth power, and its two plain powers.
         """
-        runs, outputs, own = self.regression.runs(seed, rows, stop)
+        runs, outputs, own = self.regression.runs(plan, seed, rows, stop)
         job = runs.job
         seen = np.column_stack([event_sums(job.sojourn), *event_sums(outputs).transpose(2, 0, 1)])
         own_slopes, total_slopes = np.split(self.slopes, 2, axis=-1)

@@ -1,4 +1,4 @@
-"""How many draws it takes before a control, a variance or an interval can be trusted.
+"""How many blocks a pilot needs before its fit of a control can be trusted.
 
 Too few have not seen the tail. A control's mean in a typical run is then far from 0, or its
 coefficient rests on a stray event. The laws give the tail, and the pilot must confirm it.
@@ -10,33 +10,12 @@ import numpy as np
 
 from .._checks import Floats
 from .._pieces import Moments
-from .._sampler.compiled.arrays import Model
 from .._sampler.tilts import Station, analyse
 from ..network import Network
 from ._controls import CONTROLS, MARTINGALES, Means, Runs
 
-_LEAST_EVENTS = 50  # of a pilot's runs must show a control at work
+_LEAST_EVENTS = 50  # of a pilot's blocks must show a control at work
 _MOST_ERRORS = 4  # standard errors, by which a control's mean in the pilot may differ from 0
-# A run's averages are skewed, the gradient's above all, unless it is many times as long as the
-# queues' memory. These fit what was measured; the coverage notebook tests them.
-_MEMORIES_SERVED = 8000  # by all runs together
-_LEAST_MEMORY = 30  # jobs; even in light traffic, a station is last for only some of them
-_FEWEST_DRAWS, _ALWAYS_ENOUGH = 256, 2000
-_EXCESS_KURTOSIS = 350  # of a run's mean sojourn time, times the run's length in memories
-
-
-def fewest_draws(model: Model) -> float:
-    """For sound intervals, however loose the precision asked for."""
-    runs = _MEMORIES_SERVED * (model.memory + _LEAST_MEMORY) / model.run_length
-    return min(max(runs, _FEWEST_DRAWS), _ALWAYS_ENOUGH)
-
-
-def margin(model: Model, pilot: int, kurtosis: float) -> float:
-    """The factor by which a run's variance may well exceed that of a pilot with this kurtosis."""
-    # A pilot that underrates the variance has missed the tail, and so underrates the kurtosis too.
-    spread = max(kurtosis, 3 + _EXCESS_KURTOSIS * model.memory / model.run_length) / pilot
-    # Three standard errors of the variance, and room for one long busy period in a short run.
-    return 1 + 3 * math.sqrt(spread) + 6 * spread
 
 
 def pilots_needed(network: Network, means: Means, jobs: int) -> Floats:
@@ -68,12 +47,6 @@ def event_sums(values: Floats) -> Floats:
     return np.array([np.abs(values).sum(axis=-1), np.einsum("...n,...n->...", values, values)])
 
 
-def events(sums: Floats) -> Floats:
-    """The runs that a quantity rests on: n if it is alike in n runs and far smaller in the rest."""
-    first, second = sums
-    return np.divide(first**2, second, out=np.zeros_like(first), where=second > 0)
-
-
 def at_work(runs: Runs, controls: Floats) -> Floats:
     """For each station, control and run, the quantity whose events show the control at work."""
     needs_waits = np.array([[control.needs_waits] for control in CONTROLS])
@@ -87,7 +60,8 @@ def confirmed(products: Floats, at_work_sums: Floats) -> np.ndarray:
     """
     own = np.arange(1, len(CONTROLS) + 1)
     centred = products[:, 0, own] ** 2 <= _MOST_ERRORS**2 * products[:, own, own]
-    return centred & (events(at_work_sums) >= _LEAST_EVENTS)
+    sizes, squares = at_work_sums
+    return centred & (sizes**2 > _LEAST_EVENTS * squares)
 
 
 def _square_skewness(law: Moments) -> float:

@@ -1,5 +1,6 @@
 """`fewest_servers` and its result."""
 
+from concurrent.futures import Executor
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +10,8 @@ from numpy.typing import ArrayLike
 from .. import _checks
 from .._checks import Floats, Ints
 from .._results import described, marked
-from .._running.chunks import Seed
+from .._running import progress as bars
+from .._running.chunks import Runner, Seed
 from ..intervals import Interval
 from ..network import Network
 from ..replays import Replay
@@ -74,11 +76,15 @@ def fewest_servers(
     of: str = "sojourn",
     costs: ArrayLike | None = None,
     seed: Seed = None,
+    *,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    progress: bool | None = None,
 ) -> ServerPlan:
     """The cheapest numbers of servers at which a share ``q`` of the jobs stay ``within`` a time.
 
     A caution says if the choice is too close to call, or if cheaper servers were not all ruled out.
-    A network takes seconds, or minutes if it has many pools or a pool of hundreds.
+    For a single M/M/c station, `analytic.mmc` gives the share at once.
 
     Parameters
     ----------
@@ -88,6 +94,8 @@ def fewest_servers(
         As in `tail`: "sojourn", or "waiting" for a job's longest wait.
     costs
         The price of one server at each station, all 1 by default.
+    seed, workers, executor, progress
+        As in `sample`. The bar counts the choices of servers that have been tried.
 
     Raises
     ------
@@ -101,39 +109,47 @@ def fewest_servers(
     shares = (
         InReplay(present, promise)
         if isinstance(present, Replay)
-        else InNetwork(present, promise, seed)
+        else InNetwork(present, promise, seed, Runner(workers, executor, progress=False))
     )
     tried: _Tried = {}
+    with bars.bar(None, "choices", progress) as bar:
 
-    def keeps_promise(servers: Ints) -> bool:
-        share = tried[tuple(servers.tolist())] = shares.judged(servers)
-        return share.mean >= q
+        def keeps_promise(servers: Ints) -> bool:
+            share = tried[tuple(servers.tolist())] = shares.judged(servers)
+            bar.update()
+            return shares.keeps_promise(share)
 
-    plenty = shares.plenty()
-    if not keeps_promise(plenty) and (best := shares.clearly_short(shares.measured(plenty))):
-        other_question = '. For a promise about the wait alone, pass of="waiting"'
-        raise ValueError(
-            f"no number of servers will do: even if no task waits, a share of only {best} of the "
-            f"jobs stay within {within:g}, and {q:g} was asked for. The tasks themselves take too "
-            f"long, so raise the rates, or promise less{other_question if of == 'sojourn' else ''}"
-        )
-    search = Cheapest(keeps_promise, prices, shares.fewest, plenty)
-    servers, share = search.servers, shares.measured(search.servers)
-    neighbours = servers - np.eye(len(servers), dtype=int)
-    fewer = {tuple(one.tolist()): _share_at(shares, one) for one in neighbours}
+        def share_at(servers: Ints) -> Interval:
+            bar.update()
+            if (servers < shares.fewest).any():
+                return Interval(np.nan, np.nan, 10**9)  # so that a stack keeps the n of the others
+            return shares.measured(servers)
+
+        plenty = shares.plenty()
+        if not keeps_promise(plenty) and (best := shares.clearly_short(share_at(plenty))):
+            raise _out_of_reach(best, promise)
+        search = Cheapest(keeps_promise, prices, shares.fewest, plenty)
+        servers, share = search.servers, share_at(search.servers)
+        neighbours = servers - np.eye(len(servers), dtype=int)
+        fewer = {tuple(one.tolist()): share_at(one) for one in neighbours}
+        now = share_at(present.servers)
     found, warned = shares.cautions(servers)
     found += _doubt_the_call(servers, share, tried | fewer, prices, q)  # `fewer` is more precise
     found += [] if search.proven else [_UNPROVEN]
     _checks.warn(found, already_warned=warned)
     one_fewer = Interval.stack([*fewer.values()])
-    figures = float(prices @ servers), share, one_fewer, _share_at(shares, present.servers)
+    figures = float(prices @ servers), share, one_fewer, now
     return ServerPlan(servers, *figures, present.names, present.approximations, tuple(found))
 
 
-def _share_at(shares: InNetwork | InReplay, servers: Ints) -> Interval:
-    if (servers < shares.fewest).any():
-        return Interval(np.nan, np.nan, 10**9)  # so that a stack keeps the n of the others
-    return shares.measured(servers)
+def _out_of_reach(best: str, promise: Promise) -> ValueError:
+    within, q, of = promise
+    other_question = '. For a promise about the wait alone, pass of="waiting"'
+    return ValueError(
+        f"no number of servers will do: even if no task waits, a share of only {best} of the "
+        f"jobs stay within {within:g}, and {q:g} was asked for. The tasks themselves take too "
+        f"long, so raise the rates, or promise less{other_question if of == 'sojourn' else ''}"
+    )
 
 
 def _doubt_the_call(

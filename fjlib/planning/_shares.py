@@ -10,6 +10,8 @@ from .._checks import Ints
 from .._logs.stretches import mean_over_jobs
 from .._running.chunks import Runner, Seed, child_seeds, root_seed
 from .._sampler.compiled.replay import Served
+from .._sampler.compiled.stream import LANES
+from .._sampler.sizing import Unit, Work
 from ..intervals import Interval
 from ..network import Network
 from ..replays import Replay, _replayed
@@ -17,9 +19,9 @@ from ..replays import Replay, _replayed
 HIGHEST_LOAD = 0.995  # that is tried in a network; a draw's time grows as 1 / (1 - load)^2
 _CLEAR = 4  # standard errors from q, at which a share is known to lie on one side
 _FINEST = 0.01  # of 1 - q, the half-width at which a share that is still unclear is left so
-_VARIATES_PER_FIGURE = 1e8  # at least, for a share that is reported; about a second's work
+_VARIATES_PER_FIGURE = 1e7  # at least, for a share that is reported; a tenth of a second's work
 _VARIATES_PER_VERDICT = 5e8  # beyond which a share that is still unclear is left so too
-_FIRST_EVENTS = 0.08  # of those that a sound interval needs; enough to tell most choices apart
+_FIRST_EVENTS = 0.07  # of those that a sound interval needs; enough to tell most choices apart
 _ROUNDING = 1e-9
 
 
@@ -32,47 +34,58 @@ class Promise(NamedTuple):
 
 
 class InNetwork:
-    """Shares in the steady state, from `tail`."""
+    """Shares in the steady state: from forward runs for the search, and exact to be reported."""
 
-    def __init__(self, network: Network, promise: Promise, seed: Seed) -> None:
-        self.network, self.promise, self.seeds = network, promise, child_seeds(root_seed(seed))
+    def __init__(self, network: Network, promise: Promise, seed: Seed, runner: Runner) -> None:
+        self.network, self.promise, self.runner = network, promise, runner
+        self.seeds = child_seeds(root_seed(seed))
+        self._search_seed = next(self.seeds)  # all choices of servers are tried on the same jobs
         self.busy = network.loads * network.servers
         self.fewest = (self.busy / HIGHEST_LOAD).astype(np.int64) + 1
-        self._draws: dict[bytes, int] = {}  # that it took to tell, at each choice of servers
+        self._blocks: dict[bytes, int] = {}  # that it took to tell, at each choice of servers
 
     def plenty(self) -> Ints:
         """Servers at which no task is seen to wait."""
         spare = 4 * np.sqrt(self.busy) + 2
         while True:
             servers = self.fewest + spare.astype(np.int64)
-            stages = self._stages(servers, "waiting")
-            if not stages.beyond(0.0, self._first_size(stages)).chance.mean:
+            stages = self._stages(servers, "waiting", self._search_seed)
+            if not stages.beyond(0.0, self._first_work(stages)).chance.mean:
                 return servers
             spare *= 1.5
 
     def judged(self, servers: Ints) -> Interval:
-        """From ever more draws, until it is clear whether the share reaches q."""
-        stages, allowed = self._stages(servers, self.promise.of), 1 - self.promise.q
-        n = self._first_size(stages)
-        while True:
-            chance = stages.beyond(self.promise.within, n).chance
-            clear = abs(chance.mean - allowed) >= _CLEAR * chance.standard_error
-            costly = n * stages.plan.variates_per_draw > _VARIATES_PER_VERDICT
-            if clear or costly or chance.half_width <= _FINEST * allowed:
-                self._draws[servers.tobytes()] = n
-                return _complement(chance)
-            n *= 4
+        """From twice as many jobs each time, until it is clear whether the share reaches q."""
+        within, q, of = self.promise
+        stages = self._stages(servers, of, self._search_seed)
+        work = self._first_work(stages)
+        share = _complement(stages.beyond(within, work).chance)
+        while (
+            abs(share.mean - q) < _CLEAR * share.standard_error
+            and share.half_width > _FINEST * (1 - q)
+            and work.amount * stages.plan.forward().variates_per_draw < _VARIATES_PER_VERDICT
+        ):
+            share = _average(share, _complement(stages.beyond(within, work).chance))
+            work = work._replace(amount=2 * work.amount)
+        self._blocks[servers.tobytes()] = work.amount
+        return share
+
+    def keeps_promise(self, share: Interval) -> bool:
+        """Of many close choices one would pass by luck, so a close one counts as failing."""
+        return share.low >= self.promise.q
 
     def clearly_short(self, share: Interval) -> str:
         """The share as text if it is known to lie below q, and otherwise nothing."""
         return repr(share) if share.mean + _CLEAR * share.standard_error < self.promise.q else ""
 
     def measured(self, servers: Ints) -> Interval:
-        """From new draws of a fixed number, so that the search cannot have biased it."""
-        stages = self._stages(servers, self.promise.of)
-        ample = math.ceil(_VARIATES_PER_FIGURE / stages.plan.variates_per_draw)
-        n = max(4 * self._first_size(stages), self._draws.get(servers.tobytes(), 0), ample)
-        return _complement(stages.beyond(self.promise.within, n).chance)
+        """From exact starts and new jobs of a fixed number, so that the search cannot bias it."""
+        within, q, of = self.promise
+        stages = self._stages(servers, of, next(self.seeds))
+        ample = _VARIATES_PER_FIGURE / stages.plan.forward().variates_per_draw
+        to_tell = self._blocks.get(servers.tobytes(), 0)
+        blocks = math.ceil(max(stages.blocks_to_meet(1 - q), to_tell, ample))
+        return _complement(stages.beyond(within, Work(blocks, Unit.EXACT_BLOCKS)).chance)
 
     def cautions(self, servers: Ints) -> tuple[list[str], tuple[str, ...]]:
         """Those at these servers, and those among them that have been warned of."""
@@ -86,13 +99,13 @@ class InNetwork:
             )
         return [*chosen.cautions, *found], chosen.cautions
 
-    def _stages(self, servers: Ints, of: str) -> tails._Stages:
-        network = Network.with_servers(self.network, servers)
-        return tails._Stages(network, next(self.seeds), Runner(None, None, None), of)
+    def _stages(self, servers: Ints, of: str, seed: np.random.SeedSequence) -> tails._Stages:
+        return tails._Stages(Network.with_servers(self.network, servers), seed, self.runner, of)
 
-    def _first_size(self, stages: tails._Stages) -> int:
-        """Draws that would meet some dozens of slow jobs apart, were the promise just kept."""
-        return math.ceil(_FIRST_EVENTS * stages.runs_to_meet(1 - self.promise.q))
+    def _first_work(self, stages: tails._Stages) -> Work:
+        """Blocks that would meet some dozens of slow jobs apart, were the promise just kept."""
+        blocks = _FIRST_EVENTS * stages.blocks_to_meet(1 - self.promise.q)
+        return Work(LANES * math.ceil(blocks / LANES), Unit.FORWARD_BLOCKS)
 
 
 class InReplay:
@@ -123,6 +136,9 @@ class InReplay:
 
     judged = measured
 
+    def keeps_promise(self, share: Interval) -> bool:
+        return share.mean >= self.promise.q
+
     def clearly_short(self, share: Interval) -> str:
         return f"{share.mean:.6g}" if share.mean < self.promise.q else ""  # exact for this log
 
@@ -144,3 +160,9 @@ class InReplay:
 
 def _complement(chance: Interval) -> Interval:
     return Interval(1 - chance.mean, chance.standard_error, chance.n)
+
+
+def _average(one: Interval, other: Interval) -> Interval:
+    """Of two independent runs of the same size."""
+    error = math.hypot(one.standard_error, other.standard_error) / 2
+    return Interval((one.mean + other.mean) / 2, error, one.n + other.n)

@@ -16,12 +16,12 @@ from ..tabulation import Tabulated
 _SHARE_THAT_MATTERS = 0.01  # of the slow jobs or of their time, that is due to such an end
 
 
-def of_the_tables(network: Network, slow: Slow, own_task: bool) -> list[str]:
-    """A caution for each such law. ``own_task`` is false if the time is a wait."""
+def of_the_tables(network: Network, slow: Slow) -> list[str]:
+    """A caution for each such law."""
     gap, found = network.arrivals, []
     gaps = [(share, law) for share, law in unmixed(1.0, gap) if isinstance(law, Tabulated)]
     for k, station in enumerate(analyse(network)):
-        queue = _Queue(station, network.rates[k], gap, slow, own_task)
+        queue = _Queue(station, network.rates[k], gap, slow)
         found += [
             f"This tail depends on where {law._shown['source']} was cut off, at "
             f"{law.tail_cut:.4g}, so the true one may be longer. Pass a smaller loss= to "
@@ -41,16 +41,16 @@ def of_the_tables(network: Network, slow: Slow, own_task: bool) -> list[str]:
 class _Queue:
     """One station's part in making these jobs slow."""
 
-    def __init__(self, station: Station, rate: float, gap: Law, slow: Slow, own_task: bool) -> None:
-        self.station, self.rate, self.slow, self.own_task = station, rate, slow, own_task
+    def __init__(self, station: Station, rate: float, gap: Law, slow: Slow) -> None:
+        self.station, self.rate, self.slow = station, rate, slow
         self.shortest_gap, self.mean_task = gap._pieces.low, station.moments.mean
         self.slack = gap.mean * station.servers - self.mean_task  # the work that a gap clears
 
     def feels_long_tasks(self, share: float, law: Tabulated) -> bool:
-        (time, chance), beyond_cut = self.slow, share * law.tail_probability
+        (time, chance, own_task), beyond_cut = self.slow, share * law.tail_probability
         if not chance:  # the table's tasks cannot make a job slow, but the true ones might
             shortfall = (law._true_high - law._pieces.high) / self.rate
-            harmless = min(self.shortest_gap, time) if self.own_task else self.shortest_gap
+            harmless = min(self.shortest_gap, time) if own_task else self.shortest_gap
             return shortfall > 0 and self.station.longest_task + shortfall > harmless
         unseen = chance < beyond_cut and time > law.tail_cut / self.rate
         # The Pollaczek-Khinchine wait that is lost with the second moment belongs to slow jobs.
@@ -67,7 +67,7 @@ class _Queue:
             return can_queue and self.slow.chance < law._unresolved
         # Such a gap passes on all of a task, as long as tasks are while the queue climbs.
         task = station.log_mgf(theta) / theta
-        jump = task - law._true_low + task * self.own_task
+        jump = task - law._true_low + task * self.slow.own_task
         return self._slows_many(share * law._unresolved, jump)
 
     def _slows_many(self, probability: float, jump: float) -> bool:
@@ -76,7 +76,7 @@ class _Queue:
         It saves the queue that much of its climb, on which the chance falls by a factor e in every
         e_fold. It then makes slow jobs for as long as its work lasts.
         """
-        time, chance = self.slow
+        time, chance, _ = self.slow
         e_fold = time / max(-math.log(chance), 1)
         completes_climb = math.exp((jump - time) / e_fold) if max(jump, 0) < time else 1.0
         slowed = completes_climb * (1 + (abs(time - jump) + e_fold) / self.slack)

@@ -4,12 +4,13 @@ import math
 from collections.abc import Iterator
 
 from .._sampler.rare_events import Slow
+from .._sampler.sizing import ENOUGH_EVENTS
 from ..intervals import Interval
 from ..joint import JointEmpirical
 from ..laws import Empirical
 from ..network import Network
 from ._cuts import laws_at, of_the_tables, unmixed
-from ._figures import ENOUGH_EVENTS, Figures
+from ._figures import Figures
 
 _LARGE_ALLOWANCE = 0.1  # of the slow jobs' mean
 _FAR_BELOW = 0.1  # slow jobs to be expected in a log
@@ -32,25 +33,32 @@ def of_the_run(figures: Figures, head_start: bool) -> list[str]:
 
 def of_rare_tasks(figures: Figures) -> list[str]:
     caution = (
-        f"Much of the slow jobs' mean may be due to rare, very long tasks, which {figures.n:,} "
-        "draws seldom meet. The intervals for that mean and its gradient are wide to allow for "
-        "them, and only a far larger n will narrow them."
+        "Much of the slow jobs' mean may be due to rare, very long tasks, which a run of this "
+        "size seldom meets. The intervals for that mean and its gradient are wide to allow for "
+        "them, and only a far lower rtol or a far larger n will narrow them."
     )
     return [caution] if figures.allowance > _LARGE_ALLOWANCE * figures.mean_beyond.mean else []
 
 
-def of_the_width(sought: Interval, rtol: float, n: int) -> list[str]:
+def of_the_precision(figures: Figures, sought: Interval, rtol: float) -> list[str]:
+    """For a run that a pilot has sized, which meets the events that it aims at only on average."""
+    if figures.events < ENOUGH_EVENTS / 2:
+        return [
+            f"The run met far fewer slow jobs than its pilot foretold, in about "
+            f"{figures.events:,.0f} clusters, so the figures may be off by more than their "
+            "intervals show. Ask for a lower rtol."
+        ]
     caution = (
         f"The result, {sought}, is less precise than rtol={rtol:g}. Either the run varied more "
-        f"than its pilot, and an n above {n:,} will help, or the quantile lies at the very edge of "
-        "an atom or a gap of the law."
+        "than its pilot, and a lower rtol will help, or the quantile lies at the very edge of an "
+        "atom or a gap of the law."
     )
     return [caution] if sought.half_width > rtol * sought.mean else []
 
 
 def of_the_laws(network: Network, time: float, chance: float, of: str = "sojourn") -> list[str]:
     """For the jobs that exceed this time with this chance."""
-    found = of_the_tables(network, Slow(time, chance), own_task=of == "sojourn")
+    found = of_the_tables(network, Slow(time, chance, own_task=of == "sojourn"))
     shortest = min(_lengths_of_logs(network), default=math.inf)
     if shortest < math.inf and chance * shortest < _FAR_BELOW:
         found.append(

@@ -8,9 +8,9 @@ import numpy as np
 from .._checks import Floats
 from .._sampler.compiled.slow_jobs import ABOVE, BUSY_WORK, EXCESS, LAST, SLOW
 from .._sampler.counts import Counts, by_kind
+from .._sampler.sizing import ENOUGH_EVENTS
 from ..intervals import Interval
 
-ENOUGH_EVENTS = 400  # for sound intervals; slow jobs come in clusters of very unequal size
 _UNSEEN = 1.5  # events that every standard error allows for; with none seen, the rule of three
 
 
@@ -26,6 +26,7 @@ class Figures(NamedTuple):
     n: int
     rank_error: float = 0.0  # for a quantile, the half-width of the chance of exceeding it
     share: float = 0.0  # of all jobs, that mean_beyond is over; at an atom it exceeds the chance
+    share_error: float = 0.0  # its standard error, relative to it
     unit: float = 1.0  # as in `Counted`
     allowance: float = 0.0  # in the error of mean_beyond, for rare tasks that may have been missed
 
@@ -134,5 +135,6 @@ class Counted:
             events=self.events,
             n=self.counts.n,
             share=self.chance().mean,
+            share_error=self.counts.noise()[SLOW] / slow,
             unit=self.unit,
         )

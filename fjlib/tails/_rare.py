@@ -4,23 +4,25 @@ Such a task can make most of the slow jobs' time, although it makes few of the s
 """
 
 from .._checks import Floats
+from .._sampler.plan import Plan
 from .._sampler.rare_events import RareEvents, Slow
 from ..network import Network
 from ._figures import Figures
 
 
-def missed_chance(network: Network, slow: Slow, n: int, jobs: int, grain: float) -> float:
-    """By n runs of so many jobs."""
+def missed_chance(network: Network, slow: Slow, n: int, plan: Plan, grain: float) -> float:
+    """By n runs of this plan."""
+    jobs = plan.model.run_length
     extra_time, *_ = RareEvents(network, jobs, slow).allowance(n)
-    # It takes about that much extra time to make a job slow, and a run has only so many jobs.
-    return min(extra_time / max(slow.time, grain), 2 / n)
+    # It takes about that much extra time to make a job slow, and a backlog ends within two blocks.
+    return min(extra_time / max(slow.time, grain), 2 * min(plan.block / jobs, 1) / n)
 
 
-def widened(network: Network, figures: Figures, jobs: int | None) -> Figures:
+def widened(network: Network, figures: Figures, own_task: bool, jobs: int | None) -> Figures:
     """For figures from runs of so many jobs, or with None from head starts."""
     if not figures.share:
         return figures
-    slow = Slow(figures.time.mean, figures.share)
+    slow = Slow(figures.time.mean, figures.share, own_task)
     if jobs:
         allowance = RareEvents(network, jobs, slow).allowance(figures.n) / slow.chance
     else:

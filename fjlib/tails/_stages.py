@@ -10,25 +10,28 @@ import numpy as np
 
 from .._running.chunks import Runner, child_seeds
 from .._running.limits import refuse_if_endless
+from .._sampler import sizing
 from .._sampler.compiled.slow_jobs import BINS, SLOW, Question
 from .._sampler.counts import Counts
 from .._sampler.plan import Plan, plan_runs
 from .._sampler.rare_events import Slow
+from .._sampler.sizing import ENOUGH_EVENTS, Pilot, Unit, Work
+from .._sampler.tilts import analyse
 from ..network import Network
 from . import _rare
-from ._figures import ENOUGH_EVENTS, Counted, Figures
+from ._figures import Counted, Figures
 from ._head_start import HeadStart
 
-_FIRST_PILOT, _PILOT_EVENTS = 128, 100
-_MOST_GROWTH = 16  # from one stage to the next, so that the histogram's bins stay fine enough
+_PILOT_SHARE = 16  # the draws of a quantile, over those of the pilot that finds its floor
+_CLUSTER_KURTOSIS = 7  # of the slow jobs that come together, as measured
 _FLOOR_BELOW = 2.5  # half-widths of a pilot, by which the next floor lies below its quantile
 _RUN_LENGTH = 2.5  # over that of `estimate`, whose jobs cost more, since it sums its controls
 _ALL_JOBS = -1e-300  # a floor that even a wait of 0 is above
 _GRAIN = 1e-6  # of the longest mean task
 _FINEST_RANK = 0.2  # times rtol; a quantile that such a rank leaves open lies in a gap or at 0
 # A tail is out of reach if merely to meet enough events takes both more random numbers than this,
-# which is some minutes' work, and more draws.
-_REACH_IN_VARIATES, _REACH_IN_DRAWS = 5e10, 1e5
+# which is some minutes' work, and more blocks.
+_REACH_IN_VARIATES, _REACH_IN_BLOCKS = 5e10, 1e5
 
 
 class Stages:
@@ -55,23 +58,24 @@ class Stages:
         self.grain = _GRAIN * float(constants["mean_task"].max() or 1.0)
         # Where the next stage starts to count, and whether by head starts; see `_start_from`.
         self.floor, self.head_start = _ALL_JOBS, False
+        self.run_length: int | None = None  # in the latest stage, unless it had head starts
         self._located = False
 
-    def beyond(self, time: float, n: int) -> Figures:
-        """The jobs that take longer than ``time``, from n draws."""
+    def beyond(self, time: float, work: Work) -> Figures:
+        """The jobs that take longer than ``time``."""
         self.floor = time + self.tolerance
         self.head_start = self.walk.pays(self.floor)
         if self.never_exceeds(time):
             return Figures.of_no_job(time, len(self.rates), self.level)
-        return self._count(self._question(), n, next(self.seeds)).beyond(time)
+        return self._count(self._question(), work, next(self.seeds)).beyond(time)
 
     def never_exceeds(self, time: float) -> bool:
         """Whether no job can take longer, or only with a chance that rounds to 0."""
         floor = time + self.tolerance
         return floor >= self.walk.longest_time or self.walk.log_bound(floor) < math.log(1e-308)
 
-    def slowest(self, chance: float, n: int) -> Figures:
-        """The slowest share ``chance`` of the jobs, from n draws after a pilot if none came yet.
+    def slowest(self, chance: float, work: Work) -> Figures:
+        """The slowest share ``chance`` of the jobs, after a pilot if none came yet.
 
         The draws are made twice, since to keep them would take memory: once to find the quantile
         in a histogram, and again to sum the jobs beyond it.
@@ -79,16 +83,17 @@ class Stages:
         if not self._located:
             self._located = True
             self._start_from(math.log(2 * chance))
-            if n > _FIRST_PILOT:
-                self.slowest(chance, max(n // _MOST_GROWTH, _FIRST_PILOT))
+            if work.amount > sizing.FIRST_PILOT:
+                pilot = max(work.amount // _PILOT_SHARE, sizing.FIRST_PILOT)
+                self.slowest(chance, Work(pilot, Unit.FORWARD_BLOCKS))
         seed = next(self.seeds)
-        wider = self._histogram(chance, n, seed)
+        wider = self._histogram(chance, work, seed)
         tied = wider.crossing(chance)
         question = self._question()._replace(
             time=tied.most, tied_from=tied.least, tied_share=tied.share
         )
-        self.draws -= n
-        figures = self._count(question, n, seed).at_quantile(chance, wider, self.tolerance)
+        self.draws -= wider.counts.n
+        figures = self._count(question, work, seed).at_quantile(chance, wider, self.tolerance)
         below = wider.crossing(chance + _FLOOR_BELOW * figures.rank_error).least
         self.floor = max(self.floor, below - 2 * self.tolerance)
         return figures
@@ -99,8 +104,9 @@ class Stages:
         def too_wide_by(pilot: Figures) -> float:
             return pilot.chance.half_width / (rtol * pilot.chance.mean)
 
-        if not self.never_exceeds(time):
-            self.refuse_if_out_of_reach(math.exp(min(self.walk.log_bound(time), 0)))
+        if self.never_exceeds(time):
+            return Figures.of_no_job(time, len(self.rates), self.level)
+        self.refuse_if_out_of_reach(math.exp(min(self.walk.log_bound(time), 0)))
         return self._sized(partial(self.beyond, time), too_wide_by, rtol)
 
     def slowest_to(self, rtol: float, chance: float) -> Figures:
@@ -118,63 +124,56 @@ class Stages:
 
         def too_wide_by(pilot: Figures) -> float:
             wanted = pilot.mean_beyond.half_width / (rtol * pilot.mean_beyond.mean)
-            return min(wanted, math.sqrt(_most_draws(self.plan) / pilot.n))
+            return min(wanted, math.sqrt(_most_blocks(self.plan) / pilot.n))
 
         self.refuse_if_out_of_reach(chance)
-        return self._sized(lambda n: self.widened(self.slowest(chance, n)), too_wide_by, rtol)
+        return self._sized(lambda work: self.widened(self.slowest(chance, work)), too_wide_by, rtol)
 
     def widened(self, figures: Figures) -> Figures:
         """The latest stage's figures, with a mean and a gradient that allow for rare tasks.
 
         This takes a millisecond, so it is left to those who want more than the time or the chance.
         """
-        jobs = None if self.head_start else self.runs.model.run_length
-        return _rare.widened(self.network, figures, jobs)
+        return _rare.widened(self.network, figures, self.own_task, self.run_length)
 
-    def runs_to_meet(self, chance: float) -> float:
-        """Roughly, the runs that give enough events of this chance, if they are within reach."""
+    def blocks_to_meet(self, chance: float) -> float:
+        """Roughly, the blocks that give enough events of this chance, if they are within reach."""
         if chance < self._least_in_runs:
             raise self._out_of_reach(f"a chance of {chance:.2g} or less is out of reach")
-        return ENOUGH_EVENTS * max(self._cluster / self.runs.model.run_length / chance, 1)
+        return ENOUGH_EVENTS * (1 + self._cluster / self.runs.block / chance)
 
     def refuse_if_out_of_reach(self, chance: float) -> None:
         """Before any draw, if only runs can be used and the chance is too small for them."""
         if self.walk.time_at(math.log(2 * chance)) is None:
-            self.runs_to_meet(chance)
+            self.blocks_to_meet(chance)
 
     @property
     def plan(self) -> Plan:
         if not self.head_start:
             return self.runs
         variates = self.walk.steps(self.floor) * (self.runs.stations + 1)
-        return replace(self.runs, variates_per_draw=variates, batch=1)
+        return replace(self.runs, variates_per_draw=variates, batch=1, block=0)
 
     def _sized(
-        self, stage: Callable[[int], Figures], too_wide_by: Callable[[Figures], float], rtol: float
+        self, stage: Callable[[Work], Figures], too_wide_by: Callable[[Figures], float], rtol: float
     ) -> Figures:
-        """Try ever larger pilots, until one can be trusted to size the run. It is set aside."""
-        n = _FIRST_PILOT
-        while (pilot := stage(n)).n:
-            if pilot.events < _PILOT_EVENTS:
-                if n * ENOUGH_EVENTS / max(pilot.events, 1) > _most_draws(self.plan):
-                    raise self._out_of_reach(
-                        f"{n:,} draws met hardly any job that slow, so it is out of reach"
-                    )
-                n = math.ceil(n * min(1.5 * _PILOT_EVENTS / max(pilot.events, 1), _MOST_GROWTH))
-                continue
-            # The margin is for the noise in the pilot's own width and count.
-            margin = 1.2 + 8 / math.sqrt(pilot.events)
-            growth = max(margin * too_wide_by(pilot) ** 2, margin * ENOUGH_EVENTS / pilot.events, 2)
-            refuse_if_endless(n * growth, self.plan.variates_per_draw, f"raise rtol from {rtol:g}")
-            if growth <= _MOST_GROWTH:
-                return stage(math.ceil(n * growth))
-            n = math.ceil(n * min(growth / 10, _MOST_GROWTH))
-        return pilot  # no job is that slow
+        def run_pilot(work: Work) -> Pilot:
+            found = stage(work)
+            if found.events >= sizing.PILOT_EVENTS:
+                doubt = _CLUSTER_KURTOSIS * found.share_error**2
+                return Pilot(self.plan, too_wide_by(found) ** 2, found.events, doubt)
+            if found.n * ENOUGH_EVENTS / max(found.events, 1) > _most_blocks(self.plan):
+                raise self._out_of_reach(
+                    f"{found.n:,} draws met hardly any job that slow, so it is out of reach"
+                )
+            return Pilot(self.plan, math.inf, found.events, math.inf)
 
-    def _histogram(self, chance: float, n: int, seed: np.random.SeedSequence) -> Counted:
+        return stage(sizing.for_precision(run_pilot, rtol))
+
+    def _histogram(self, chance: float, work: Work, seed: np.random.SeedSequence) -> Counted:
         """Of the jobs above the floor, which is lowered until it is clearly below the quantile."""
         while True:
-            counted = self._count(self._question(), n, seed, BINS)
+            counted = self._count(self._question(), work, seed, BINS)
             reached = counted.chance()
             if self.floor < 0 or reached.low > chance:
                 return counted
@@ -191,32 +190,35 @@ class Stages:
         return Question(float(self.own_task), self.floor, self.grain, self.floor, self.floor, 0.0)
 
     def _count(
-        self, question: Question, n: int, seed: np.random.SeedSequence, bins: int = 0
+        self, question: Question, work: Work, seed: np.random.SeedSequence, bins: int = 0
     ) -> Counted:
-        plan, shares = self.plan, self.walk.shares(self.floor) if self.head_start else None
+        plan, n = work.cut(self.plan)
+        shares = self.walk.shares(self.floor) if self.head_start else None
         refuse_if_endless(n, plan.variates_per_draw, "lower n")
         self.draws += n
-        work = partial(plan.slow_jobs, question, shares, bins)
-        with closing(self.runner.run(work, n, plan.chunk_size, seed)) as chunks:
+        self.run_length = None if self.head_start else plan.model.run_length
+        count = partial(plan.slow_jobs, question, shares, bins)
+        with closing(self.runner.run(count, n, plan.chunk_size, seed)) as chunks:
             counts = reduce(Counts.merged, chunks)
         if self.head_start:  # no draw counts for more than the unit, which protects the chance
             unit, event, missed = math.exp(self.walk.log_bound(self.floor)), 1.0, 0.0
         else:
             slow, jobs = counts.sums[SLOW], plan.model.run_length
-            unit, event = 1 / jobs, counts.squares[SLOW] / slow if slow else self._cluster
-            counted = Slow(max(question.time, 0), unit * slow / n)
-            missed = _rare.missed_chance(self.network, counted, n, jobs, self.grain)
+            events = sizing.count_events(counts.sums, counts.squares, plan, n)[SLOW]
+            unit, event = 1 / jobs, slow / events if slow else self._cluster
+            counted = Slow(max(question.time, 0), unit * slow / n, self.own_task)
+            missed = _rare.missed_chance(self.network, counted, n, plan, self.grain)
         return Counted(counts, unit, event, missed, self.rates, self.level)
 
     @property
     def _cluster(self) -> float:
         """Roughly, the slow jobs that come together."""
-        return 1 + 3 * self.runs.model.memory
+        return 1 + 3 * max(station.queue_memory for station in analyse(self.network))
 
     @property
     def _least_in_runs(self) -> float:
         """The least chance that runs can reach."""
-        jobs = _most_draws(self.runs) * self.runs.model.run_length
+        jobs = _most_blocks(self.runs) * self.runs.block
         return ENOUGH_EVENTS * self._cluster / jobs
 
     def _out_of_reach(self, finding: str) -> ValueError:
@@ -228,5 +230,5 @@ class Stages:
         )
 
 
-def _most_draws(plan: Plan) -> float:
-    return max(_REACH_IN_VARIATES / plan.variates_per_draw, _REACH_IN_DRAWS)
+def _most_blocks(plan: Plan) -> float:
+    return max(_REACH_IN_VARIATES / plan.forward().variates_per_draw, _REACH_IN_BLOCKS)

@@ -9,6 +9,7 @@ import numpy as np
 from .. import _checks
 from .._results import described, summary_table
 from .._running.chunks import Runner, Seed, root_seed
+from .._sampler.sizing import Unit, Work
 from ..intervals import Interval
 from ..network import Network, _require_network
 from . import _doubts
@@ -139,14 +140,17 @@ def tail(
     runner = Runner(workers, executor, progress)
     stages = Stages(network, root, runner, of, _checks.fraction("level", level))
     if within is None:
-        figures = stages.slowest(given, n) if n else stages.slowest_to(rtol, given)
+        figures = (
+            stages.slowest(given, Work(n, Unit.DRAWS)) if n else stages.slowest_to(rtol, given)
+        )
         sought, chance = figures.time, given
     else:
-        figures = stages.beyond(given, n) if n else stages.beyond_to(rtol, given)
+        figures = stages.beyond(given, Work(n, Unit.DRAWS)) if n else stages.beyond_to(rtol, given)
         sought, chance = figures.chance, figures.chance.mean or figures.chance.high
     figures = stages.widened(figures)
-    found = _doubts.of_the_run(figures, stages.head_start) + _doubts.of_rare_tasks(figures)
-    found += [] if n else _doubts.of_the_width(sought, rtol, figures.n)
+    found = _doubts.of_the_run(figures, stages.head_start) if n else []
+    found += _doubts.of_rare_tasks(figures)
+    found += [] if n else _doubts.of_the_precision(figures, sought, rtol)
     found += _doubts.of_the_laws(network, figures.time.mean, chance, of)
     _checks.warn(found)
     intervals = {name: getattr(figures, name) for name in _QUANTITIES}

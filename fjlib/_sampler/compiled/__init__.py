@@ -8,6 +8,7 @@
 - Where there are `pools` of servers or skipped stations, `coupling` finds the state on top of the
   walk, and `coupled_draws` makes the sample.
 - `runs` follows either exact state with many jobs for an estimate, side by side in `lanes`.
+  Those have `lane_pools` of their own.
 - `slow_jobs` counts the jobs in a tail, from a walk with a head start or from such runs.
 - `kernels` holds the sampler's entry points.
 - `replay` serves a log's tasks at the same pools, with nothing random.

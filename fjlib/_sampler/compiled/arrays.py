@@ -56,7 +56,8 @@ class Model(NamedTuple):
     most_steps: int  # a right walk outlasts this with probability far below exp(-50)
     horizon: int  # the jobs that the coupling first goes back
     clock_period: float  # after this time the servers' clock is set back to 0
-    run_length: int  # the jobs that follow each exact draw of an estimate
+    run_length: int  # the jobs of a run
+    exact_starts: bool  # or else each run goes on from its lane's last, and the first from empty
     mean_gap: float
     gap_means: Floats  # (3, K) for Poisson arrivals, else empty
     task_means: Floats  # (3, K); read only where there are no Laws

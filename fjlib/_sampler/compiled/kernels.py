@@ -74,7 +74,7 @@ def tally_runs(
     tally: Tally,
 ) -> bool:
     size = tally.job.shape[1]
-    for first in range(0, size, LANES):
+    for first in range(0 if model.exact_starts else -LANES, size, LANES):
         if not _start_lanes(rng, model, laws, state, pair, stop, lanes, size - first):
             return False
         count_in_runs(rng, model, laws, state, lanes, question, tally, first, stop)
@@ -131,8 +131,8 @@ def _start_lanes(
     lanes: Lanes,
     wanted: int,
 ) -> bool:
-    """Put an exact state in each lane, or in as many as are still wanted."""
-    for lane in range(min(wanted, LANES)):
+    """Put an exact state in each lane, or in as many as are still wanted, if the runs need one."""
+    for lane in range(min(wanted, LANES) if model.exact_starts else 0):
         if pair is None:
             steps = find_maximum(rng, model, laws, state, np.int64(0), stop)
         else:

@@ -12,7 +12,7 @@ from ..._checks import Floats
 from .arrays import NO_TILT, UNTILTED, Laws, Model
 from .jit import fma, inlined
 from .stream import EXPONENTIALS, LANES, Stream, take
-from .variates import Job, draw, draw_job, draw_task
+from .variates import Job, draw, draw_job, draw_task, work_of
 
 
 class JobSums(NamedTuple):
@@ -62,7 +62,7 @@ class Lanes(NamedTuple):
 
     job: Any  # a JOB
     tasks: np.ndarray  # (K,) of TASK
-    servers: np.ndarray  # (LANES, all servers) of SERVER where there are pools, else empty
+    tournaments: np.ndarray  # (LANES, all servers) where there are `lane_pools`, else empty
     in_order: np.ndarray  # (all servers,) of TASK: a small pool's backlogs, the shortest first
 
 
@@ -100,6 +100,16 @@ def draw_jobs(rng: Stream, model: Model, laws: Laws | None, lanes: Lanes) -> Non
             for lane in range(LANES):
                 shared = Job(job.job_class[lane], job.common[lane])
                 task.time[lane] = draw_task(rng, model, laws, UNTILTED, shared, k)
+
+
+@inlined
+def pass_gaps(task: Any, job: Any, tolerance: float) -> None:
+    """Lindley's recursion in every lane: the wait of the next task at the same server."""
+    for lane in range(LANES):
+        work = work_of(task.time[lane])
+        backlog, busy_work = task.wait[lane] + work - job.gap[lane], task.busy_work[lane] + work
+        task.wait[lane] = backlog if backlog > tolerance else 0.0
+        task.busy_work[lane] = busy_work if backlog > tolerance else 0.0
 
 
 @inlined

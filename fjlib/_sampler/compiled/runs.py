@@ -1,20 +1,18 @@
 """From exact states to the sums over the runs of jobs that follow, which `estimate` works from."""
 
-import math
 from typing import Any
 
 import numpy as np
 
 from .arrays import Laws, Model, RunPair, State
 from .jit import called, fma, inlined, never_inline
+from .lane_pools import serve_pools, start_pools
 from .lanes import Lanes, draw_jobs
-from .pools import offer, pool_of, replace_top, rewind, serve_at_pool, sooner
 from .serving import joined, start_from_maximum
 from .stream import LANES, Stream
 from .variates import work_of
 
 _TINY = 1e-300  # keeps 0 / 0 out of a ratio
-_SMALL_POOL = 24  # servers; up to this many, sorting in all lanes at once beats a heap in each
 
 
 @inlined
@@ -24,17 +22,7 @@ def start_lane(model: Model, state: State, pair: RunPair | None, lanes: Lanes, l
         for k in range(state.wait.size):
             start_from_maximum(state, k)
     else:
-        now = lanes.job.now[lane] = state.path[0, state.wait.size]
-        for i, server in enumerate(pair.lower):
-            copy = lanes.servers[lane, i]
-            copy.free_at, copy.busy_work = server.free_at, server.busy_work
-        for k, station in enumerate(model.stations):
-            pool = pool_of(station, pair.lower)
-            state.wait[k], state.busy_work[k] = offer(pool, now, station.tolerance)
-            if station.servers <= _SMALL_POOL:
-                for server in pool_of(station, lanes.in_order):
-                    server.wait[lane], server.busy_work[lane] = offer(pool, now, station.tolerance)
-                    replace_top(pool, (math.inf, 0.0), station.tolerance)
+        start_pools(model, state, pair.lower, lanes, lane)
     for k, task in enumerate(lanes.tasks):
         task.wait[lane], task.busy_work[lane] = state.wait[k], state.busy_work[k]
     lanes.job.wait_level[lane] = joined(model, state.wait, state.to_join)
@@ -63,7 +51,7 @@ def follow(
         for k, station in enumerate(model.stations):
             _add_task(station, model.mean_gap, job, lanes.tasks[k], station_sums[k])
         _add_job(model.mean_gap, job, job_sums)
-        if lanes.servers.size:
+        if lanes.tournaments.size:
             serve_pools(model, lanes)
         if stop[0]:
             return
@@ -139,62 +127,3 @@ def _add_job(mean_gap: float, job: Any, sums: Any) -> None:
         sums.gap[lane] += gap - mean_gap
         sums.gap_by_level[lane] = fma(gap - mean_gap, level, sums.gap_by_level[lane])
         job.wait_level[lane] = max(level - gap, 0.0)
-
-
-@inlined
-def serve_pools(model: Model, lanes: Lanes) -> None:
-    """Lindley's recursion does not hold at a pool, so put in the next job's true wait there."""
-    job = lanes.job
-    for k, station in enumerate(model.stations):
-        task = lanes.tasks[k]
-        if station.servers == 1:
-            continue
-        if station.servers <= _SMALL_POOL:
-            _serve_small_pool(pool_of(station, lanes.in_order), task, job, station.tolerance)
-            continue
-        for lane in range(LANES):
-            pool, now = pool_of(station, lanes.servers[lane]), job.now[lane]
-            serve_at_pool(pool, now, task.time[lane], station.tolerance)
-            offered = offer(pool, now + job.gap[lane], station.tolerance)
-            task.wait[lane], task.busy_work[lane] = offered
-    for lane in range(LANES):
-        job.now[lane] += job.gap[lane]
-        if job.now[lane] > model.clock_period:
-            rewind(lanes.servers[lane], job.now[lane])
-            job.now[lane] = 0.0
-
-
-@inlined
-def _serve_small_pool(pool: np.ndarray, task: Any, job: Any, tolerance: float) -> None:
-    """The first server takes the task. Trading places with each, from the last, restores order."""
-    first = pool[0]
-    for lane in range(LANES):
-        first.time[lane] = task.time[lane]  # the others' stay 0
-    for server in pool:
-        pass_gaps(server, job, tolerance)
-    for i in range(len(pool) - 1, 0, -1):
-        _put_in_order(first, pool[i], tolerance)
-    for lane in range(LANES):
-        task.wait[lane], task.busy_work[lane] = first.wait[lane], first.busy_work[lane]
-
-
-@inlined
-def pass_gaps(task: Any, job: Any, tolerance: float) -> None:
-    """Lindley's recursion in every lane: the wait of the next task at the same server."""
-    for lane in range(LANES):
-        work = work_of(task.time[lane])
-        backlog, busy_work = task.wait[lane] + work - job.gap[lane], task.busy_work[lane] + work
-        task.wait[lane] = backlog if backlog > tolerance else 0.0
-        task.busy_work[lane] = busy_work if backlog > tolerance else 0.0
-
-
-@inlined
-def _put_in_order(first: Any, other: Any, tolerance: float) -> None:
-    for lane in range(LANES):
-        wait, work = first.wait[lane], first.busy_work[lane]
-        other_wait, other_work = other.wait[lane], other.busy_work[lane]
-        swap = 1.0 if sooner((other_wait, other_work), (wait, work), tolerance) else 0.0
-        first.wait[lane], other.wait[lane] = min(wait, other_wait), max(wait, other_wait)
-        # A choice between the two would compile to masked stores, which some processors do slowly.
-        first.busy_work[lane] = swap * other_work + (1 - swap) * work
-        other.busy_work[lane] = swap * work + (1 - swap) * other_work

@@ -14,8 +14,8 @@ import numpy as np
 from ..._checks import Floats
 from .arrays import UNTILTED, WHOLE, Laws, Model, State, Tilt
 from .jit import called, inlined, never_inline
-from .lanes import Lanes, draw_jobs
-from .runs import pass_gaps, serve_pools
+from .lane_pools import serve_pools
+from .lanes import Lanes, draw_jobs, pass_gaps
 from .serving import joined
 from .stream import LANES, Stream
 from .variates import draw_job, draw_task
@@ -117,9 +117,10 @@ def count_in_runs(
     first: int,
     stop: np.ndarray,
 ) -> None:
-    """Serve a run of jobs in each lane, and count them as the draws from ``first`` on."""
+    """Serve a run in each lane, and count them as the draws from ``first`` on, unless it is < 0."""
     never_inline()
     longest, own_task = lanes.job.sojourn, question.own_task
+    counted = min(LANES, tally.job.shape[1] - first) if first >= 0 else 0
     for _ in range(model.run_length):
         draw_jobs(rng, model, laws, lanes)
         for lane in range(LANES):
@@ -128,7 +129,7 @@ def count_in_runs(
             for lane in range(LANES):
                 time = task.wait[lane] + own_task * task.time[lane]
                 longest[lane] = time if time > longest[lane] else longest[lane]
-        for lane in range(min(LANES, tally.job.shape[1] - first)):
+        for lane in range(counted):
             if longest[lane] > question.floor:
                 for k, task in enumerate(lanes.tasks):
                     state.time[k] = task.wait[lane] + own_task * task.time[lane]
@@ -136,7 +137,7 @@ def count_in_runs(
                 count_job(model, state, question, 1.0, tally, first + lane)
         for k, task in enumerate(lanes.tasks):
             pass_gaps(task, lanes.job, model.stations[k].tolerance)
-        if lanes.servers.size:
+        if lanes.tournaments.size:
             serve_pools(model, lanes)
         if stop[0]:
             return

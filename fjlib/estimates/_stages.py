@@ -1,0 +1,133 @@
+"""The stages of one estimate: pilots that fit the controls and size the run, and the run."""
+
+import math
+from collections.abc import Callable
+from contextlib import closing
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import stdtrit
+
+from .._checks import Floats
+from .._running.chunks import Runner, child_seeds
+from .._running.limits import refuse_if_endless
+from .._sampler import sizing
+from .._sampler.compiled.stream import LANES
+from .._sampler.plan import Plan, plan_runs
+from .._sampler.rare_events import RareEvents
+from .._sampler.sizing import Pilot, Work
+from ..network import Network
+from ._controls import true_means
+from ._regression import SMALLEST_PILOT, SOJOURN, Fit, Regression
+from ._trust import pilots_needed
+
+_LEAST_MEMORY = 30  # jobs; even in light traffic, a station is last for only some of them
+# A pilot that underrates the variance has missed the tail, and so underrates the kurtosis too.
+_LEAST_KURTOSIS = 12  # beyond the normal law's, of a block's corrected mean
+_USUAL_PILOT = 1000  # for a given n; it can fit the controls of five stations one by one
+_LARGEST_PILOT = 2**17
+_MOST_COEFFICIENTS = 200  # beyond these, a larger pilot costs more than it saves
+
+
+class Moments(NamedTuple):
+    """Of the corrected outputs of n runs; the last three of the sojourn time alone."""
+
+    plan: Plan
+    n: int
+    means: Floats
+    variances: Floats
+    events: Floats  # the blocks that an output rests on
+    kurtosis: float
+    uncorrected_variance: float
+    variance_saved: float
+
+    @property
+    def blocks(self) -> float:
+        return self.n * self.plan.model.run_length / self.plan.block
+
+
+class Stages:
+    """Each stage has draws of its own.
+
+    If the estimate is to fill fewer than all the ``lanes``, its runs are shortened to match.
+    """
+
+    def __init__(
+        self, network: Network, seed: np.random.SeedSequence, runner: Runner, lanes: int = LANES
+    ) -> None:
+        self.plan = plan_runs(network, min(lanes / LANES, 1), _LEAST_MEMORY)
+        self.network, self.means, self.runner = network, true_means(network), runner
+        self.pilots_needed = pilots_needed(network, self.means, self.plan.block)
+        self.seeds, self.draws = child_seeds(seed), 0
+        self.fit = self.fitted(0)
+
+    def of_size(self, work: Work) -> Moments:
+        refuse_if_endless(work.amount, self.plan.variates_per_draw, "lower n")
+        # This size balances the pilot's cost against the noise in its coefficients.
+        balanced = math.isqrt(work.amount * min(self.pilots_needed.size, _MOST_COEFFICIENTS))
+        self.fit = self.fitted(min(work.amount, max(balanced, _USUAL_PILOT)))
+        return self.moments(work)
+
+    def to_precision(self, rtol: float, level: float) -> Moments:
+        return self.moments(sizing.for_precision(partial(self._pilot, rtol, level), rtol))
+
+    def fitted(self, blocks: int) -> Fit:
+        blocks = min(blocks, _LARGEST_PILOT)
+        usable, visits = self.pilots_needed <= blocks, self.network.visits[:, None]
+        regression = Regression(self.plan.model, self.means, usable, blocks, visits)
+        if blocks < SMALLEST_PILOT:
+            return regression.no_fit()
+        return regression.fit(*self._total(regression.cross_products, self.plan.forward(), blocks))
+
+    def moments(self, work: Work) -> Moments:
+        plan, n = work.cut(self.plan)
+        sums, sojourn_sums = self._total(self.fit.power_sums, plan, n)
+        (first, second, sizes, squares), (fourth, plain, plain_square) = sums / n, sojourn_sums / n
+        variances = np.maximum(second - first**2, 0) * (n / (n - 1) if n > 1 else np.nan)
+        # A variance this small beside the mean is rounding: the sojourn time is a constant.
+        varies = variances[SOJOURN] > 1e-20 * plain_square
+        return Moments(
+            plan,
+            n,
+            self.fit.centre + first,
+            variances,
+            sizing.count_events(n * sizes, n * squares, plan, n),
+            fourth / second[SOJOURN] ** 2 if varies else 1.0,
+            squares[SOJOURN] - plain**2 if varies else np.inf,
+            float((plain_square - plain**2) / variances[SOJOURN]) if varies else 1.0,
+        )
+
+    def _total(self, sums_of: Callable[..., list[Floats]], plan: Plan, n: int) -> list[Floats]:
+        self.draws += n
+        work = partial(sums_of, plan)
+        with closing(self.runner.run(work, n, plan.chunk_size, next(self.seeds))) as chunks:
+            totals = next(chunks)
+            for sums in chunks:
+                totals = [whole + part for whole, part in zip(totals, sums, strict=True)]
+        return totals
+
+    def _pilot(self, rtol: float, level: float, work: Work) -> Pilot:
+        """Fit the controls unless that costs more than it can save. Try them on fresh blocks."""
+        slow_to_fit = self.plan.forward().chunk_size < SMALLEST_PILOT
+        if slow_to_fit and work.amount == sizing.FIRST_PILOT:
+            plain = self._judged(self.moments(work), rtol, level)
+            if plain.growth * work.amount <= SMALLEST_PILOT + sizing.ENOUGH_EVENTS:
+                return plain
+        if work.amount > self.fit.regression.pilot:
+            self.fit = self.fitted(max(work.amount, SMALLEST_PILOT))
+        found = self.moments(work)
+        # Coefficients that rest on a few rare events can do harm.
+        if found.variances[SOJOURN] > 1.1 * found.uncorrected_variance:
+            self.fit = self.fit.regression.no_fit()
+            found = self.moments(work)
+        return self._judged(found, rtol, level)
+
+    def _judged(self, pilot: Moments, rtol: float, level: float) -> Pilot:
+        rare = RareEvents(self.network, pilot.n * self.plan.block)  # as if it were one long run
+        mean, variance = pilot.means[SOJOURN], pilot.variances[SOJOURN] / pilot.n
+        mean = max(mean - 2 * math.sqrt(variance), abs(mean) / 2)  # on the safe side
+        # If all of the mean lies in rare tasks, the pilot may have seen none of it.
+        error = rtol * max(mean, rare.least_sojourn) / stdtrit(pilot.n - 1, (1 + level) / 2)
+        doubt = max(pilot.kurtosis - 3, _LEAST_KURTOSIS) / pilot.n
+        return Pilot(self.plan, rare.runs_for(error, variance), pilot.n, doubt)
