@@ -15,7 +15,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
-from . import calls, efficiency, logs, replication, tails, targets
+from . import calls, efficiency, logs, questions, replication, tails, targets
 
 FOR_READERS = Path(__file__).parents[1] / "docs/performance.md"
 IN_FULL = Path(__file__).with_name("README.md")
@@ -67,11 +67,6 @@ def machine() -> str:
     )
 
 
-def publish_calls() -> None:
-    publish_figures("calls", calls.to_a_tenth_of_a_percent())
-    publish_figures("loose", calls.at_slow_pools())
-
-
 def publish_efficiency() -> None:
     results = efficiency.measure()
     publish_figures("seconds", results.seconds.T)
@@ -83,7 +78,8 @@ GROUPS = {
     "paper": lambda: publish("paper", markdown(replication.measure())),
     "tails": lambda: publish("tails", markdown(tails.measure())),
     "logs": lambda: publish("logs", markdown(logs.measure())),
-    "calls": publish_calls,
+    "calls": lambda: publish_figures("calls", calls.to_a_tenth_of_a_percent()),
+    "questions": lambda: publish("questions", markdown(questions.measure())),
     "targets": lambda: publish("targets", markdown(targets.measure())),
     "efficiency": publish_efficiency,
 }

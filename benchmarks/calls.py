@@ -2,11 +2,8 @@
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
-import fjlib as fj
-
-from .efficiency import CASES, CONTROLLED, LIMIT, ROUNDS, RTOL, _estimate, _timed
+from .efficiency import CASES, CONTROLLED, LIMIT, ROUNDS, RTOL, _estimate
 from .forward_runs import Case, Run, controlled_run
 from .limit import lanes_run
 
@@ -29,25 +26,3 @@ def _against_rivals(case: Case) -> pd.Series:
 
 def _seconds_needed(run: Run | None) -> float:
     return run.variance * run.seconds * (1.96 / (RTOL * run.mean)) ** 2 if run else np.nan
-
-
-def at_slow_pools() -> pd.DataFrame:
-    """A loose precision against a fixed 4,000 draws, half of them a pilot; one row per network."""
-    unit, lognormal = fj.Exponential(rate=1), fj.from_scipy(stats.lognorm(1, scale=np.exp(-0.5)))
-    rows = {}
-    for name, law, stations, servers, load in (
-        ("exponential", unit, 4, 32, 0.875),
-        ("lognormal", lognormal, 2, 4, 0.7),
-        ("lognormal", lognormal, 2, 8, 0.7),
-    ):
-        rates = [1 / (servers * load)] * stations
-        network = fj.Network(unit, [law] * stations, rates, servers=servers)
-        _, loose = _timed(fj.estimate, network, rtol=0.02, seed=1)
-        _, fixed = _timed(fj.estimate, network, n=2000, seed=1)
-        rows[f"{stations} stations of {servers} servers, {name}, load {load}"] = (
-            loose,
-            fixed / loose,
-        )
-    return pd.DataFrame.from_dict(
-        rows, "index", columns=["Seconds to ±2%", "Time of 4,000 draws, over that"]
-    )

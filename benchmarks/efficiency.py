@@ -5,7 +5,7 @@ import subprocess
 import time
 import warnings
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -20,6 +20,7 @@ from .limit import lanes_run
 
 ROUNDS = 5
 RTOL = 1e-3
+_SECONDS_OF_LANES = 5  # that the lanes run forward would take to reach a high precision
 BASELINE, CONTROLLED, LIMIT = "compiled run", "compiled run with controls", "lanes run forward"
 _STRONGEST = BASELINE, CONTROLLED, LIMIT
 POOLS = Case((1 / 1.4, 1 / 2.4), servers=(2, 3))
@@ -55,8 +56,17 @@ def _sample(case: Case, seed: int) -> Run:
     return Run(drawn.sojourn.mean(), drawn.sojourn.var(ddof=1) / len(drawn), seconds, 0)
 
 
+@cache
+def _high_precision(case: Case) -> float:
+    run = lanes_run(case, 0)
+    return 1.96 * np.sqrt(run.variance * run.seconds / _SECONDS_OF_LANES) / run.mean
+
+
 def _estimate(case: Case, seed: int, quantity: str = "sojourn", **size: Any) -> Run:
-    result, seconds = _timed(fj.estimate, case.network, seed=seed, **(size or {"n": _draws(case)}))
+    """By default, to a precision so high that it takes some seconds."""
+    size = size or {"rtol": _high_precision(case)}
+    with warnings.catch_warnings(action="ignore"):  # a run may end a little wider than rtol
+        result, seconds = _timed(fj.estimate, case.network, seed=seed, **size)
     interval = getattr(result, quantity)
     return Run(np.mean(interval.mean), np.mean(interval.standard_error**2), seconds, 0)
 

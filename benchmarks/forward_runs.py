@@ -1,7 +1,7 @@
 """The baselines: ordinary forward runs, tuned as well as we can, with no warm-up charged."""
 
 import time
-from functools import cache
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -132,6 +132,42 @@ def _compiled_pools(case: Case, extra: str | None, within: float) -> Any:
 
     run(generator(0), 1, 1)
     return run
+
+
+@njit(fastmath=True, error_model="numpy")
+def _large_pool(
+    rng: np.random.Generator, gap: float, task: float, servers: int, within: float, size: int
+) -> np.ndarray:
+    """For each of 200 batches, the share that waits over ``within`` and the mean sojourn time."""
+    means, free_at, now = np.zeros((200, 2)), np.zeros(servers + 1), 0.0
+    free_at[servers] = 1e300  # the rest is a heap
+    for batch in range(len(means)):
+        slow = total = 0.0
+        for _ in range(size):
+            now += rng.standard_exponential() * gap
+            done = max(free_at[0], now) + rng.standard_exponential() * task
+            slow, total = slow + (free_at[0] - now > within), total + done - now
+            place, child = 0, 1
+            while child < servers:
+                child += free_at[child + 1] < free_at[child]
+                if free_at[child] >= done:
+                    break
+                free_at[place], place, child = free_at[child], child, 2 * child + 1
+            free_at[place] = done
+        means[batch] = slow / size, total / size
+    return means
+
+
+def large_pool_run(network: fj.Network, seed: int, within: float | None) -> Run:
+    """At an M/M/c station: the chance of a wait over ``within``, or the mean sojourn time."""
+    (load,), (servers,), gap = network.loads, network.servers, network.arrivals.mean
+    size = int(max(50 / (1 - load) ** 2, 200_000))
+    run = partial(_large_pool, generator(seed), gap, load * servers * gap, servers, within or 0.0)
+    run(1)
+    start = time.process_time()
+    shares, sojourns = run(size).T
+    means, seconds = sojourns if within is None else shares, time.process_time() - start
+    return Run(means.mean(), means.var(ddof=1) / len(means), seconds, len(means) * size)
 
 
 def _batch_means(

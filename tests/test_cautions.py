@@ -90,7 +90,7 @@ def test_too_few_draws_are_told_how_many_are_needed(draw):
 
 
 def test_a_missed_rtol_is_said(monkeypatch):
-    monkeypatch.setattr("fjlib._sampler.rare_events.RareEvents.draws_for", lambda *_: 2000)
+    monkeypatch.setattr("fjlib._sampler.rare_events.RareEvents.runs_for", lambda *_: 1)
     with pytest.warns(UserWarning, match=r"above rtol=0\.0001"):
         assert fj.estimate(markov([1.4, 1.4]), rtol=1e-4, seed=1).cautions
 
@@ -98,7 +98,8 @@ def test_a_missed_rtol_is_said(monkeypatch):
 def test_a_station_that_the_job_does_not_wait_for_keeps_an_honest_row():
     network = fj.Network(EXP, [EXP, rarely(1e-10, 1e5)], [2, 2], join=1)
     result = fj.estimate(network, rtol=0.01, seed=1)
-    assert result.n < 10_000 and result.waiting.covers([0.5, 0.5 + 0.25])[1]
+    assert result.n * result.run_length < 1e9  # far too few jobs to meet that task
+    assert result.waiting.covers([0.5, 0.5 + 0.25])[1]
     assert result.summary().note["waiting"].tolist() == ["", "rests on few events"]
 
 

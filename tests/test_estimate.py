@@ -91,10 +91,11 @@ def test_rtol_is_met_without_much_waste(rtol):
 @pytest.mark.parametrize("mu", [1.4, 1.06])
 def test_a_loose_rtol_still_gets_enough_draws_for_an_interval(mu):
     """Cochran's rule asks for 25 times the squared skewness, which is largest for the gradient."""
-    network = markov([mu, mu])
-    _, runs = plan_runs(network).runs(np.random.SeedSequence(1), 30_000, np.zeros(1, np.uint8))
-    needed = 25 * stats.skew(runs.gradient.ravel()) ** 2
-    assert needed < fj.estimate(network, rtol=0.5, seed=4).n <= 2000
+    network, plan = markov([mu, mu]), plan_runs(markov([mu, mu]))
+    _, runs = plan.runs(np.random.SeedSequence(1), 30_000, np.zeros(1, np.uint8))
+    needed = 25 * stats.skew(runs.gradient.ravel()) ** 2 * plan.model.run_length
+    result = fj.estimate(network, rtol=0.5, seed=4)
+    assert needed < result.n * result.run_length < 4 * needed
 
 
 @pytest.mark.slow
@@ -106,7 +107,7 @@ def test_a_loose_rtol_still_gets_enough_draws_for_an_interval(mu):
 def test_a_loose_rtol_takes_few_of_a_pools_slow_draws(law, servers):
     network = fj.Network(EXP, [law] * 2, [1 / (0.8 * servers)] * 2, servers=servers)
     result = fj.estimate(network, rtol=0.02, seed=1)
-    assert result.draws < 400 and not result.cautions
+    assert result.n == 32 and not result.cautions
     assert result.sojourn.half_width <= 0.02 * result.sojourn.mean
     assert_same_mean(result.sojourn, fj.sample(network, 5000, seed=2).sojourn)
 

@@ -29,10 +29,14 @@ NETWORKS = [
 
 def results(network, **options):
     drawn = fj.sample(network, 100_000, seed=1, **options)
-    estimated = fj.estimate(network, n=40_000, seed=1, **options)
+    estimated = fj.estimate(network, n=10_000, seed=1, **options)
     with warnings.catch_warnings(action="ignore"):  # two rows say little of a tail
-        slowest = fj.tail(network, q=0.99, n=20_000, seed=1, **options)
-    tables = [one.summary()[["mean", "half_width"]] for one in (estimated, slowest)]
+        slowest = fj.tail(network, q=0.99, n=5000, seed=1, **options)
+        sized = [
+            fj.estimate(network, rtol=2e-3, seed=1, **options),
+            fj.tail(network, q=0.9, seed=1, **options),
+        ]
+    tables = [one.summary()[["mean", "half_width"]] for one in (estimated, slowest, *sized)]
     return [getattr(drawn, name) for name in QUANTITIES] + tables
 
 

@@ -155,6 +155,7 @@ def test_only_a_far_tail_depends_on_the_cut_of_a_tabulated_law():
     [(markov([1.5]), 2 / 3, 1e-4), (POOL, 4 / 9, 0.1)],
     ids=["head start", "runs"],
 )
+@pytest.mark.filterwarnings("ignore:The result, .* is less precise")
 def test_intervals_cover(network, waits, chance):
     """In both networks a wait that is not 0 is exponential of mean 2."""
     time, options = 2 * np.log(waits / chance), {"of": "waiting", "rtol": 0.1, "workers": 1}

@@ -64,7 +64,7 @@ class Jumps:
         if servers == 1:
             jumps = cls.pooled([cls((to_itself + to_others) / reach, probability * reach)])
         else:
-            if (spare := (servers - 1) * gap.mean - mean) > 0:
+            if mean and (spare := (servers - 1) * gap.mean - mean) > 0:
                 wait = (variance + mean**2) / (2 * spare * (servers - 1))  # Pollaczek-Khinchine
                 # Few tasks wait at a large pool. Bursts make it act as a smaller one (Hayward).
                 burst = max(gap.variance / gap.mean**2, 1)

@@ -21,7 +21,7 @@ from .plan import Plan
 # interval too short. A block counts as one event at most. The coverage notebooks test this number.
 ENOUGH_EVENTS = 400
 PILOT_EVENTS = 50  # with fewer, a pilot's variance is no guide
-FIRST_PILOT = 128  # blocks
+FIRST_PILOT = 256  # blocks
 _MOST_GROWTH = 16  # from one pilot to the next, since a small one may be far off
 _SURE = 2.4  # standard deviations; about one run in a hundred may end wider than was asked
 
@@ -92,6 +92,6 @@ def count_events(total: Floats, squares: Floats, plan: Plan, runs: int) -> Float
     That is n if it is alike in n blocks and far smaller in the rest. For runs of one block it is
     total^2 / squares, and longer runs show the same by how little they vary.
     """
-    blocks = max(plan.model.run_length / plan.block, 1) if runs >= LANES else 1
+    blocks = max(plan.model.run_length / plan.block, 1) if plan.block and runs >= LANES else 1
     by_block = squares - total**2 / runs * (1 - 1 / blocks)
     return np.divide(total**2, by_block, out=np.zeros_like(total), where=by_block > 0)

@@ -26,7 +26,7 @@ def measure(
     """For the search, which is set aside and so needs no exact start."""
     work = Work(n, Unit.FORWARD_BLOCKS)
     if q is None:
-        means = estimates._estimated(network, work, seed, runner)
+        means = estimates._of_size(network, work, seed, runner)
         return Measured(means.sojourn, means.gradient, n, means.cautions != network.cautions)
     stages = tails._Stages(network, seed, runner)
     stages.refuse_if_out_of_reach(1 - q)
@@ -39,7 +39,7 @@ def measure_to(
 ) -> tuple[Interval, tuple[str, ...]]:
     """The objective to within about ``rtol``, and the cautions that go with it."""
     if q is None:
-        means = estimates._estimated(network, rtol, seed, runner)
+        means = estimates._to_precision(network, rtol, seed, runner)
         return means.sojourn, means.cautions
     slow = tails._Stages(network, seed, runner).mean_of_slowest_to(rtol, 1 - q)
     mean, found = slow.mean_beyond, tails._doubt_the_laws(network, slow.time.mean, 1 - q)

@@ -9,6 +9,7 @@ the mean of a fixed number of independent, unbiased values, and its intervals ke
 # Inside: _controls defines the controls, _trust says which a pilot can fit,
 # _regression fits them, _stages runs the pilots and the run, and _estimate is the public face.
 from ._estimate import Estimate, estimate
-from ._estimate import estimated as _estimated  # noqa: F401 (for `allocate`)
+from ._estimate import of_size as _of_size  # noqa: F401 (for `allocate`)
+from ._estimate import to_precision as _to_precision  # noqa: F401 (likewise)
 
 __all__ = ["Estimate", "estimate"]

@@ -2,13 +2,14 @@
 
 import math
 from concurrent.futures import Executor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks
+from .._checks import Floats
 from .._results import PER_STATION, QUANTITIES, described, summary_table
 from .._running.chunks import Runner, Seed, root_seed
 from .._sampler.compiled.stream import LANES
@@ -109,57 +110,68 @@ def estimate(
     rtol = _checks.fraction("rtol", 1e-3 if rtol is None else rtol)
     n = None if n is None else _checks.count("n", n)
     level = _checks.fraction("level", level)
-    runner = Runner(workers, executor, progress)
-    size = rtol if n is None else Work(n, Unit.DRAWS)
-    result = estimated(network, size, root_seed(seed), runner, level)
+    root, runner = root_seed(seed), Runner(workers, executor, progress)
+    if n is None:
+        result = to_precision(network, rtol, root, runner, level)
+    else:
+        result = of_size(network, Work(n, Unit.DRAWS), root, runner, level)
     _checks.warn(result.cautions, already_warned=network.cautions)
     return result
 
 
-def estimated(
-    network: Network,
-    size: Work | float,
-    seed: np.random.SeedSequence,
-    runner: Runner,
-    level: float = 0.95,
+def of_size(
+    network: Network, work: Work, seed: np.random.SeedSequence, runner: Runner, level: float = 0.95
 ) -> Estimate:
-    """From this much work, or to this rtol."""
-    given = isinstance(size, Work)
-    stages = Stages(network, seed, runner, size.amount if isinstance(size, Work) else LANES)
-    run = stages.of_size(size) if isinstance(size, Work) else stages.to_precision(size, level)
-    n, rare = run.n, RareEvents(network, run.plan.model.run_length)
-    noise = np.sqrt(run.variances / n)
-    errors = np.hypot(noise, 0.0 if given else rare.allowance(n))
+    stages = Stages(network, seed, runner, lanes=work.amount)
+    run = stages.of_size(work)
+    rare = RareEvents(network, run.plan.model.run_length)
+    result = _result(stages, run, rare, level, allowance=0.0)
+    found = rare.cautions(run.n, result.sojourn.standard_error) or _doubt_the_size(run)
+    return replace(result, cautions=result.cautions + found)
+
+
+def to_precision(
+    network: Network, rtol: float, seed: np.random.SeedSequence, runner: Runner, level: float = 0.95
+) -> Estimate:
+    stages = Stages(network, seed, runner)
+    run = stages.to_precision(rtol, level)
+    rare = RareEvents(network, run.plan.model.run_length)
+    result = _result(stages, run, rare, level, rare.allowance(run.n))
+    return replace(result, cautions=result.cautions + _doubt_the_width(result.sojourn, rtol))
+
+
+def _result(
+    stages: Stages, run: Moments, rare: RareEvents, level: float, allowance: Floats | float
+) -> Estimate:
+    """``allowance`` widens each output's standard error, for what the run may have missed."""
+    n, means, noise = run.n, run.means, np.sqrt(run.variances / run.n)
+    errors = np.hypot(noise, allowance)
     errors[1:] *= 1 + _SKEW_ALLOWANCE * min(ENOUGH_EVENTS / run.blocks, 1)
-    sojourn = Interval(float(run.means[SOJOURN]), float(errors[SOJOURN]), n, level)
-    if isinstance(size, Work):
-        found = rare.cautions(n, sojourn.standard_error) or _doubt_the_size(run)
-    else:
-        found = _doubt_the_width(sojourn, size)
-    shape = (-1, network.stations)  # after the sojourn time come K values a quantity
-    rows = zip(PER_STATION, run.means[1:].reshape(shape), errors[1:].reshape(shape), strict=True)
+    shape = (-1, stages.network.stations)  # after the sojourn time come K values a quantity
+    rows = zip(PER_STATION, means[1:].reshape(shape), errors[1:].reshape(shape), strict=True)
     return Estimate(
-        sojourn=sojourn,
+        sojourn=Interval(float(means[SOJOURN]), float(errors[SOJOURN]), n, level),
         **{name: Interval(mean, error, n, level) for name, mean, error in rows},
         n=n,
         pilot=stages.draws - n,
         variance_saved=run.variance_saved,
-        network=network,
-        seed=seed,
-        cautions=network.cautions + found,
+        network=stages.network,
+        seed=stages.seed,
+        cautions=stages.network.cautions,
         _few_events=rare.few_events(n, run.events, noise, run.blocks),
         run_length=run.plan.model.run_length,
     )
 
 
 def _doubt_the_size(run: Moments) -> tuple[str, ...]:
-    usual_run = 2 * run.plan.start_jobs
-    fewest = max(math.ceil(ENOUGH_EVENTS * run.plan.block / usual_run), LANES)
-    caution = (
+    if run.n >= LANES and run.blocks >= ENOUGH_EVENTS:
+        return ()
+    usual_run = run.plan.model.run_length * max(LANES / run.n, 1)
+    fewest = max(math.ceil(1.05 * ENOUGH_EVENTS * run.plan.block / usual_run), LANES)
+    return (
         f"With n={run.n} the intervals may be too short, since the mean of so few runs is skewed. "
-        f"For this network, n={fewest} is enough."
+        f"For this network, n={fewest} is enough.",
     )
-    return (caution,) if run.n < LANES or run.blocks < ENOUGH_EVENTS else ()
 
 
 def _doubt_the_width(sojourn: Interval, rtol: float) -> tuple[str, ...]:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from contextlib import closing
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -25,7 +26,7 @@ from ._trust import pilots_needed
 _LEAST_MEMORY = 30  # jobs; even in light traffic, a station is last for only some of them
 # A pilot that underrates the variance has missed the tail, and so underrates the kurtosis too.
 _LEAST_KURTOSIS = 12  # beyond the normal law's, of a block's corrected mean
-_USUAL_PILOT = 1000  # for a given n; it can fit the controls of five stations one by one
+_USUAL_PILOT = 2000  # for a given n; it can fit the controls of ten stations one by one
 _LARGEST_PILOT = 2**17
 _MOST_COEFFICIENTS = 200  # beyond these, a larger pilot costs more than it saves
 
@@ -58,31 +59,45 @@ class Stages:
     ) -> None:
         self.plan = plan_runs(network, min(lanes / LANES, 1), _LEAST_MEMORY)
         self.network, self.means, self.runner = network, true_means(network), runner
-        self.pilots_needed = pilots_needed(network, self.means, self.plan.block)
-        self.seeds, self.draws = child_seeds(seed), 0
-        self.fit = self.fitted(0)
+        self.pilots_needed = pilots_needed(network, self.means, self.plan.block // 2)
+        self.seed, self.seeds, self.draws = seed, child_seeds(seed), 0
 
     def of_size(self, work: Work) -> Moments:
         refuse_if_endless(work.amount, self.plan.variates_per_draw, "lower n")
         # This size balances the pilot's cost against the noise in its coefficients.
-        balanced = math.isqrt(work.amount * min(self.pilots_needed.size, _MOST_COEFFICIENTS))
-        self.fit = self.fitted(min(work.amount, max(balanced, _USUAL_PILOT)))
-        return self.moments(work)
+        balanced = math.isqrt(2 * work.amount * min(self.pilots_needed.size, _MOST_COEFFICIENTS))
+        pilot = min(work.amount, max(balanced, _USUAL_PILOT), _LARGEST_PILOT)
+        return self.moments(self.fitted(pilot), work)
 
     def to_precision(self, rtol: float, level: float) -> Moments:
-        return self.moments(sizing.for_precision(partial(self._pilot, rtol, level), rtol))
+        fits: list[Fit] = []
 
-    def fitted(self, blocks: int) -> Fit:
-        blocks = min(blocks, _LARGEST_PILOT)
-        usable, visits = self.pilots_needed <= blocks, self.network.visits[:, None]
-        regression = Regression(self.plan.model, self.means, usable, blocks, visits)
-        if blocks < SMALLEST_PILOT:
+        def run_pilot(work: Work) -> Pilot:
+            """Fit the controls on some jobs, and try them on as many fresh ones."""
+            fit = self.fitted(min(2 * work.amount, _LARGEST_PILOT))
+            found = self.moments(fit, work)
+            # Coefficients that rest on a few rare events can do harm.
+            if found.variances[SOJOURN] > 1.1 * found.uncorrected_variance:
+                fit = fit.regression.no_fit()
+                found = self.moments(fit, work)
+            fits.append(fit)
+            return self._judged(found, rtol, level)
+
+        work = sizing.for_precision(run_pilot, rtol)
+        return self.moments(fits[-1], work)
+
+    def fitted(self, runs: int) -> Fit:
+        """From so many halves of blocks, since a fit gains more from their number than length."""
+        usable, visits = self.pilots_needed <= runs, self.network.visits[:, None]
+        regression = Regression(self.plan.model, self.means, usable, runs, visits)
+        if runs < SMALLEST_PILOT:
             return regression.no_fit()
-        return regression.fit(*self._total(regression.cross_products, self.plan.forward(), blocks))
+        plan = replace(self.plan, block=self.plan.block // 2).forward()
+        return regression.fit(*self._total(regression.cross_products, plan, runs))
 
-    def moments(self, work: Work) -> Moments:
+    def moments(self, fit: Fit, work: Work) -> Moments:
         plan, n = work.cut(self.plan)
-        sums, sojourn_sums = self._total(self.fit.power_sums, plan, n)
+        sums, sojourn_sums = self._total(fit.power_sums, plan, n)
         (first, second, sizes, squares), (fourth, plain, plain_square) = sums / n, sojourn_sums / n
         variances = np.maximum(second - first**2, 0) * (n / (n - 1) if n > 1 else np.nan)
         # A variance this small beside the mean is rounding: the sojourn time is a constant.
@@ -90,7 +105,7 @@ class Stages:
         return Moments(
             plan,
             n,
-            self.fit.centre + first,
+            fit.centre + first,
             variances,
             sizing.count_events(n * sizes, n * squares, plan, n),
             fourth / second[SOJOURN] ** 2 if varies else 1.0,
@@ -106,22 +121,6 @@ class Stages:
             for sums in chunks:
                 totals = [whole + part for whole, part in zip(totals, sums, strict=True)]
         return totals
-
-    def _pilot(self, rtol: float, level: float, work: Work) -> Pilot:
-        """Fit the controls unless that costs more than it can save. Try them on fresh blocks."""
-        slow_to_fit = self.plan.forward().chunk_size < SMALLEST_PILOT
-        if slow_to_fit and work.amount == sizing.FIRST_PILOT:
-            plain = self._judged(self.moments(work), rtol, level)
-            if plain.growth * work.amount <= SMALLEST_PILOT + sizing.ENOUGH_EVENTS:
-                return plain
-        if work.amount > self.fit.regression.pilot:
-            self.fit = self.fitted(max(work.amount, SMALLEST_PILOT))
-        found = self.moments(work)
-        # Coefficients that rest on a few rare events can do harm.
-        if found.variances[SOJOURN] > 1.1 * found.uncorrected_variance:
-            self.fit = self.fit.regression.no_fit()
-            found = self.moments(work)
-        return self._judged(found, rtol, level)
 
     def _judged(self, pilot: Moments, rtol: float, level: float) -> Pilot:
         rare = RareEvents(self.network, pilot.n * self.plan.block)  # as if it were one long run

@@ -18,7 +18,7 @@ from ..replays import Replay, _replayed
 
 HIGHEST_LOAD = 0.995  # that is tried in a network; a draw's time grows as 1 / (1 - load)^2
 _CLEAR = 4  # standard errors from q, at which a share is known to lie on one side
-_FINEST = 0.01  # of 1 - q, the half-width at which a share that is still unclear is left so
+_FINEST = 0.02  # of 1 - q, the half-width at which a share that is still unclear is left so
 _VARIATES_PER_FIGURE = 1e7  # at least, for a share that is reported; a tenth of a second's work
 _VARIATES_PER_VERDICT = 5e8  # beyond which a share that is still unclear is left so too
 _FIRST_EVENTS = 0.07  # of those that a sound interval needs; enough to tell most choices apart

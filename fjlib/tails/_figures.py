@@ -66,13 +66,11 @@ class Counted:
     counts: Counts
     unit: float
     event: float  # the weight of one event: a head start's largest, or a run's cluster of slow jobs
+    events: float
     missed: float  # of the chance, for rare, very long tasks that runs may not have met
+    skew: float  # the factor that widens the other intervals
     rates: Floats
     level: float
-
-    @property
-    def events(self) -> float:
-        return float(self.counts.sums[SLOW] / self.event)
 
     def chance(self, row: int = SLOW) -> Interval:
         scale = self.unit / self.counts.n
@@ -122,7 +120,7 @@ class Counted:
         """The delta method. If noise adds a slow job, it adds ``slopes`` to the other sums."""
         slow = self.counts.sums[SLOW] or np.nan
         job, station = by_kind(self._per_slow_job)
-        job_error, station_error = by_kind(self.counts.noise(slopes) / slow)
+        job_error, station_error = by_kind(self.skew * self.counts.noise(slopes) / slow)
         # A station that was seldom last could be so in an event that was not met.
         unseen = _UNSEEN * self.event / slow * (len(self.rates) > 1)
         work_error = np.hypot(station_error[BUSY_WORK], unseen * station[BUSY_WORK].sum())

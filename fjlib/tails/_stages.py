@@ -24,6 +24,8 @@ from ._head_start import HeadStart
 
 _PILOT_SHARE = 16  # the draws of a quantile, over those of the pilot that finds its floor
 _CLUSTER_KURTOSIS = 7  # of the slow jobs that come together, as measured
+_LIGHTEST_EVENT = 0.5  # of the most that a head start can count for
+_SKEW_ALLOWANCE = 0.15  # widens the slow jobs' mean and gradient, which in the least run hold 92%
 _FLOOR_BELOW = 2.5  # half-widths of a pilot, by which the next floor lies below its quantile
 _RUN_LENGTH = 2.5  # over that of `estimate`, whose jobs cost more, since it sums its controls
 _ALL_JOBS = -1e-300  # a floor that even a wait of 0 is above
@@ -114,7 +116,8 @@ class Stages:
 
         def too_wide_by(pilot: Figures) -> float:
             by_rank = pilot.rank_error / (_FINEST_RANK * rtol * min(chance, 1 - chance))
-            return min(pilot.time.half_width / (rtol * pilot.time.mean or 1e-300), by_rank)
+            time = max(pilot.time.low, pilot.time.mean / 2)  # on the safe side
+            return min(pilot.time.half_width / (rtol * time or 1e-300), by_rank)
 
         self.refuse_if_out_of_reach(chance)
         return self._sized(partial(self.slowest, chance), too_wide_by, rtol)
@@ -200,15 +203,20 @@ class Stages:
         count = partial(plan.slow_jobs, question, shares, bins)
         with closing(self.runner.run(count, n, plan.chunk_size, seed)) as chunks:
             counts = reduce(Counts.merged, chunks)
+        slow, events = counts.sums[SLOW], sizing.count_events(counts.sums, counts.squares, plan, n)
         if self.head_start:  # no draw counts for more than the unit, which protects the chance
             unit, event, missed = math.exp(self.walk.log_bound(self.floor)), 1.0, 0.0
+            # Light draws show nothing of the heavy ones that may not have been met.
+            met = min(events[SLOW], slow / _LIGHTEST_EVENT)
         else:
-            slow, jobs = counts.sums[SLOW], plan.model.run_length
-            events = sizing.count_events(counts.sums, counts.squares, plan, n)[SLOW]
-            unit, event = 1 / jobs, slow / events if slow else self._cluster
+            met = events[SLOW]
+            unit, event = 1 / plan.model.run_length, slow / met if slow else self._cluster
             counted = Slow(max(question.time, 0), unit * slow / n, self.own_task)
             missed = _rare.missed_chance(self.network, counted, n, plan, self.grain)
-        return Counted(counts, unit, event, missed, self.rates, self.level)
+        skew = (
+            1 if self.head_start else 1 + _SKEW_ALLOWANCE * ENOUGH_EVENTS / max(met, ENOUGH_EVENTS)
+        )
+        return Counted(counts, unit, event, float(met), missed, skew, self.rates, self.level)
 
     @property
     def _cluster(self) -> float:
