@@ -371,6 +371,7 @@ stages:
       - results/tails.csv: *in_git
       - results/tails_shortcut.csv: *in_git
       - results/tails_rare.csv: *in_git
+      - results/tails_coverage.csv: *in_git
       - figures/tails.png: *in_git
     metrics:
       - results/tails.json: *in_git

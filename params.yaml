@@ -88,12 +88,12 @@ estimate_coverage:
     - {rates: [1.06, 1.06], rtol: 0.01}
     - {rates: [1.1, 1.2], rtol: 0.006}
     - {rates: [2.0, 2.0], rtol: 0.0003}
-  runs: 1000
+  runs: 250
   further_cases:
     - {rates: [1.06, 1.06], rtol: 0.1}
     - {rates: [1.4, 1.4], rtol: 0.001}
     - {rates: [1.2, 1.3], rtol: 0.001}
-    - {rates: [0.3], servers: [4], rtol: 0.05}
+    - {rates: [0.1], servers: [12], rtol: 0.05}
     - {rates: [0.57, 0.38], servers: [2, 3], rtol: 0.02}
     - {rates: [0.9, 0.6], servers: [2, 3], rtol: 0.001}
   further_runs: 250

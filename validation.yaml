@@ -4,8 +4,8 @@
 pools:
   draws: 200000
   estimate_draws: 490
-  jobs: 1200
-  forward_jobs: 100000
+  jobs: 800
+  forward_jobs: 50000
   load: 0.7
   pool_sizes: [2, 4, 8]
   variabilities: [1, 2, 4, 8, 16, 32]
@@ -13,13 +13,13 @@ pools:
 
 replay:
   simpy_jobs: 2000
-  staged_jobs: 2000
+  staged_jobs: 1000
   long_jobs: 25000
   draws: 400000
-  logs: 400
+  logs: 250
   lengths: [500, 2000, 20000]
   loads: [0.5, 0.7, 0.9]
   rushes: [1, 1.5, 2, 3, 4, 6]
   seed: 1
 
-tails: {mu: 1.4, draws: 20000, plain_draws: 2000, forward_jobs: 100000, repeats: 300, seed: 1}
+tails: {mu: 1.4, draws: 20000, plain_draws: 2000, forward_jobs: 50000, repeats: 250, seed: 1}

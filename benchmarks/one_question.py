@@ -29,7 +29,7 @@ def seldom_slow() -> fj.Network:
 
 _wait = partial(fj.tail, of="waiting")
 _promise = partial(planning.fewest_servers, q=0.8, of="waiting")
-QUESTIONS = {
+QUESTIONS: dict[str, partial] = {
     "106 servers": partial(_wait, mmc(0.01, 1, 106), within=1 / 9, rtol=0.04),
     "55 servers": partial(_wait, mmc(5, 240, 55), within=15, rtol=0.05),
     "1,000 servers": partial(_wait, mmc(1 / 990, 1, 1000), within=0, rtol=0.1),

@@ -48,12 +48,12 @@ def _rule(network: fj.Network, within: float | None, rtol: float, times: int = 1
 
 
 def _by_rule(question: partial, _: float) -> Target:
-    return _rule(*question.args, question.keywords.get("within"), question.keywords["rtol"])
+    return _rule(question.args[0], question.keywords.get("within"), question.keywords["rtol"])
 
 
 def _as_sample(question: partial, _: float) -> Target:
     chance = 1 - (1 - 1e-4) ** 2000
-    return Target(_draws(*question.args, round((1.96 / 0.05) ** 2 * (1 - chance) / chance)))
+    return Target(_draws(question.args[0], round((1.96 / 0.05) ** 2 * (1 - chance) / chance)))
 
 
 # For each question: its text, the right answer, the target, and that in seconds given the earlier.
@@ -67,7 +67,7 @@ _ROWS: dict[str, tuple[str, str, str, Callable[[partial, float], Target]]] = {
         "25 servers, 6 busy, lognormal tasks: the wait's 99th percentile",
         "0",
         "128 draws",
-        lambda question, _: Target(_draws(*question.args, 128)),
+        lambda question, _: Target(_draws(question.args[0], 128)),
     ),
     "one pool": (
         "Fewest servers for 200 busy, so that 80% wait under 1/9",

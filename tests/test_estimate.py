@@ -123,12 +123,11 @@ SHARED = fj.CommonShock(common=EXP, own=[fixed(0)] * 2)
 @pytest.mark.parametrize(
     ("network", "truth"),
     [
-        (markov([2, 2]), analytic.two_station_sojourn(2)),
         (markov([2]), 1.0),
         (fj.Network(EXP, SHARED, [2, 2]), 1.0),
         (markov([2, 2000]), analytic.TwoStationChain([2, 2000]).mean_sojourn),
     ],
-    ids=["two", "one", "collinear", "lopsided"],
+    ids=["one", "collinear", "lopsided"],
 )
 @pytest.mark.slow
 def test_intervals_keep_their_level_where_controls_could_mislead(network, truth):

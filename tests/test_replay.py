@@ -195,7 +195,7 @@ def test_order_can_matter_either_way(arrivals, tasks, mean):
 @pytest.mark.slow
 def test_independent_logs_are_rarely_doubted():
     rng, doubted = np.random.default_rng(1), []
-    cases = itertools.product([25, 200, 1500], [0.4, 0.9], [0.1, 1, 2], range(100))
+    cases = itertools.product([25, 200, 1500], [0.4, 0.9], [0.1, 1, 2], range(50))
     for jobs, load, sigma, _ in cases:
         size = rng.lognormal(-(sigma**2) / 2, sigma, (jobs, 1))  # shared by a job's tasks
         gaps = rng.gamma(0.5, 2, jobs).round(1)

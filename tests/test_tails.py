@@ -147,23 +147,3 @@ def test_only_a_far_tail_depends_on_the_cut_of_a_tabulated_law():
     assert near.approximations and not near.cautions
     with pytest.warns(UserWarning, match="was cut off"):
         fj.tail(network, q=1 - 1e-9, seed=1)
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize(
-    ("network", "waits", "chance"),
-    [(markov([1.5]), 2 / 3, 1e-4), (POOL, 4 / 9, 0.1)],
-    ids=["head start", "runs"],
-)
-@pytest.mark.filterwarnings("ignore:The result, .* is less precise")
-def test_intervals_cover(network, waits, chance):
-    """In both networks a wait that is not 0 is exponential of mean 2."""
-    time, options = 2 * np.log(waits / chance), {"of": "waiting", "rtol": 0.1, "workers": 1}
-    hits = []
-    for seed in range(400):
-        found = fj.tail(network, q=1 - chance, seed=seed, **options)
-        beyond = fj.tail(network, within=time, seed=seed, **options).chance
-        hits += [
-            [found.time.covers(time), found.mean_beyond.covers(time + 2), beyond.covers(chance)]
-        ]
-    assert (np.mean(hits, axis=0) >= 0.92).all()

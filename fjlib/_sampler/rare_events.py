@@ -191,7 +191,8 @@ class RareEvents:
             return noise + (_ALLOWANCE * jumps.missed(n)) ** 2 <= 1.001 * error**2
 
         with np.errstate(over="ignore"):
-            return _first(enough, max((math.sqrt(variance) / error) ** 2 if variance else 0, 1))
+            ordinary = (math.sqrt(variance) / error) ** 2 if variance else 0.0
+        return _first(enough, max(ordinary, 0.1))
 
     def cautions(self, n: int, standard_error: float) -> tuple[str, ...]:
         """For n draws whose mean sojourn time has this standard error, if they are too few."""

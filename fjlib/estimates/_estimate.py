@@ -126,7 +126,9 @@ def of_size(
     run = stages.of_size(work)
     rare = RareEvents(network, run.plan.model.run_length)
     result = _result(stages, run, rare, level, allowance=0.0)
-    found = rare.cautions(run.n, result.sojourn.standard_error) or _doubt_the_size(run)
+    found = rare.cautions(run.n, result.sojourn.standard_error)
+    if work.unit is Unit.DRAWS:  # a search that works in blocks reports no interval
+        found = found or _doubt_the_size(run)
     return replace(result, cautions=result.cautions + found)
 
 

@@ -17,7 +17,7 @@ from .._sampler import sizing
 from .._sampler.compiled.stream import LANES
 from .._sampler.plan import Plan, plan_runs
 from .._sampler.rare_events import RareEvents
-from .._sampler.sizing import Pilot, Work
+from .._sampler.sizing import Pilot, Unit, Work
 from ..network import Network
 from ._controls import true_means
 from ._regression import SMALLEST_PILOT, SOJOURN, Fit, Regression
@@ -66,7 +66,8 @@ class Stages:
         refuse_if_endless(work.amount, self.plan.variates_per_draw, "lower n")
         # This size balances the pilot's cost against the noise in its coefficients.
         balanced = math.isqrt(2 * work.amount * min(self.pilots_needed.size, _MOST_COEFFICIENTS))
-        pilot = min(work.amount, max(balanced, _USUAL_PILOT), _LARGEST_PILOT)
+        most = work.amount if work.unit is Unit.DRAWS else 2 * work.amount  # about as many jobs
+        pilot = min(most, max(balanced, _USUAL_PILOT), _LARGEST_PILOT)
         return self.moments(self.fitted(pilot), work)
 
     def to_precision(self, rtol: float, level: float) -> Moments:
@@ -87,7 +88,7 @@ class Stages:
         return self.moments(fits[-1], work)
 
     def fitted(self, runs: int) -> Fit:
-        """From so many halves of blocks, since a fit gains more from their number than length."""
+        """From so many halves of blocks, since their number helps a fit more than their length."""
         usable, visits = self.pilots_needed <= runs, self.network.visits[:, None]
         regression = Regression(self.plan.model, self.means, usable, runs, visits)
         if runs < SMALLEST_PILOT:

@@ -64,13 +64,13 @@ class Counted:
     """The slow jobs of some draws. A weight of 1 in every draw would be the chance ``unit``."""
 
     counts: Counts
-    unit: float
-    event: float  # the weight of one event: a head start's largest, or a run's cluster of slow jobs
-    events: float
-    missed: float  # of the chance, for rare, very long tasks that runs may not have met
-    skew: float  # the factor that widens the other intervals
     rates: Floats
     level: float
+    unit: float
+    events: float
+    event: float  # the weight of one event: a head start's largest, or a run's cluster of slow jobs
+    missed: float = 0.0  # of the chance, for rare, very long tasks that runs may not have met
+    skew: float = 1.0  # the factor that widens the other intervals
 
     def chance(self, row: int = SLOW) -> Interval:
         scale = self.unit / self.counts.n

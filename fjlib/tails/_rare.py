@@ -18,15 +18,15 @@ def missed_chance(network: Network, slow: Slow, n: int, plan: Plan, grain: float
     return min(extra_time / max(slow.time, grain), 2 * min(plan.block / jobs, 1) / n)
 
 
-def widened(network: Network, figures: Figures, own_task: bool, jobs: int | None) -> Figures:
-    """For figures from runs of so many jobs, or with None from head starts."""
+def widened(network: Network, figures: Figures, own_task: bool, head_start: bool) -> Figures:
     if not figures.share:
         return figures
     slow = Slow(figures.time.mean, figures.share, own_task)
-    if jobs:
-        allowance = RareEvents(network, jobs, slow).allowance(figures.n) / slow.chance
-    else:
+    if head_start:
         allowance = _for_head_starts(network, slow, figures.n / figures.unit)
+    else:
+        run_length = round(1 / figures.unit)
+        allowance = RareEvents(network, run_length, slow).allowance(figures.n) / slow.chance
     time, *_ = allowance.tolist()
     return figures.widened(time, allowance[-network.stations :])
 

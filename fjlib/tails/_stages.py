@@ -60,7 +60,6 @@ class Stages:
         self.grain = _GRAIN * float(constants["mean_task"].max() or 1.0)
         # Where the next stage starts to count, and whether by head starts; see `_start_from`.
         self.floor, self.head_start = _ALL_JOBS, False
-        self.run_length: int | None = None  # in the latest stage, unless it had head starts
         self._located = False
 
     def beyond(self, time: float, work: Work) -> Figures:
@@ -137,7 +136,7 @@ class Stages:
 
         This takes a millisecond, so it is left to those who want more than the time or the chance.
         """
-        return _rare.widened(self.network, figures, self.own_task, self.run_length)
+        return _rare.widened(self.network, figures, self.own_task, self.head_start)
 
     def blocks_to_meet(self, chance: float) -> float:
         """Roughly, the blocks that give enough events of this chance, if they are within reach."""
@@ -199,24 +198,24 @@ class Stages:
         shares = self.walk.shares(self.floor) if self.head_start else None
         refuse_if_endless(n, plan.variates_per_draw, "lower n")
         self.draws += n
-        self.run_length = None if self.head_start else plan.model.run_length
         count = partial(plan.slow_jobs, question, shares, bins)
         with closing(self.runner.run(count, n, plan.chunk_size, seed)) as chunks:
             counts = reduce(Counts.merged, chunks)
-        slow, events = counts.sums[SLOW], sizing.count_events(counts.sums, counts.squares, plan, n)
+        slow, counted = counts.sums[SLOW], partial(Counted, counts, self.rates, self.level)
+        events = float(sizing.count_events(counts.sums, counts.squares, plan, n)[SLOW])
         if self.head_start:  # no draw counts for more than the unit, which protects the chance
-            unit, event, missed = math.exp(self.walk.log_bound(self.floor)), 1.0, 0.0
             # Light draws show nothing of the heavy ones that may not have been met.
-            met = min(events[SLOW], slow / _LIGHTEST_EVENT)
-        else:
-            met = events[SLOW]
-            unit, event = 1 / plan.model.run_length, slow / met if slow else self._cluster
-            counted = Slow(max(question.time, 0), unit * slow / n, self.own_task)
-            missed = _rare.missed_chance(self.network, counted, n, plan, self.grain)
-        skew = (
-            1 if self.head_start else 1 + _SKEW_ALLOWANCE * ENOUGH_EVENTS / max(met, ENOUGH_EVENTS)
+            events = min(events, slow / _LIGHTEST_EVENT)
+            return counted(math.exp(self.walk.log_bound(self.floor)), events, event=1.0)
+        unit = 1 / plan.model.run_length
+        found = Slow(max(question.time, 0), unit * slow / n, self.own_task)
+        return counted(
+            unit,
+            events,
+            event=slow / events if slow else self._cluster,
+            missed=_rare.missed_chance(self.network, found, n, plan, self.grain),
+            skew=1 + _SKEW_ALLOWANCE * ENOUGH_EVENTS / max(events, ENOUGH_EVENTS),
         )
-        return Counted(counts, unit, event, float(met), missed, skew, self.rates, self.level)
 
     @property
     def _cluster(self) -> float:
