@@ -345,6 +345,7 @@ stages:
       - notebooks/17_replay.ipynb: *in_git
       - results/replay.csv: *in_git
       - results/replay_coverage.csv: *in_git
+      - results/replay_false_alarms.csv: *in_git
       - results/replay_rushes.csv: *in_git
       - results/replay_stages.csv: *in_git
       - figures/replay_rush.png: *in_git

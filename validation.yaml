@@ -19,6 +19,7 @@ replay:
   logs: 250
   lengths: [500, 2000, 20000]
   loads: [0.5, 0.7, 0.9]
+  records: 4
   rushes: [1, 1.5, 2, 3, 4, 6]
   seed: 1
 

@@ -43,6 +43,16 @@ class Capacity(NamedTuple):
         return work / mean_gap if mean_gap else np.where(work, np.inf, 0.0)
 
 
+class Asked(NamedTuple):
+    """A question that an answer from a log is checked for, beyond the mean sojourn time."""
+
+    q: Any = None  # the quantiles; with `within`, the share that is promised
+    within: float | None = None  # the share of the jobs that stay within this time
+    of: str = "sojourn"
+    slowest: bool = False  # the mean beyond the quantile, in its place
+    changes: bool = False  # what other servers, speed or demand would do
+
+
 def _servers(values: Any, stations: int) -> Ints:
     """One whole number per station, or one for them all; 1 if none is given."""
     if values is None or isinstance(values, str) or not np.iterable(values):
@@ -57,12 +67,16 @@ def _servers(values: Any, stations: int) -> Ints:
     return _checks.read_only(_checks.per_station("servers", counts, stations).astype(np.int64))
 
 
-def unit_hint(load: float) -> str:
-    """A sentence, after a space, if the load would be usual with the tasks in a finer unit."""
-    fits = [
-        f"unit={unit} gives a load of {load / ratio:.3g}"
-        for ratio, (unit, least) in _UNITS.items()
-        if least <= load / ratio < 1
-    ]
-    start = "If the tasks are in a finer unit than the arrivals, then reading them with"
-    return f" {start} {', and '.join(fits)}." if fits else ""
+def unit_hint(load: float, timestamp_unit: float | None) -> str:
+    """Sentences, each after a space, if the load would be usual with the tasks in a finer unit."""
+    if timestamp_unit is None:
+        return ""
+    known, guesses = "", []
+    for ratio, (unit, least) in _UNITS.items():
+        fit = f"unit={unit} gives a load of {load / ratio:.3g}"
+        if load < ratio == round(1 / timestamp_unit):
+            known = f" The tasks may be in the unit of the timestamps: reading them with {fit}."
+        elif least <= load / ratio < 1:
+            guesses.append(fit)
+    start = "A guess from the load alone is that the tasks are in a finer unit than the arrivals"
+    return known + (f" {start}: {', and '.join(guesses)}." if guesses else "")

@@ -14,13 +14,40 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
 
+class Caution(str):
+    """A sentence that gives a reason to doubt a result. Its ``kind`` is a word for code to test."""
+
+    __slots__ = ("kind",)
+    kind: str
+
+    def __new__(cls, kind: str, sentence: str) -> "Caution":
+        caution = super().__new__(cls, sentence)
+        caution.kind = kind
+        return caution
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Caution, (self.kind, str(self))
+
+
+def of_kind(kind: str, sentences: Iterable[str]) -> tuple[Caution, ...]:
+    return tuple(Caution(kind, sentence) for sentence in sentences)
+
+
+def refusal(kind: str, sentence: str) -> ValueError:
+    """For a question that is well put but has no answer. Wrong input has no ``kind``."""
+    error: Any = ValueError(sentence)
+    error.kind = kind
+    return error
+
+
 class Origin(NamedTuple):
     """What a reader knows of its data beyond their values. It passes this to a law or a log."""
 
-    cautions: tuple[str, ...] = ()
+    cautions: tuple[Caution, ...] = ()
     dropped: int = 0  # jobs
     start: datetime.datetime | None = None  # the date at time 0
-    unit_in_doubt: bool = False  # whether a file gave the task times as bare numbers, with no unit=
+    # If a file gave the task times as bare numbers: the seconds in a unit of its timestamps.
+    unit_in_doubt: float | None = None
 
 
 def number(name: str, value: Any, *, zero_ok: bool = False) -> float:

@@ -65,8 +65,37 @@ class Interval:
         return np.abs(self.mean - np.asarray(value)) <= self.half_width
 
     def __repr__(self) -> str:
-        texts = [*map(_plus_minus, np.ravel(self.mean), np.ravel(self.half_width))]
+        texts = [*map(self._text, np.ravel(self.mean), np.ravel(self.half_width))]
         return f"[{', '.join(texts)}]" if np.ndim(self.mean) else texts[0]
+
+    def _text(self, mean: float, half_width: float) -> str:
+        return _plus_minus(mean, half_width)
+
+
+class _Share(Interval):
+    """A share or a chance, whose interval stays within 0 and 1."""
+
+    @property
+    def half_width(self) -> Any:
+        return np.minimum(super().half_width, np.maximum(self.mean, 1 - self.mean))
+
+    @property
+    def low(self) -> Any:
+        return np.maximum(super().low, 0.0)
+
+    @property
+    def high(self) -> Any:
+        return np.minimum(super().high, 1.0)
+
+    def _text(self, mean: float, half_width: float) -> str:
+        if not half_width >= min(mean, 1 - mean) or not half_width:
+            return _plus_minus(mean, half_width)
+        ends = mean, max(mean - half_width, 0), min(mean + half_width, 1)
+        return "{:.{d}f} ({:.{d}f} to {:.{d}f})".format(*ends, d=_places(half_width))
+
+
+def _places(half_width: float) -> int:
+    return max(1 - int(np.floor(np.log10(half_width))), 0)
 
 
 def _plus_minus(mean: float, half_width: float) -> str:
@@ -75,5 +104,5 @@ def _plus_minus(mean: float, half_width: float) -> str:
         return "nan"
     if not 1e-8 < half_width < 1e12:
         return f"{mean:.6g} ± {half_width:.2g}"
-    places = max(1 - int(np.floor(np.log10(half_width))), 0)
+    places = _places(half_width)
     return f"{mean:,.{places}f} ± {half_width:,.{places}f}"

@@ -28,7 +28,7 @@ class _NoTask(Deterministic):
 class JointLaw(_Qualified):
     """What every joint law offers. Build one with a subclass or `read_tasks`."""
 
-    _unit_in_doubt = False
+    _unit_in_doubt: float | None = None
 
     def __init__(self, probs: Floats, own: list[list[Law]], common: Law | None = None) -> None:
         self._probs = probs[probs > 0]

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _checks
-from ._checks import Floats, Origin
+from ._checks import Caution, Floats, Origin
 from ._pieces import ATOM, GAMMA, UNIFORM, Pieces
 
 
@@ -18,7 +18,7 @@ class _Qualified:
     """A law, or what is made of laws: it keeps their approximations and cautions."""
 
     _approximations: tuple[str, ...] = ()
-    _cautions: tuple[str, ...] = ()
+    _cautions: tuple[Caution, ...] = ()
 
     @property
     def approximations(self) -> tuple[str, ...]:
@@ -26,7 +26,7 @@ class _Qualified:
         return self._approximations
 
     @property
-    def cautions(self) -> tuple[str, ...]:
+    def cautions(self) -> tuple[Caution, ...]:
         """What was doubted when its laws were made, a sentence each. Results inherit them."""
         return self._cautions
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _checks
-from ._capacity import FULL_LOAD, Capacity, unit_hint
+from ._capacity import FULL_LOAD, Asked, Capacity, unit_hint
 from ._checks import Floats, Ints
 from .joint import JobMix, JointLaw
 from .laws import Law, _law_list, _one_law, _Qualified
@@ -120,18 +120,23 @@ class Network(_Qualified):
     def _waits_for_all(self) -> bool:
         return self.join >= self._most_tasks
 
+    def _against_record(self, _: Asked) -> tuple[_checks.Caution, ...]:
+        """Only the network of a log has a record."""
+        return ()
+
     def _refuse_if_unstable(self) -> None:
         loads = self.loads
         k, overloaded = int(np.argmax(loads)), int((loads >= FULL_LOAD).sum())
         if overloaded:
             others = f" (and {overloaded - 1} more at 1 or above)" if overloaded > 1 else ""
-            hint = unit_hint(loads[k]) if self._joint._unit_in_doubt else ""
-            raise ValueError(
+            hint = unit_hint(loads[k], self._joint._unit_in_doubt)
+            raise _checks.refusal(
+                "unstable",
                 f"the network is unstable: station {self.names[k]!r} has load {loads[k]:.6g}"
                 f"{others}, and a steady state needs every load below 1; raise its rate above "
                 f"{loads[k] * self.rates[k]:.6g}, give it at least "
                 f"{int(loads[k] * self.servers[k] / FULL_LOAD) + 1:,} servers, or slow the "
-                f"arrivals.{hint}" + "".join(f" {caution}" for caution in self.cautions)
+                f"arrivals.{hint}" + "".join(f" {caution}" for caution in self.cautions),
             )
 
     def __repr__(self) -> str:

@@ -48,7 +48,7 @@ def plot_tail(result: Sample | Replay, ax: Axes | None = None) -> Axes:
 def plot_counts(result: _Result, ax: Axes | None = None) -> Axes:
     """The mean tasks at each station and waiting for the join, with intervals."""
     ax = _axes(result, ax)
-    summary = result.summary()
+    summary = _means(result)
     _bars(ax, summary.loc["in_station"], -0.2, 0.4, "in the station")
     _bars(ax, summary.loc["unsynchronized"], 0.2, 0.4, "done, waiting for the join")
     ax.set_xlabel("tasks (time average)")
@@ -62,7 +62,7 @@ def plot_gradient(result: _Result, ax: Axes | None = None, *, per_percent: bool 
     With ``per_percent``, it is shown as the time that a job saves per 1% of a station's speed.
     """
     ax = _axes(result, ax)
-    rows, label = result.summary().loc["gradient"], "change in mean sojourn time per unit of rate"
+    rows, label = _means(result).loc["gradient"], "change in mean sojourn time per unit of rate"
     if per_percent:
         rates = result.rates if isinstance(result, Replay) else result.network.rates
         rows = rows[["mean", "half_width"]].abs().mul(rates / 100, axis=0)
@@ -194,3 +194,8 @@ def _draws(font_file: str, letter: str) -> bool:
         return bool(font_manager.get_font(font_file).get_char_index(ord(letter)))
     except (OSError, RuntimeError):  # the font was removed, or is damaged
         return False
+
+
+def _means(result: _Result) -> Any:
+    """A replay's summary would warn of waits that are too small to show in these plots."""
+    return result._summary() if isinstance(result, Replay) else result.summary()

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _checks
-from ._checks import Floats, Ints
+from ._checks import Caution, Floats, Ints
 from ._results import PER_STATION, QUANTITIES, described, job_table, quantile_table, summary_table
 from ._running.chunks import Runner, Seed, root_seed
 from ._running.limits import memory_for, refuse_if_endless
@@ -63,7 +63,7 @@ class Sample:
     gradient: Floats
     network: Network
     seed: np.random.SeedSequence
-    cautions: tuple[str, ...] = ()
+    cautions: tuple[Caution, ...] = ()
 
     def __len__(self) -> int:
         return len(self.sojourn)

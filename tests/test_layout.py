@@ -81,7 +81,7 @@ def test_only_an_edit_of_the_compiled_code_compiles_it_anew(tmp_path):
     package = tmp_path / "fjlib"
     shutil.copytree(ROOT / "fjlib", package, ignore=shutil.ignore_patterns("__pycache__"))
     code = (
-        "import fjlib as fj; from fjlib._sampler.compiled.replay import serve_jobs;"
+        "import fjlib as fj; from fjlib._logs.replay import serve_jobs;"
         "fj.replay(fj.Log([0], [[1]])); print(len(serve_jobs.stats.cache_misses))"
     )
 
@@ -95,6 +95,7 @@ def test_only_an_edit_of_the_compiled_code_compiles_it_anew(tmp_path):
         "_running/progress.py", "_running/limits.py", "files/_jobs.py"
     )
     assert compiles_after_editing("_sampler/compiled/pools.py")
+    assert compiles_after_editing("_logs/replay.py")
     assert len([*package.rglob("*serve_jobs*.nb?")]) == 1  # the stale files are gone
 
 
@@ -105,7 +106,7 @@ def test_two_kinds_of_log_compile_at_once_and_swapped_files_do_no_harm(tmp_path)
 
     def compilations():
         code = (
-            "import fjlib as fj; from fjlib._sampler.compiled.replay import serve_jobs;"
+            "import fjlib as fj; from fjlib._logs.replay import serve_jobs;"
             "assert fj.replay({}).sojourn[0] == {}; print(len(serve_jobs.stats.cache_misses))"
         )
         commands = [[sys.executable, "-Wignore", "-c", code.format(*one)] for one in logs.items()]

@@ -1,6 +1,7 @@
 """What is worked out from a log's values.
 
-From the jobs that are `given`, `tasks` infers an order, `work` serves them, and `record` says what
-happened to them in fact. `clock` keeps the digits of instants. The values need not be independent:
-`patterns` tests whether they are, and `stretches` gives intervals that do not assume it.
+From the jobs that are `given`, `tasks` infers an order, `work` serves them with the compiled
+`replay`, and `record` says what happened to them in fact, unless it has `hidden_queues`. `clock`
+keeps the digits of instants. The values need not be independent: `patterns` tests whether they are,
+and `stretches` gives intervals that do not assume it.
 """

@@ -6,7 +6,8 @@ import numpy as np
 
 from .._checks import Floats, Origin
 from .clock import blur, sharpened, tick
-from .record import Record
+from .hidden_queues import NO_QUEUEING, hides_queues
+from .record import Record, servers_seen, sojourn_times
 from .tasks import Tasks
 from .work import Work
 
@@ -20,7 +21,7 @@ class Given(NamedTuple):
     names: tuple[str, ...]
     origin: Origin
     repeated: str  # as in `read_log`
-    ready_is_start: bool  # whether one column or array was given for both
+    only_starts: bool  # whether the starts were given as the ready times, or else as the arrivals
 
     def by_arrival(self) -> "Given":
         if (self.arrivals[1:] >= self.arrivals[:-1]).all():
@@ -33,22 +34,19 @@ class Given(NamedTuple):
 def work_and_record(given: Given, cautions: list[str]) -> tuple[Work, Record | None]:
     """The jobs must be in order of arrival. Doubts about their times are added to ``cautions``."""
     arrivals, tasks = _sharpened(given.arrivals, given.tasks)
-    stations, record = len(given.names), None
+    stations, has_ready = len(given.names), given.tasks.ready is not None
     rounded_apart = tasks.start is None or tasks.end is None
     if tasks.start is not None or tasks.end is not None:
         tasks = _filled_in(tasks, arrivals, cautions)
-        if np.mean(tasks.end < arrivals[tasks.job]) > 0.5 and given.tasks.ready is None:
+        if np.mean(tasks.end < arrivals[tasks.job]) > 0.5 and not has_ready:
             tasks = tasks.without_instants()  # they are on another clock
-        else:
-            record = Record.of(tasks, arrivals, stations, rounded_apart)
     work = Work(arrivals, tasks.merged(given.repeated), stations)
-    if given.tasks.ready is not None and (given.ready_is_start or _hides_queues(work)):
-        cautions.append(
-            "Every task starts at its ready time. If those are really the starts, then the replay "
-            "reproduces the recorded times trivially, and knows nothing of queueing or of what "
-            "more servers would save; give as ready= the time at which each task joined its queue."
-        )
-    return work, record
+    if tasks.start is None:
+        return work, None
+    servers = servers_seen(tasks, stations, rounded_apart)
+    no_queueing = (NO_QUEUEING,) if hides_queues(work, servers, given.only_starts) else ()
+    how_read = has_ready, given.repeated == "keep"
+    return work, Record(sojourn_times(tasks, arrivals), servers, tasks, no_queueing, *how_read)
 
 
 def _sharpened(arrivals: Floats, tasks: Tasks) -> tuple[Floats, Tasks]:
@@ -81,13 +79,3 @@ def _filled_in(tasks: Tasks, arrivals: Floats, cautions: list[str]) -> Tasks:
             "be on another clock; leave them out, or correct their times."
         )
     return tasks._replace(ready=np.maximum(np.fmin(ready, start), came), start=start, end=end)
-
-
-def _hides_queues(work: Work) -> bool:
-    """Whether no task waited, though most that were held up began just as another ended."""
-    tasks = work.tasks
-    if work.stages is None or (tasks.start > tasks.ready).any():
-        return False
-    starts, ends, noise = tasks.start[work.stages.delay > 0], np.sort(tasks.end), blur(tasks.end)
-    follows = ends.searchsorted(starts + noise) > ends.searchsorted(starts - noise)
-    return bool(2 * follows.sum() > len(starts))

@@ -72,23 +72,23 @@ def slow_weights(values: Floats, q: float) -> Floats:
 
 def mean_of_slowest(values: Floats, q: float, level: float) -> Interval:
     """It is the q-quantile plus the mean excess over that, divided by 1 - q."""
-    quantile = _quantile(values, q)
-    return mean_over_jobs(quantile + np.maximum(values - quantile, 0) / (1 - q), level)
+    time = quantile(values, q)
+    return mean_over_jobs(time + np.maximum(values - time, 0) / (1 - q), level)
 
 
 def fall_of_quantile(before: Floats, after: Floats, q: float, level: float) -> Interval:
     """A stretch may hold no slow job, so the error comes from leaving each out (the jackknife)."""
 
     def fall(left_out: Any) -> float:
-        old, new = (_quantile(np.delete(one, left_out), q) for one in (before, after))
+        old, new = (quantile(np.delete(one, left_out), q) for one in (before, after))
         return old - new
 
     falls = [fall(jobs) for jobs in _cut(np.arange(len(before)))] if len(before) > 1 else [np.nan]
     return Interval(fall([]), np.std(falls) * np.sqrt(len(falls) - 1), len(falls), level)
 
 
-def _quantile(values: Floats, q: float) -> float:
-    return float(np.quantile(values, q, method="inverted_cdf"))
+def quantile(values: Floats, q: Any) -> Any:
+    return np.quantile(values, q, method="inverted_cdf")
 
 
 def _cut(values: np.ndarray) -> list[np.ndarray]:

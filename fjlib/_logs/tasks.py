@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._checks import Floats, Ints
-from .._sampler.compiled.replay import NONE, Stages
 from .clock import blur
+from .replay import NONE, Stages
 
 
 class Tasks(NamedTuple):

@@ -7,15 +7,18 @@ import numpy as np
 
 from .._capacity import Capacity
 from .._checks import Floats, Ints, read_only
-from .._sampler.compiled import replay
-from .._sampler.compiled.arrays import ReplayModel
 from .._sampler.compiled.jit import require_compiler
 from .._sampler.layout import constants_of
+from . import replay
 from .clock import blur
 from .tasks import Tasks, in_stages, turns
 
 _TIE = 1e-9  # times closer than this share of the shortest mean task differ only by rounding
 _AS_LISTED = np.empty(0, np.int64)
+INFERRED_ORDER = (
+    "This rests on which tasks were taken to wait for which: each for all those of its job that "
+    "had ended by its ready time, though some may have ended earlier by chance"
+)
 
 
 class Work:
@@ -80,13 +83,22 @@ class Work:
             values = values / counts[cell]
         return tasks._replace(size=values).table(*shape)
 
+    def station_means(self, values: Floats) -> Floats:
+        """Of the tasks' values."""
+        return np.bincount(self.tasks.station, values, self.stations) / self._per_station.clip(1)
+
+    def job_times(self, sojourn: Floats, waiting: Floats, of: str) -> Floats:
+        """Each job's "sojourn" time, or for "waiting" the longest wait of its tasks."""
+        return sojourn if of == "sojourn" else np.maximum.reduceat(waiting, self._jobs.first[:-1])
+
     def capacity(self, rates: Any, servers: Any, join: Any) -> Capacity:
         """The user's arguments, checked."""
         capacity = Capacity.checked(self.stations, rates, servers, join, self.most_tasks)
         if self.chained and capacity.join < self.most_tasks:
             raise ValueError(
                 f"join={capacity.join} has no meaning for a log whose tasks wait for one another, "
-                "since a job's first tasks to end are only its early stages; leave join out"
+                "since a job's first tasks to end are only its early stages; leave join out. "
+                + INFERRED_ORDER
             )
         return capacity
 
@@ -109,9 +121,9 @@ class Work:
         replay.trace_gradient(self._model(capacity), self._jobs, self.stages, served, gradient)
         return gradient
 
-    def _model(self, capacity: Capacity) -> ReplayModel:
+    def _model(self, capacity: Capacity) -> replay.ReplayModel:
         servers = np.clip(self._per_station, 1, capacity.servers)  # any more would stay idle
         stations = constants_of(capacity._replace(servers=servers))
         mean_tasks = self.mean_work / capacity.rates / np.maximum(self._per_station / len(self), 1)
         stations["tolerance"] = _TIE * min(mean_tasks[mean_tasks > 0], default=1.0)
-        return ReplayModel(stations, capacity.join)
+        return replay.ReplayModel(stations, capacity.join)

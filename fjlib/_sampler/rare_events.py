@@ -18,7 +18,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._checks import Floats
+from .._checks import Caution, Floats
 from ..laws import Law
 from ..network import Network
 from .tilts import Station, analyse, chance_all_busy
@@ -194,7 +194,7 @@ class RareEvents:
             ordinary = (math.sqrt(variance) / error) ** 2 if variance else 0.0
         return _first(enough, max(ordinary, 0.1))
 
-    def cautions(self, n: int, standard_error: float) -> tuple[str, ...]:
+    def cautions(self, n: int, standard_error: float) -> tuple[Caution, ...]:
         """For n draws whose mean sojourn time has this standard error, if they are too few."""
         # The stations that a job leaves behind are judged by their own noise, not by the job's.
         enough = max(
@@ -204,11 +204,13 @@ class RareEvents:
             return ()
         missed, needed = self._all.missed(n), float(f"{1.2 * enough:.2g}")
         worst = self._network.names[int(np.argmax(self._missed_waits(n)))]
-        return (
+        caution = Caution(
+            "rare_tasks",
             f"{n:,} draws meet too few of the rare, very long tasks at station {worst!r}, so its "
             f"mean times may be off by about {missed:.2g} more than the intervals show. About "
             f"{needed:,.0f} draws are needed; estimate(rtol=...) allows for such tasks itself.",
         )
+        return (caution,)
 
     def _enough(self, jumps: Jumps, n: int, standard_error: float) -> float:
         """n if that many draws, with this standard error, meet enough jumps; else what would."""

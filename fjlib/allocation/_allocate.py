@@ -6,7 +6,8 @@ from typing import Any, overload
 from numpy.typing import ArrayLike
 
 from .. import _checks
-from .._checks import Floats
+from .._capacity import Asked
+from .._checks import Caution, Floats
 from .._running.chunks import Runner, Seed, child_seeds, root_seed
 from ..network import Network
 from ..replays import Log
@@ -113,16 +114,17 @@ def _for_network(
     best, even = network.with_rates(network_at(shares).rates), network_at(equal)
     at_best, doubts = measure_to(best, q, rtol, next(seeds), shown)
     at_even, more_doubts = measure_to(even, q, rtol, next(seeds), shown)
-    found = [*_limits_of(search, network, shares), *best.cautions, *doubts, *more_doubts]
+    found = [*network._against_record(Asked(q, slowest=True, changes=True)), *best.cautions]
+    found += [*_limits_of(search, network, shares), *doubts, *more_doubts]
     cautions = tuple(dict.fromkeys([*network.cautions, *found]))
     notes = network.approximations + cautions
     return Allocation(best, at_best, even, at_even, notes, cautions, q)
 
 
-def _limits_of(search: Search, network: Network, shares: Floats) -> list[str]:
+def _limits_of(search: Search, network: Network, shares: Floats) -> list[Caution]:
     """Why the shares found may not be the best."""
     held = shares < 1.05 * search.floor
-    found = not_convex(network.names, network._capacity, network._most_tasks)
+    found = []
     if held.any():
         found.append(
             f"The spare capacity of {quoted(network.names, held)} is held at a tenth of that at "
@@ -134,14 +136,16 @@ def _limits_of(search: Search, network: Network, shares: Floats) -> list[str]:
             f"for {quoted(network.names, rough)} is less precise than rtol; lower rtol to allow "
             "more."
         )
-    return found
+    limits = _checks.of_kind("search", found)
+    return [*not_convex(network.names, network._capacity, network._most_tasks), *limits]
 
 
 def _spare_budget(network: Network, budget: float, least: Floats) -> float:
     refuse_idle_stations(network.names, least)
     if budget <= least.sum() * (1 + 1e-12):
-        raise ValueError(
+        raise _checks.refusal(
+            "unstable",
             f"a budget of {budget:.6g} cannot keep every station stable; "
-            f"it must be above {least.sum():.6g}"
+            f"it must be above {least.sum():.6g}",
         )
     return budget - float(least.sum())

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._capacity import Capacity
-from .._checks import Floats
+from .._checks import Caution, Floats, of_kind
 
 
 def refuse_idle_stations(names: Sequence[str], work: Floats) -> None:
@@ -17,7 +17,7 @@ def refuse_idle_stations(names: Sequence[str], work: Floats) -> None:
         )
 
 
-def not_convex(names: Sequence[str], capacity: Capacity, most_tasks: int) -> list[str]:
+def not_convex(names: Sequence[str], capacity: Capacity, most_tasks: int) -> tuple[Caution, ...]:
     """Why a local search may miss the best rates; empty if it cannot."""
     found, pools = [], capacity.servers > 1
     if capacity.join < most_tasks:
@@ -30,7 +30,7 @@ def not_convex(names: Sequence[str], capacity: Capacity, most_tasks: int) -> lis
             f"With several servers at {quoted(names, pools)} the problem need not be "
             "convex: no small change improves on these rates, but others may be better."
         )
-    return found
+    return of_kind("not_convex", found)
 
 
 def quoted(names: Sequence[str], chosen: np.ndarray) -> str:

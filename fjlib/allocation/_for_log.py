@@ -6,8 +6,8 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import softmax
 
-from .._capacity import Capacity
-from .._checks import Floats
+from .._capacity import Asked, Capacity
+from .._checks import Caution, Floats, of_kind
 from .._logs.stretches import slow_weights
 from .._logs.work import Work
 from ..replays import Log, Replay, _replayed
@@ -82,15 +82,17 @@ def allocate_for_log(
 ) -> LogAllocation:
     if len(log) < 2:
         raise ValueError("the log has one job; give at least two, so that it has two halves")
-    work, doubts = log._work, log._doubts(servers)
+    work = log._work
     refuse_idle_stations(log.names, work.mean_work)
     full = work.capacity(budget / prices, servers, join)
+    check = log._check_with(full.servers)
+    doubts = log._doubts(check, servers is None, Asked(q, slowest=True, changes=True))
     early = np.arange(len(log)) < len(log) // 2
     whole = _Problem(work, full, q)
     first, second = _Problem(work.part(early), full, q), _Problem(work.part(~early), full, q)
     with log._room_for_tables(4):
         shares = whole.best().shares, whole.equal_load()
-        best, even = (_replayed(log, whole.at(one), 1.0, doubts) for one in shares)
+        best, even = (_replayed(log, whole.at(one), 1.0, doubts, check) for one in shares)
     tested = {
         "fitted_on_first_half": second.mean(first.best().shares),
         "equal_load": second.mean(first.equal_load()),
@@ -98,17 +100,22 @@ def allocate_for_log(
     }
     found = _doubt_overtaking(work) or not_convex(log.names, full, work.most_tasks)
     own = [doubt for doubt in best.cautions if doubt not in doubts]
-    at_best = [f"{doubt} (This is at the rates found.)" for doubt in own]
-    cautions = (*doubts, *at_best, *found, *_doubt_the_fit(tested), *_doubt_the_rushes(best, q))
+    at_best = [Caution(doubt.kind, f"{doubt} (This is at the rates found.)") for doubt in own]
+    cautions = (
+        *doubts,
+        *at_best,
+        *found,
+        *of_kind("fit", _doubt_the_fit(tested) + _doubt_the_rushes(best, q)),
+    )
     return LogAllocation(best, even, tested, not found, cautions, q)
 
 
-def _doubt_overtaking(work: Work) -> list[str]:
+def _doubt_overtaking(work: Work) -> tuple[Caution, ...]:
     caution = (
         "Where tasks wait for one another, the rates can change their order in a queue, so the "
         "problem need not be convex: these rates are a local search's, and others may be better."
     )
-    return [caution] if work.chained else []
+    return (Caution("not_convex", caution),) if work.chained else ()
 
 
 def _doubt_the_fit(tested: dict[str, float]) -> list[str]:
@@ -125,4 +132,4 @@ def _doubt_the_rushes(best: Replay, q: float | None) -> list[str]:
         "The slowest jobs of this log are few, or come from too few rushes, so the rates found may "
         "suit this log alone. Use a longer log or a lower q."
     )
-    return [caution] if q is not None and np.isinf(best.quantile(q)["high"]) else []
+    return [caution] if q is not None and np.isinf(best._quantile(q)["high"]) else []

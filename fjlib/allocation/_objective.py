@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import estimates, tails
+from .._checks import Caution
 from .._running.chunks import Runner
 from .._sampler.sizing import Unit, Work
 from ..intervals import Interval
@@ -36,7 +37,7 @@ def measure(
 
 def measure_to(
     network: Network, q: float | None, rtol: float, seed: np.random.SeedSequence, runner: Runner
-) -> tuple[Interval, tuple[str, ...]]:
+) -> tuple[Interval, tuple[Caution, ...]]:
     """The objective to within about ``rtol``, and the cautions that go with it."""
     if q is None:
         means = estimates._to_precision(network, rtol, seed, runner)
@@ -44,8 +45,9 @@ def measure_to(
     slow = tails._Stages(network, seed, runner).mean_of_slowest_to(rtol, 1 - q)
     mean, found = slow.mean_beyond, tails._doubt_the_laws(network, slow.time.mean, 1 - q)
     if mean.half_width > rtol * mean.mean:
-        found.append(
+        caution = (
             f"The slowest jobs' mean of {mean} is less precise than rtol={rtol:g}. For more, pass "
             "that network to tail() with a large n."
         )
-    return mean, tuple(found)
+        found += (Caution("precision", caution),)
+    return mean, found

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._checks import Floats
+from .._checks import Caution, Floats
 from .._logs.stretches import mean_of_slowest
 from .._results import described, marked
 from ..intervals import Interval
@@ -21,7 +21,7 @@ class _BestRates:
     """What both results offer. Each sets a network or a replay beside one at equal load."""
 
     equal_load: Network | Replay
-    cautions: tuple[str, ...]
+    cautions: tuple[Caution, ...]
     q: float | None
 
     @property
@@ -80,7 +80,7 @@ class Allocation(_BestRates):
     equal_load: Network
     equal_load_sojourn: Interval
     notes: tuple[str, ...]
-    cautions: tuple[str, ...] = ()
+    cautions: tuple[Caution, ...] = ()
     q: float | None = None
 
     @property
@@ -119,7 +119,7 @@ class LogAllocation(_BestRates):
     equal_load: Replay
     second_half: dict[str, float]
     convex: bool
-    cautions: tuple[str, ...]
+    cautions: tuple[Caution, ...]
     q: float | None = None
 
     @property

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks
-from .._checks import Floats
+from .._checks import Caution, Floats, of_kind
 from .._results import PER_STATION, QUANTITIES, described, summary_table
 from .._running.chunks import Runner, Seed, root_seed
 from .._sampler.compiled.stream import LANES
@@ -56,7 +56,7 @@ class Estimate:
     variance_saved: float
     network: Network
     seed: np.random.SeedSequence
-    cautions: tuple[str, ...] = ()
+    cautions: tuple[Caution, ...] = ()
     _few_events: ArrayLike = field(default=False, repr=False)  # for each row of the summary
     run_length: int = 1
 
@@ -128,7 +128,7 @@ def of_size(
     result = _result(stages, run, rare, level, allowance=0.0)
     found = rare.cautions(run.n, result.sojourn.standard_error)
     if work.unit is Unit.DRAWS:  # a search that works in blocks reports no interval
-        found = found or _doubt_the_size(run)
+        found = found or of_kind("too_few", _doubt_the_size(run))
     return replace(result, cautions=result.cautions + found)
 
 
@@ -139,7 +139,8 @@ def to_precision(
     run = stages.to_precision(rtol, level)
     rare = RareEvents(network, run.plan.model.run_length)
     result = _result(stages, run, rare, level, rare.allowance(run.n))
-    return replace(result, cautions=result.cautions + _doubt_the_width(result.sojourn, rtol))
+    found = of_kind("precision", _doubt_the_width(result.sojourn, rtol))
+    return replace(result, cautions=result.cautions + found)
 
 
 def _result(

@@ -134,9 +134,11 @@ def read_log(
     _doubt_units(table, options, came, entries)
     tasks = with_record(table, entries.tasks, options, came, instants)
     on_arrivals_clock = duration is None and tasks.start is not None
-    origin = _origin(table, kept, not on_arrivals_clock and _bare(options, entries), came.start)
+    bare = not on_arrivals_clock and _bare(options, entries)
+    origin = _origin(table, kept, came.unit if bare else None, came.start)
     ids, names = jobs.ids.to_numpy()[kept], _checks.station_names(entries.names, len(entries.names))
-    log = Log._of(Given(ids, arrivals[kept], tasks, names, origin, repeated, ready == start))
+    only_starts = start is not None and start == (ready or arrival or start)
+    log = Log._of(Given(ids, arrivals[kept], tasks, names, origin, repeated, only_starts))
     _checks.warn(log.cautions)
     return log
 
@@ -184,8 +186,8 @@ def read_tasks(
     columns = [tasks.size[own] for own in tasks.by_station(len(names))]
     for doubt in doubts_about_tasks(columns, names):
         jobs.sheet.doubt(doubt)
-    _checks.warn(jobs.sheet.cautions)
-    origin = _origin(jobs.sheet, kept, _bare(options, entries))
+    origin = _origin(jobs.sheet, kept, 1.0 if _bare(options, entries) else None)
+    _checks.warn(origin.cautions)
     with room_for_tables(TABLES_PER_LAW, kept.sum(), len(names)):
         times = tasks.table(kept.sum(), len(names))
         return JointEmpirical(times, names=names, missing="skip", _origin=origin)
@@ -255,15 +257,16 @@ def read_arrivals(
         )
     for doubt in doubts_about_gaps(gaps):
         table.doubt(doubt)
-    _checks.warn(table.cautions)
-    return Empirical(gaps, _origin=_origin(table, kept))
+    origin = _origin(table, kept)
+    _checks.warn(origin.cautions)
+    return Empirical(gaps, _origin=origin)
 
 
 def _origin(
-    sheet: Sheet, kept: np.ndarray, unit_in_doubt: bool = False, start: Any = None
+    sheet: Sheet, kept: np.ndarray, unit_in_doubt: float | None = None, start: Any = None
 ) -> Origin:
     """What the result should keep."""
-    return Origin(tuple(sheet.cautions), int((~kept).sum()), start, unit_in_doubt)
+    return Origin(_checks.of_kind("data", sheet.cautions), int((~kept).sum()), start, unit_in_doubt)
 
 
 def _bare(options: Options, entries: Entries) -> bool:

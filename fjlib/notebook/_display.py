@@ -4,6 +4,7 @@ import os
 import re
 import textwrap
 import warnings
+from functools import partial
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -21,7 +22,7 @@ _ANSWER = DisplayHandle("fjlib-answer")
 def start() -> None:
     """Make output compact and the same on every run."""
     os.environ["FJLIB_PROGRESS"] = "0"
-    warnings.showwarning = _show_warning
+    warnings.showwarning = partial(_show_warning, set())
     warnings.simplefilter("always", UserWarning)  # on a rerun too
     plt.rcParams.update(
         {
@@ -43,9 +44,11 @@ def start() -> None:
     )
 
 
-def _show_warning(message: Any, *where: Any, **options: Any) -> None:
+def _show_warning(shown: set[str], message: Any, *where: Any, **options: Any) -> None:
     """Python's own form would put a path of this computer into the notebook."""
-    say(f"**Caution:** {literal(message)}")
+    if str(message) not in shown:
+        shown.add(str(message))
+        say(f"**Caution:** {literal(message)}")
 
 
 def reserve_answer() -> None:

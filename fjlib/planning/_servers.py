@@ -8,21 +8,23 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from .. import _checks
-from .._checks import Floats, Ints
+from .._capacity import Asked
+from .._checks import Caution, Floats, Ints
+from .._logs.work import INFERRED_ORDER
 from .._results import described, marked
 from .._running import progress as bars
 from .._running.chunks import Runner, Seed
-from ..intervals import Interval
+from ..intervals import Interval, _Share
 from ..network import Network
 from ..replays import Replay
 from ._cheapest import Cheapest
-from ._shares import InNetwork, InReplay, Promise
+from ._shares import InNetwork, InReplay, Promise, not_the_cheapest
 from ._what_if import require_system
 
 _Tried = dict[tuple[int, ...], Interval]  # the share at each choice of servers
-_UNPROVEN = (
+_UNPROVEN = not_the_cheapest(
     "No one of these servers can be spared, but there were too many other choices to rule them all "
-    "out, so these servers may not be the cheapest of all."
+    "out"
 )
 
 
@@ -55,12 +57,13 @@ class ServerPlan:
     present: Interval
     names: tuple[str, ...]
     approximations: tuple[str, ...]
-    cautions: tuple[str, ...]
+    cautions: tuple[Caution, ...]
 
     def summary(self) -> pd.DataFrame:
         """The servers, and the share with one fewer, one row per station."""
         columns = {"servers": self.servers, "one_fewer": self.one_fewer.mean}
-        columns["one_fewer_half_width"] = self.one_fewer.half_width
+        for part in ("half_width", "low", "high"):
+            columns[f"one_fewer_{part}"] = getattr(self.one_fewer, part)
         table = pd.DataFrame(columns, pd.Index(self.names, name="station"))
         return marked(table, self.approximations, self.cautions)
 
@@ -127,42 +130,52 @@ def fewest_servers(
 
         plenty = shares.plenty()
         if not keeps_promise(plenty) and (best := shares.clearly_short(share_at(plenty))):
-            raise _out_of_reach(best, promise)
+            raise _no_servers_will_do(best, promise, present)
         search = Cheapest(keeps_promise, prices, shares.fewest, plenty)
         servers, share = search.servers, share_at(search.servers)
         neighbours = servers - np.eye(len(servers), dtype=int)
         fewer = {tuple(one.tolist()): share_at(one) for one in neighbours}
         now = share_at(present.servers)
     found, warned = shares.cautions(servers)
+    found += present._against_record(Asked(q, within, of, changes=True))
     found += _doubt_the_call(servers, share, tried | fewer, prices, q)  # `fewer` is more precise
-    found += [] if search.proven else [_UNPROVEN]
+    found = tuple(dict.fromkeys(found + (() if search.proven else (_UNPROVEN,))))
     _checks.warn(found, already_warned=warned)
-    one_fewer = Interval.stack([*fewer.values()])
+    one_fewer = _Share.stack([*fewer.values()])
     figures = float(prices @ servers), share, one_fewer, now
-    return ServerPlan(servers, *figures, present.names, present.approximations, tuple(found))
+    return ServerPlan(servers, *figures, present.names, present.approximations, found)
 
 
-def _out_of_reach(best: str, promise: Promise) -> ValueError:
+def _no_servers_will_do(best: str, promise: Promise, present: Replay | Network) -> ValueError:
     within, q, of = promise
     other_question = '. For a promise about the wait alone, pass of="waiting"'
-    return ValueError(
+    chained = isinstance(present, Replay) and present.log._work.chained
+    cause = "A job's chain of tasks takes" if chained else "The tasks themselves take"
+    doubts = present._against_record(Asked(q, within, of))
+    return _checks.refusal(
+        "impossible",
         f"no number of servers will do: even if no task waits, a share of only {best} of the "
-        f"jobs stay within {within:g}, and {q:g} was asked for. The tasks themselves take too "
-        f"long, so raise the rates, or promise less{other_question if of == 'sojourn' else ''}"
+        f"jobs stay within {within:g}, and {q:g} was asked for. {cause} too long, so raise the "
+        f"rates, or promise less{other_question if of == 'sojourn' else ''}"
+        + f". {INFERRED_ORDER}" * chained
+        + "".join(f". {doubt.removesuffix('.')}" for doubt in doubts),
     )
 
 
 def _doubt_the_call(
     servers: Ints, share: Interval, others: _Tried, prices: Floats, q: float
-) -> list[str]:
+) -> tuple[Caution, ...]:
     """If the servers chosen may break the promise, or cheaper ones may keep it."""
     close = [(tuple(servers.tolist()), share)] if share.low < q else []
     cheaper = {
         choice: given for choice, given in others.items() if prices @ choice < prices @ servers
     }
     close += [(choice, given) for choice, given in cheaper.items() if given.high >= q]
-    return [
-        f"The choice is too close to call: the servers {list(choice)} give a share of {given}, "
-        f"which may lie on either side of {q:g}."
-        for choice, given in close[:1]
-    ]
+    return _checks.of_kind(
+        "close_call",
+        (
+            f"The choice is too close to call: the servers {list(choice)} give a share of {given}, "
+            f"which may lie on either side of {q:g}."
+            for choice, given in close[:1]
+        ),
+    )

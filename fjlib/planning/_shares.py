@@ -6,13 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import tails
-from .._checks import Ints
+from .._capacity import Asked
+from .._checks import Caution, Ints
+from .._logs.replay import Served
 from .._logs.stretches import mean_over_jobs
 from .._running.chunks import Runner, Seed, child_seeds, root_seed
-from .._sampler.compiled.replay import Served
 from .._sampler.compiled.stream import LANES
 from .._sampler.sizing import Unit, Work
-from ..intervals import Interval
+from ..intervals import Interval, _Share
 from ..network import Network
 from ..replays import Replay, _replayed
 
@@ -87,17 +88,14 @@ class InNetwork:
         blocks = math.ceil(max(stages.blocks_to_meet(1 - q), to_tell, ample))
         return _complement(stages.beyond(within, Work(blocks, Unit.EXACT_BLOCKS)).chance)
 
-    def cautions(self, servers: Ints) -> tuple[list[str], tuple[str, ...]]:
+    def cautions(self, servers: Ints) -> tuple[tuple[Caution, ...], tuple[Caution, ...]]:
         """Those at these servers, and those among them that have been warned of."""
         within, q, of = self.promise
         chosen = self.network.with_servers(servers)  # a log's network checks its order anew
-        found = tails._doubt_the_laws(chosen, within, 1 - q, of)
+        found = chosen.cautions + tails._doubt_the_laws(chosen, within, 1 - q, of)
         if ((servers == self.fewest) & (self.busy < servers - 1)).any():
-            found.append(
-                f"Loads above {HIGHEST_LOAD} were not tried, so these servers may not be the "
-                "cheapest of all."
-            )
-        return [*chosen.cautions, *found], chosen.cautions
+            found += (not_the_cheapest(f"Loads above {HIGHEST_LOAD} were not tried"),)
+        return found, chosen.cautions
 
     def _stages(self, servers: Ints, of: str, seed: np.random.SeedSequence) -> tails._Stages:
         return tails._Stages(Network.with_servers(self.network, servers), seed, self.runner, of)
@@ -125,14 +123,11 @@ class InReplay:
 
     def measured(self, servers: Ints) -> Interval:
         served, (within, q, of) = self._served(servers), self.promise
-        times = served.sojourn
-        if of == "waiting":
-            times = np.zeros(len(times))
-            np.maximum.at(times, self.work.tasks.job, served.waiting)
+        times = self.work.job_times(served.sojourn, served.waiting, of)
         share = mean_over_jobs((times <= within * (1 + _ROUNDING)).astype(float), level=0.95)
         # Even independent jobs would leave this much doubt about a share near q.
         error = np.fmax(share.standard_error, math.sqrt(q * (1 - q) / len(times)))
-        return Interval(float(share.mean), float(error), max(share.n, 2))
+        return _Share(float(share.mean), float(error), max(share.n, 2))
 
     judged = measured
 
@@ -142,27 +137,30 @@ class InReplay:
     def clearly_short(self, share: Interval) -> str:
         return f"{share.mean:.6g}" if share.mean < self.promise.q else ""  # exact for this log
 
-    def cautions(self, servers: Ints) -> tuple[list[str], tuple[str, ...]]:
+    def cautions(self, servers: Ints) -> tuple[tuple[Caution, ...], tuple[Caution, ...]]:
         """Those at these servers, and those among them that have been warned of."""
-        log, capacity = self.present.log, self.present._capacity._replace(servers=servers)
-        found = [*_replayed(log, capacity, self.present.demand, log._doubts(servers)).cautions]
+        present, capacity = self.present, self.present._capacity._replace(servers=servers)
+        of_the_log = present.log._doubts(present._check, False, Asked())
+        found = _replayed(present.log, capacity, present.demand, of_the_log, None).cautions
         if self.work.chained:
-            found.append(
-                "Where tasks wait for one another, one more server can make some jobs slower, so "
-                "these servers may not be the cheapest of all."
-            )
-        return found, self.present.cautions
+            reason = "Where tasks wait for one another, one more server can make some jobs slower"
+            found += (not_the_cheapest(reason),)
+        return found, present.cautions
 
     def _served(self, servers: Ints) -> Served:
         capacity = self.present._capacity._replace(servers=servers)
         return self.work.serve(capacity, self.present.demand)
 
 
+def not_the_cheapest(reason: str) -> Caution:
+    return Caution("search", f"{reason}, so these servers may not be the cheapest of all.")
+
+
 def _complement(chance: Interval) -> Interval:
-    return Interval(1 - chance.mean, chance.standard_error, chance.n)
+    return _Share(1 - chance.mean, chance.standard_error, chance.n)
 
 
 def _average(one: Interval, other: Interval) -> Interval:
     """Of two independent runs of the same size."""
     error = math.hypot(one.standard_error, other.standard_error) / 2
-    return Interval((one.mean + other.mean) / 2, error, one.n + other.n)
+    return _Share((one.mean + other.mean) / 2, error, one.n + other.n)

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from .. import _checks, tails
-from .._capacity import Capacity
+from .._capacity import Asked, Capacity
+from .._checks import Caution
 from .._logs.stretches import fall_of_quantile, mean_over_jobs
 from .._results import marked
 from .._running.chunks import Runner, Seed, child_seeds, root_seed
@@ -49,6 +50,7 @@ def savings(
     speed_up, runs = _checks.number("speed_up", speed_up), _Runs(present, seed)
     rtol, q = _checks.fraction("rtol", rtol), None if q is None else _checks.fraction("q", q)
     now, count = present._capacity, len(present.names)
+    runs.check(Asked(q, changes=True))
     saved = _saved_in(present, q) if isinstance(present, Replay) else _saved_by(runs, q, rtol)
     rows = {}
     for k in range(count) if stations is None else stations:
@@ -105,11 +107,12 @@ def growth(
     """
     q, draws = _checks.fraction("q", q), _checks.count("draws", draws)
     rows, runs = {}, _Runs(present, seed)
+    runs.check(Asked(q, changes=True))
     columns = ["highest_load", "mean", "half_width", "quantile", "quantile_half_width"]
     for demand in _checks.array("demands", demands).tolist():
         row = rows[demand] = {"highest_load": present.loads.max() * demand}
         if isinstance(present, Replay):
-            result = _replayed(present.log, present._capacity, present.demand * demand, ())
+            result = _replayed(present.log, present._capacity, present.demand * demand, (), None)
             mean, (value, low, high) = result.mean_sojourn, result.quantile(q).iloc[:3]
             figures = [mean.mean, mean.half_width, value, max(value - low, high - value)]
         elif demand <= 1 or row["highest_load"] <= _HIGHEST_LOAD:
@@ -137,6 +140,7 @@ def bootstrap(
     """
     _require_network(network)
     runs, rows = _Runs(network, seed), []
+    runs.check(Asked(_checks.fraction("q", q)))
     measured = network.arrivals.values.size if isinstance(network.arrivals, Empirical) else 0
     measured += network.tasks.table.size if isinstance(network.tasks, JointEmpirical) else 0
     logs = (80 if measured <= _LARGE_LOG else 20) if logs is None else _checks.count("logs", logs)
@@ -178,7 +182,10 @@ class _Runs:
     def __init__(self, present: Replay | Network, seed: Seed) -> None:
         require_system(present)
         self.present, self.seeds = present, child_seeds(root_seed(seed), first=1)
-        self._doubts: dict[str, None] = {}  # a set that keeps its order
+        self._doubts: dict[Caution, None] = {}  # a set that keeps its order
+
+    def check(self, asked: Asked) -> None:
+        self._doubts |= dict.fromkeys(self.present._against_record(asked))
 
     def network_at(self, capacity: Capacity) -> Network:
         assert isinstance(self.present, Network)
@@ -205,7 +212,8 @@ class _Runs:
         return marked(table, self.present.approximations, (*self.present.cautions, *self._doubts))
 
     def _doubt(self, finding: str) -> None:
-        self._doubts[
+        caution = (
             f"Some of the simulations behind a table {finding}, so its figures are less precise "
             "than they look."
-        ] = None
+        )
+        self._doubts[Caution("too_few", caution)] = None

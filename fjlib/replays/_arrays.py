@@ -16,6 +16,7 @@ _EXACT = 2**53  # a float holds every whole number up to this
 def given_as_arrays(
     arrivals: Any, tasks: Any, names: Any, job: Any, station: Any, ready: Any, start: Any
 ) -> Given:
+    only_starts = start is (arrivals if ready is None else ready)
     if ready is not None and start is None:
         raise ValueError("ready= needs start= too, to tell which tasks had ended by then")
     is_long = job is not None or station is not None
@@ -37,7 +38,7 @@ def given_as_arrays(
     if start is not None and (lacking := np.isnan(times["start"]).sum()):
         raise ValueError(f"start lacks {lacking:,} of the tasks; give each a time, or leave it out")
     listed = Tasks(of_task, places, sizes[present], **times)
-    return Given(ids, arrivals, listed, names, _checks.Origin(start=date), "keep", ready is start)
+    return Given(ids, arrivals, listed, names, _checks.Origin(start=date), "keep", only_starts)
 
 
 def _numbered(name: str, labels: Any, length: int) -> tuple[np.ndarray, np.ndarray]:

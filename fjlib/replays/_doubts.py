@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._capacity import FULL_LOAD, Capacity, unit_hint
-from .._checks import Floats, Ints
+from .._checks import Caution, Floats, Ints
 from .._logs.stretches import STRETCHES
 from .._logs.work import Work
 from ._log import Log
@@ -15,17 +15,15 @@ _LAST_PART = 0.25  # of the jobs; a queue that lasts through it has not cleared
 _Queues = list[tuple[Ints, np.ndarray]]  # for each station, its tasks' jobs and whether they waited
 
 
-def doubts(log: Log, capacity: Capacity, demand: float, waiting: Floats) -> tuple[str, ...]:
+def doubts(log: Log, capacity: Capacity, demand: float, waiting: Floats) -> tuple[Caution, ...]:
     """``waiting`` has an entry for each task."""
     work, waited = log._work, waiting > 0
     loads = capacity.loads(work.mean_work * demand, log.mean_gap)
     queues = [(work.tasks.job[own], waited[own]) for own in work.by_station]
-    doubt = (
-        _overloaded(log, loads)
-        or _never_clears(log, queues)
-        or _too_short(len(log), queues, _memory(work, capacity, demand, loads))
-    )
-    return (doubt,) if doubt else ()
+    if doubt := _overloaded(log, loads) or _never_clears(log, queues):
+        return (Caution("overloaded", doubt),)
+    doubt = _too_short(len(log), queues, _memory(work, capacity, demand, loads))
+    return (Caution("short_log", doubt),) if doubt else ()
 
 
 def _overloaded(log: Log, loads: Floats) -> str:
@@ -35,7 +33,7 @@ def _overloaded(log: Log, loads: Floats) -> str:
     return (
         f"The backlog never clears at {log.names[k]!r}, whose load is {loads[k]:.4g}. "
         "The figures hold for this log alone, and would grow with a longer one."
-        + (unit_hint(loads[k]) if log._origin.unit_in_doubt else "")
+        + unit_hint(loads[k], log._origin.unit_in_doubt)
     )
 
 

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks
-from .._capacity import FULL_LOAD
-from .._checks import Floats, Ints, Origin, read_only
+from .._capacity import FULL_LOAD, Asked
+from .._checks import Caution, Floats, Ints, Origin, read_only
 from .._logs.given import Given, work_and_record
 from .._results import described
 from .._running.limits import TABLES_PER_LAW, room_for_tables
@@ -20,7 +20,7 @@ from ..joint import JointEmpirical
 from ..laws import Empirical
 from ..network import Network
 from ._arrays import given_as_arrays
-from ._mismatch import doubt_against, doubt_default_servers
+from ._check import RecordCheck, doubt_default_servers
 from ._order import OrderCheck, compare_with_shuffles
 
 
@@ -60,9 +60,12 @@ class Log:
         _checks.warn(self.cautions)
 
     def _take(self, given: Given) -> "Log":
-        given, cautions = given.by_arrival(), [*given.origin.cautions]
-        self._work, self._record = work_and_record(given, cautions)
-        self._origin, self._names = given.origin._replace(cautions=tuple(cautions)), given.names
+        given, found = given.by_arrival(), list[str]()
+        self._work, self._record = work_and_record(given, found)
+        cautions = given.origin.cautions + _checks.of_kind("data", found)
+        if self._record and self._record.has_ready:  # then that column is likely a mistake
+            cautions += self._record.no_queueing
+        self._origin, self._names = given.origin._replace(cautions=cautions), given.names
         self._jobs, self._arrivals = read_only(given.ids), read_only(given.arrivals)
         self._orders: dict[tuple, OrderCheck] = {}  # by capacity, since a check takes many replays
         return self
@@ -74,6 +77,7 @@ class Log:
     def _renamed(self, names: Any) -> "Log":
         log = copy.copy(self)
         log._names = _checks.station_names(names, len(self.names))
+        vars(log).pop("_check", None)  # whose cautions name the stations
         return log
 
     def __len__(self) -> int:
@@ -102,7 +106,10 @@ class Log:
 
     @property
     def recorded_servers(self) -> Ints | None:
-        """The most servers seen busy at once at each station; None without starts or ends."""
+        """The servers that the record shows at each station; None without starts or ends.
+
+        They are the most seen busy at once, or fewer if the rest may be ends stamped late.
+        """
         return self._record.servers if self._record else None
 
     @property
@@ -131,7 +138,7 @@ class Log:
         return self._origin.dropped
 
     @property
-    def cautions(self) -> tuple[str, ...]:
+    def cautions(self) -> tuple[Caution, ...]:
         """What was doubted as the log was read, a sentence each. Results inherit them."""
         return self._origin.cautions
 
@@ -147,9 +154,7 @@ class Log:
         caution. Its ``with_rates`` and ``with_servers`` check again. The model has at most one
         task per station, ready on arrival, so it refuses any other log.
         """
-        network = _NetworkOfLog(self, rates, join, servers)
-        _checks.warn(network.cautions, already_warned=self.cautions)
-        return network
+        return _NetworkOfLog(self, rates, join, servers)
 
     def check_order(
         self,
@@ -164,16 +169,30 @@ class Log:
             self._orders[key] = compare_with_shuffles(self._work, capacity)
         return self._orders[key]
 
-    def _doubts(self, servers: Any) -> tuple[str, ...]:
-        """The cautions of any result from this log, given the user's argument ``servers``."""
-        doubts = self.cautions + self._mismatch
-        if self._record and servers is None:
-            doubts += doubt_default_servers(self._record, self.names)
-        return doubts
+    def _check_with(self, servers: Ints) -> RecordCheck | None:
+        """With the user's servers if they reproduce the record better than those that it shows."""
+        if not self._record:
+            return None
+        seen = self._check
+        if seen.error <= self._record.blur or np.array_equal(servers, seen.servers):
+            return seen
+        given = RecordCheck(self._record, self._work, servers, self.names)
+        return given if given.error < seen.error and not given.of_all_figures else seen
 
     @cached_property
-    def _mismatch(self) -> tuple[str, ...]:
-        return doubt_against(self._record, self._work) if self._record else ()
+    def _check(self) -> RecordCheck:
+        assert self._record
+        return RecordCheck(self._record, self._work, self._record.servers, self.names)
+
+    def _doubts(
+        self, check: RecordCheck | None, default_servers: bool, asked: Asked
+    ) -> tuple[Caution, ...]:
+        """The cautions of a result from this log."""
+        if not check:
+            return self.cautions
+        found = self.cautions + check.of_all_figures + check.of(asked)
+        found += doubt_default_servers(check) if default_servers else ()
+        return tuple(dict.fromkeys(found))
 
     @property
     def _why_no_model(self) -> str:
@@ -195,14 +214,20 @@ class Log:
 class _NetworkOfLog(Network):
     """It keeps its log, since an order that is harmless at one load can matter at another."""
 
-    def __init__(self, log: Log, rates: Any, join: Any, servers: Any) -> None:
+    def __init__(
+        self, log: Log, rates: Any, join: Any, servers: Any, check: RecordCheck | None = None
+    ) -> None:
         if log._why_no_model:
-            raise ValueError(
+            raise _checks.refusal(
+                "no_model",
                 "the model needs gaps, and jobs with at most one task per station that is ready on "
-                f"arrival, but {log._why_no_model}; use replay() for this log"
+                f"arrival, but {log._why_no_model}; use replay() for this log",
             )
-        capacity, cautions = log._work.capacity(rates, servers, join), log._doubts(servers)
+        capacity = log._work.capacity(rates, servers, join)
         self._log, self._default_servers = log, servers is None
+        self._check = check = check or log._check_with(capacity.servers)
+        changes = bool(check and check.differs_from(capacity))
+        cautions = log._doubts(check, servers is None, Asked(changes=changes))
         load = capacity.loads(log._work.mean_work, log.mean_gap).max()
         if load < FULL_LOAD:  # otherwise the network is refused below, without this wait
             cautions += log.check_order(rates, join, servers)._cautions(load)
@@ -212,9 +237,14 @@ class _NetworkOfLog(Network):
         with log._room_for_tables(TABLES_PER_LAW):
             jobs = JointEmpirical(log.tasks, names=log.names, missing="skip", _origin=origin)
             super().__init__(gaps, jobs, rates, join, servers=servers)
+        _checks.warn(self.cautions, already_warned=log.cautions, depth=2)
 
     def with_rates(self, rates: ArrayLike) -> Network:
-        return self._log.network(rates, self.join, None if self._default_servers else self.servers)
+        servers = None if self._default_servers else self.servers
+        return _NetworkOfLog(self._log, rates, self.join, servers, self._check)
 
     def with_servers(self, servers: ArrayLike) -> Network:
-        return self._log.network(self.rates, self.join, servers)
+        return _NetworkOfLog(self._log, self.rates, self.join, servers, self._check)
+
+    def _against_record(self, asked: Asked) -> tuple[Caution, ...]:
+        return self._check.of(asked, besides=self.cautions) if self._check else ()

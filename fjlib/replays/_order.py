@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._capacity import Capacity
+from .._checks import Caution
 from .._logs.patterns import has_pattern
 from .._logs.work import Work
 
@@ -38,11 +39,12 @@ class OrderCheck(NamedTuple):
     shuffled: float
     matters: bool
 
-    def _cautions(self, load: float) -> tuple[str, ...]:
-        caution = (
+    def _cautions(self, load: float) -> tuple[Caution, ...]:
+        caution = Caution(
+            "order",
             f"The order of the log matters: at a highest load of {load:.3g}, its mean sojourn time "
             f"is {short(self.in_order)} in its own order and {short(self.shuffled)} when shuffled. "
-            "The model ignores the order, so believe replay() instead."
+            "The model ignores the order, so believe replay() instead.",
         )
         return (caution,) if self.matters else ()
 

@@ -1,6 +1,6 @@
 """`replay` and its result."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
@@ -8,12 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks
-from .._capacity import Capacity
-from .._checks import Floats, Ints
+from .._capacity import Asked, Capacity
+from .._checks import Caution, Floats, Ints
+from .._logs.replay import Served
 from .._logs.stretches import mean_over_jobs, mean_over_tasks, mean_over_time, quantile_ranks
-from .._results import described, job_table, quantile_table, summary_table
-from .._sampler.compiled.replay import Served
+from .._results import described, job_table, marked, quantile_table, summary_table
 from ..intervals import Interval
+from ._check import RecordCheck
 from ._doubts import doubts
 from ._log import Log
 
@@ -50,7 +51,8 @@ class Replay:
     servers: Ints
     join: int
     demand: float
-    cautions: tuple[str, ...] = ()
+    cautions: tuple[Caution, ...] = ()
+    _check: RecordCheck | None = field(default=None, repr=False)
 
     def __len__(self) -> int:
         return len(self.sojourn)
@@ -83,8 +85,18 @@ class Replay:
         """Every mean with its interval, indexed by quantity and station, as for a `Sample`.
 
         The counts are averages over the time from the first arrival until the last task is done.
-        A task is in its station from when it is ready.
+        A task is in its station from when it is ready. A caution says if the recorded system's
+        replay misses the recorded waits, however little that matters to the mean sojourn time.
         """
+        table = self._summary(level)
+        if self._check and not self._check.of_all_figures and (found := self._check.of_waits()):
+            _checks.warn(found)
+            table["caution"] = table.get("caution", "")
+            table.loc[["waiting"], "caution"] = " ".join(self.cautions + found)
+            table.attrs["cautions"] += found
+        return table
+
+    def _summary(self, level: float = 0.95) -> "pd.DataFrame":
         tasks, served = self.log._work.tasks, self._served
         arrived = self.arrivals[tasks.job]
         done, left = arrived + served.end, arrived + self.sojourn[tasks.job]
@@ -102,7 +114,13 @@ class Replay:
         """Quantiles of the sojourn time: a Series for one q, a DataFrame for several.
 
         ``high`` is infinite where the slowest jobs all come from too few rushes to give a limit.
+        A caution says if the recorded system's replay misses the recorded value of one of them.
         """
+        table = self._quantile(q, level)
+        _checks.warn(found := self._against_record(Asked(q)))
+        return marked(table, (), self.cautions + found)
+
+    def _quantile(self, q: ArrayLike, level: float = 0.95) -> Any:
         level = _checks.fraction("level", level)
         return quantile_table(self, q, partial(quantile_ranks, self.sojourn, level))
 
@@ -140,6 +158,9 @@ class Replay:
         frame.attrs.update(approximations=self.approximations, cautions=self.cautions)
         return frame
 
+    def _against_record(self, asked: Asked) -> tuple[Caution, ...]:
+        return self._check.of(asked, besides=self.cautions) if self._check else ()
+
     @cached_property
     def _served(self) -> Served:
         """Found again when it is needed, since most replays are made only for their means."""
@@ -166,7 +187,8 @@ def replay(
     """Serve a log's jobs as they came, starting with no work in the network.
 
     Any load is allowed. A caution says if the system as recorded replays over 10% away from the
-    recorded mean, if a backlog never clears, or if the log is too short for its intervals.
+    recorded mean, or far from the recorded waits; if the log knows nothing of queueing and another
+    system is asked about; if a backlog never clears; or if the log is too short for its intervals.
 
     Parameters
     ----------
@@ -179,16 +201,24 @@ def replay(
     if not isinstance(log, Log):
         raise TypeError(f"log must be a fjlib.Log, not {type(log).__name__}; see read_log")
     capacity = log._work.capacity(rates, servers, join)
-    result = replayed(log, capacity, _checks.number("demand", demand), log._doubts(servers))
+    demand, check = _checks.number("demand", demand), log._check_with(capacity.servers)
+    asked = Asked(changes=bool(check and check.differs_from(capacity, demand)))
+    result = replayed(log, capacity, demand, log._doubts(check, servers is None, asked), check)
     _checks.warn(result.cautions, already_warned=log.cautions)
     return result
 
 
-def replayed(log: Log, capacity: Capacity, demand: float, cautions: tuple[str, ...]) -> Replay:
+def replayed(
+    log: Log,
+    capacity: Capacity,
+    demand: float,
+    cautions: tuple[Caution, ...],
+    check: RecordCheck | None,
+) -> Replay:
     """`replay`, without its checks and warnings. It adds its own doubts to the cautions."""
     work = log._work
     with log._room_for_tables(2):
         served = work.serve(capacity, demand)
         waiting, gradient = work.table(served.waiting, mean=True), work.gradient(capacity, served)
     cautions += doubts(log, capacity, demand, served.waiting)
-    return Replay(served.sojourn, waiting, gradient, log, *capacity, demand, cautions)
+    return Replay(served.sojourn, waiting, gradient, log, *capacity, demand, cautions, check)

@@ -43,10 +43,11 @@ class Tabulated(Law):
             second_moment_lost=second_moment_lost,
         )
         if second_moment_lost > _LOSS_THAT_MATTERS:
-            self._cautions = (
+            caution = (
                 f"For {source}, {100 * second_moment_lost:.2g}% of the second moment is lost. Mean "
-                "waits are too low by about that share, and far quantiles by more.",
+                "waits are too low by about that share, and far quantiles by more."
             )
+            self._cautions = (_checks.Caution("end_of_law", caution),)
 
     @property
     def tail_cut(self) -> float:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+from .._checks import Caution, of_kind
 from .._sampler.rare_events import Slow
 from .._sampler.sizing import ENOUGH_EVENTS
 from ..intervals import Interval
@@ -16,47 +17,52 @@ _LARGE_ALLOWANCE = 0.1  # of the slow jobs' mean
 _FAR_BELOW = 0.1  # slow jobs to be expected in a log
 
 
-def of_the_run(figures: Figures, head_start: bool) -> list[str]:
+def of_the_run(figures: Figures, head_start: bool) -> tuple[Caution, ...]:
     if not figures.too_few:
-        return []
+        return ()
     found = (
         f"The weights rest on about {figures.events:,.0f} of the {figures.n:,} draws"
         if head_start
         else f"{figures.n:,} runs met too few slow jobs, in about {figures.events:,.0f} clusters"
     )
     enough = float(f"{1.5 * figures.n * ENOUGH_EVENTS / max(figures.events, 1):.2g}")
-    return [
+    caution = (
         f"{found}, so the figures may be off by more than their intervals show. At least "
         f"n={enough:.0f} is needed."
-    ]
+    )
+    return (Caution("too_few", caution),)
 
 
-def of_rare_tasks(figures: Figures) -> list[str]:
-    caution = (
+def of_rare_tasks(figures: Figures) -> tuple[Caution, ...]:
+    caution = Caution(
+        "rare_tasks",
         "Much of the slow jobs' mean may be due to rare, very long tasks, which a run of this "
         "size seldom meets. The intervals for that mean and its gradient are wide to allow for "
-        "them, and only a far lower rtol or a far larger n will narrow them."
+        "them, and only a far lower rtol or a far larger n will narrow them.",
     )
-    return [caution] if figures.allowance > _LARGE_ALLOWANCE * figures.mean_beyond.mean else []
+    return (caution,) if figures.allowance > _LARGE_ALLOWANCE * figures.mean_beyond.mean else ()
 
 
-def of_the_precision(figures: Figures, sought: Interval, rtol: float) -> list[str]:
+def of_the_precision(figures: Figures, sought: Interval, rtol: float) -> tuple[Caution, ...]:
     """For a run that a pilot has sized, which meets the events that it aims at only on average."""
     if figures.events < ENOUGH_EVENTS / 2:
-        return [
+        caution = (
             f"The run met far fewer slow jobs than its pilot foretold, in about "
             f"{figures.events:,.0f} clusters, so the figures may be off by more than their "
             "intervals show. Ask for a lower rtol."
-        ]
+        )
+        return (Caution("too_few", caution),)
     caution = (
         f"The result, {sought}, is less precise than rtol={rtol:g}. Either the run varied more "
         "than its pilot, and a lower rtol will help, or the quantile lies at the very edge of an "
         "atom or a gap of the law."
     )
-    return [caution] if sought.half_width > rtol * sought.mean else []
+    return (Caution("precision", caution),) if sought.half_width > rtol * sought.mean else ()
 
 
-def of_the_laws(network: Network, time: float, chance: float, of: str = "sojourn") -> list[str]:
+def of_the_laws(
+    network: Network, time: float, chance: float, of: str = "sojourn"
+) -> tuple[Caution, ...]:
     """For the jobs that exceed this time with this chance."""
     found = of_the_tables(network, Slow(time, chance, own_task=of == "sojourn"))
     shortest = min(_lengths_of_logs(network), default=math.inf)
@@ -65,7 +71,7 @@ def of_the_laws(network: Network, time: float, chance: float, of: str = "sojourn
             f"A chance of {chance:.2g} is far below one in the {shortest:,} measured values that a "
             "law came from. Jobs that rare may owe their time to events that the log never saw."
         )
-    return list(dict.fromkeys(found))
+    return of_kind("end_of_law", dict.fromkeys(found))
 
 
 def _lengths_of_logs(network: Network) -> Iterator[int]:

@@ -8,6 +8,7 @@ from functools import partial, reduce
 
 import numpy as np
 
+from .._checks import refusal
 from .._running.chunks import Runner, child_seeds
 from .._running.limits import refuse_if_endless
 from .._sampler import sizing
@@ -229,11 +230,12 @@ class Stages:
         return ENOUGH_EVENTS * self._cluster / jobs
 
     def _out_of_reach(self, finding: str) -> ValueError:
-        return ValueError(
+        return refusal(
+            "out_of_reach",
             f"{finding}. Slow jobs cannot be drawn on their own at pools, with a join that leaves "
             "many tasks behind, or where single long tasks make the tail, so they must be waited "
             f"for. That is feasible here down to a chance of about {self._least_in_runs:.0e}: "
-            "ask for a lower q or a shorter time, or give tail() an n= to run as long as you like"
+            "ask for a lower q or a shorter time, or give tail() an n= to run as long as you like",
         )
 
 

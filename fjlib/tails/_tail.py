@@ -7,10 +7,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .. import _checks
+from .._capacity import Asked
+from .._checks import Caution
 from .._results import described, summary_table
 from .._running.chunks import Runner, Seed, root_seed
 from .._sampler.sizing import Unit, Work
-from ..intervals import Interval
+from ..intervals import Interval, _Share
 from ..network import Network, _require_network
 from . import _doubts
 from ._stages import Stages
@@ -63,7 +65,7 @@ class Tail:
     draws: int
     network: Network
     seed: np.random.SeedSequence
-    cautions: tuple[str, ...]
+    cautions: tuple[Caution, ...]
 
     @property
     def approximations(self) -> tuple[str, ...]:
@@ -148,12 +150,14 @@ def tail(
         figures = stages.beyond(given, Work(n, Unit.DRAWS)) if n else stages.beyond_to(rtol, given)
         sought, chance = figures.chance, figures.chance.mean or figures.chance.high
     figures = stages.widened(figures)
-    found = _doubts.of_the_run(figures, stages.head_start) if n else []
+    found = _doubts.of_the_run(figures, stages.head_start) if n else ()
     found += _doubts.of_rare_tasks(figures)
-    found += [] if n else _doubts.of_the_precision(figures, sought, rtol)
+    found += () if n else _doubts.of_the_precision(figures, sought, rtol)
     found += _doubts.of_the_laws(network, figures.time.mean, chance, of)
+    found += network._against_record(Asked(q, within, of))
     _checks.warn(found)
     intervals = {name: getattr(figures, name) for name in _QUANTITIES}
+    intervals |= {name: _Share(**vars(intervals[name])) for name in ("chance", "last")}
     return Tail(
         **intervals,
         of=of,

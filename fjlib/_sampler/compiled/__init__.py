@@ -1,4 +1,4 @@
-"""All that numba compiles. An edit here, and nowhere else, compiles it anew. In reading order:
+"""The compiled sampler. An edit here, and nowhere else, compiles it anew. In reading order:
 
 - `arrays` names the arrays that the code works on, `jit` says how it is compiled, and `cache`
   keeps it on disk.
@@ -11,5 +11,4 @@
   Those have `lane_pools` of their own.
 - `slow_jobs` counts the jobs in a tail, from a walk with a head start or from such runs.
 - `kernels` holds the sampler's entry points.
-- `replay` serves a log's tasks at the same pools, with nothing random.
 """

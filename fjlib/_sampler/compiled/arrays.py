@@ -63,13 +63,6 @@ class Model(NamedTuple):
     task_means: Floats  # (3, K); read only where there are no Laws
 
 
-class ReplayModel(NamedTuple):
-    """The part of a `Model` that serving given jobs needs."""
-
-    stations: np.ndarray
-    join: int
-
-
 class Laws(NamedTuple):
     """General laws as arrays; a law is an index into ``spans``.
 

@@ -6,6 +6,7 @@ wrong one crashes. Here there is no index: each file is named after what it hold
 """
 
 import hashlib
+import inspect
 import sys
 from collections.abc import Callable
 from functools import cache
@@ -25,10 +26,11 @@ def cache_for(function: Callable[..., Any]) -> Any:
         kept: Any = FunctionCache(function)
     except RuntimeError:
         return NullCache()
+    source = _source_digest(function.__module__)
     for path in Path(kept.cache_path).glob("*.nb[ci]"):
-        if _source_digest() not in path.name:
+        if source not in path.name:
             path.unlink(missing_ok=True)
-    kept._cache_file = _FilePerSignature(kept.cache_path, function.__name__)
+    kept._cache_file = _FilePerSignature(kept.cache_path, f"{function.__name__}.{source}")
     return kept
 
 
@@ -53,16 +55,18 @@ class _FilePerSignature(IndexDataCacheFile):
 
     def _name_of(self, key: Any) -> str:
         purpose = _digest(repr((key, numba.__version__, sys.version_info[:2])).encode())
-        return f"{self._function}.{_source_digest()}.{purpose}.nbc"
+        return f"{self._function}.{purpose}.nbc"
 
 
 @cache
-def _source_digest() -> str:
-    """Of every module here, and of the only constants that they take from elsewhere.
+def _source_digest(module: str) -> str:
+    """Of every module here, of this one if it is elsewhere, and of the constants that they take.
 
     numba itself would notice an edit only to a function's own file.
     """
     sources = [one.read_bytes() for one in files(__package__).iterdir() if one.name.endswith(".py")]
+    if not module.startswith(str(__package__)):
+        sources.append(inspect.getsource(sys.modules[module]).encode())
     return _digest(b"".join([*sorted(sources), bytes([GAMMA, UNIFORM, TILTED_UNIFORM])]))
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..._checks import Floats
-from .arrays import Model, ReplayModel, State
+from .arrays import Model, State
 from .jit import called, inlined
 from .pools import pool_of, serve_at_pool
 
@@ -45,7 +45,7 @@ def pass_gap(model: Model, state: State, k: int, gap: float) -> None:
 
 
 @inlined
-def joined(model: Model | ReplayModel, values: np.ndarray, scratch: Floats) -> float:
+def joined(model: Any, values: np.ndarray, scratch: Floats) -> float:
     """The join-th smallest of the values that are not NaN, or their largest if they are fewer."""
     count, largest = 0, 0.0
     for value in values:

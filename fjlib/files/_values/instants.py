@@ -33,6 +33,7 @@ class Instants(NamedTuple):
     start: datetime.datetime | None  # the date at 0, if there are dates
     in_seconds: bool  # false for plain numbers of an unknown unit
     zero: Decimal = Decimal(0)  # what was subtracted from them: for dates, the seconds since 1970
+    unit: float = 1.0  # the seconds in a unit of the file's Unix times
 
     def on_clock_of(self, other: "Instants", days: str | None) -> "Instants":
         """Counted from the other's 0; unchanged if only one of the two has dates."""
@@ -120,7 +121,7 @@ def _from_numbers(
         elapsed, first = _since_earliest(sheet.cells[0], values, options.decimal)
         zero = first * Decimal(str(unit or seconds))
         start = pd.Timestamp(int(zero.scaleb(9))) if unit in (None, seconds) else None
-        return Instants(elapsed * (unit or seconds), start, True, zero)
+        return Instants(elapsed * (unit or seconds), start, True, zero, unit or seconds)
     if unit == DAY and np.median(values) > _SPREADSHEET_1970:
         refuse_strays(sheet, 0, (values - _SPREADSHEET_1970) * DAY)
         start = pd.Timestamp(values.min() - _SPREADSHEET_1970, unit="D")

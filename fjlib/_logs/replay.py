@@ -9,14 +9,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._checks import Floats, Ints
-from .arrays import SERVER, ReplayModel
-from .jit import allocating, compiled, inlined
-from .pools import offer, pool_of, replace_top, rewind
-from .serving import joined
+from .._checks import Floats, Ints
+from .._sampler.compiled.arrays import SERVER
+from .._sampler.compiled.jit import allocating, compiled, inlined
+from .._sampler.compiled.pools import offer, pool_of, replace_top, rewind
+from .._sampler.compiled.serving import joined
 
 NONE = -1  # in place of a task
 TRACED_SERVER = np.dtype([*SERVER.descr, ("source", np.int64)])  # as in `Served`
+
+
+class ReplayModel(NamedTuple):
+    """The part of the sampler's `Model` that serving given jobs needs."""
+
+    stations: np.ndarray
+    join: int
 
 
 class Jobs(NamedTuple):

@@ -1,41 +1,18 @@
-"""When a replay disagrees with what its log recorded, and the likeliest cause."""
+"""The likeliest cause, when a replay disagrees with what its log recorded."""
 
 import numpy as np
 
 from .._checks import Ints
 from .._logs.clock import blur
-from .._logs.record import Record
+from .._logs.record import Record, servers_seen
 from .._logs.tasks import in_stages
 from .._logs.work import Work
-from ._order import short
 
-_ALLOWED = 0.1  # of the recorded mean sojourn time
+ALLOWED = 0.1  # of a recorded figure, by which the replay's may differ
 _STAGES = "name the time at which each task became ready with ready="
 
 
-def doubt_against(record: Record, work: Work) -> tuple[str, ...]:
-    recorded, replayed = record.sojourn.mean(), _mean_with(record.servers, work)
-    if abs(replayed - recorded) <= _ALLOWED * recorded + blur(record.tasks.end):
-        return ()
-    return (
-        f"The replay disagrees with the log: the recorded mean sojourn time is {short(recorded)}, "
-        f"but with the recorded servers the replay's is {short(replayed)}. No result from this log "
-        f"describes that system. {_likeliest_cause(record, work, replayed)}.",
-    )
-
-
-def doubt_default_servers(record: Record, names: tuple[str, ...]) -> tuple[str, ...]:
-    k, pools = int(np.argmax(record.servers)), int((record.servers > 1).sum())
-    others = f", and several at {pools - 1:,} more stations" if pools > 1 else ""
-    caution = (
-        f"servers was left at its default of one per station, but the log recorded "
-        f"{record.servers[k]:,} busy at once at {names[k]!r}{others}; pass "
-        "servers=log.recorded_servers (in params.yaml, servers: recorded), or numbers of your own."
-    )
-    return (caution,) if pools else ()
-
-
-def _likeliest_cause(record: Record, work: Work, replayed: float) -> str:
+def likeliest_cause(record: Record, work: Work, replayed: float) -> str:
     """A cause is tested, where it can be, by a replay that takes it to be true."""
     recorded = record.sojourn.mean()
 
@@ -47,9 +24,14 @@ def _likeliest_cause(record: Record, work: Work, replayed: float) -> str:
             f"A job's tasks at one station were summed or cut to one, which hides {merged:,} "
             "tasks; pass repeated='keep'"
         )
+    if _are_nested(work):
+        return (
+            "In nearly every job one task lasts from before the others until after them, as with "
+            "nested spans, whose time then counts twice; keep only the innermost, with without="
+        )
     if replayed < recorded:
         shared = work.stations > 1 and explains(_mean_if_shared(work), 0.8)
-        if work.most_tasks > 1 and not work.late:
+        if work.most_tasks > 1 and not record.has_ready:
             staged = _mean_if_staged(record, work)
             # One server that all stations share also keeps tasks apart, but then jobs queue for it.
             if _never_overlap(work) and (explains(staged, 0.9) or not shared):
@@ -59,14 +41,14 @@ def _likeliest_cause(record: Record, work: Work, replayed: float) -> str:
         if shared:
             return (
                 "The stations seem to share servers; leave out station=, or name the column of "
-                "pools with it, and pass repeated='keep'"
+                "pools with it" + ("" if record.keeps_repeats else ", and pass repeated='keep'")
             )
-        if record.idle_share() > _ALLOWED:
-            return (
-                "Tasks waited while a server was free, as when a scheduler is slow, servers are "
-                "away or shared, or a task takes several. fjlib cannot replay that"
-                + ("" if work.late else f", but if they were not yet ready, {_STAGES}")
-            )
+    if replayed < (1 + ALLOWED) * recorded and record.idle_share() > ALLOWED:
+        return (
+            "Tasks waited while a server was free, as when a scheduler is slow, servers are "
+            "away or shared, or a task takes several. fjlib cannot replay that"
+            + ("" if record.has_ready else f", but if they were not yet ready, {_STAGES}")
+        )
     return (
         "Tasks seem not to have been served in the order in which they came, as with priorities, "
         "which fjlib cannot replay; or else their times are wrong, or too coarsely rounded"
@@ -80,8 +62,7 @@ def _mean_with(servers: Ints, work: Work) -> float:
 def _mean_if_shared(work: Work) -> float:
     """With one pool for all tasks, as large as it was ever seen to be."""
     tasks = work.tasks._replace(station=np.zeros_like(work.tasks.station))
-    servers = Record.of(tasks, work.arrivals, 1, rounded_apart=False).servers
-    return _mean_with(servers, Work(work.arrivals, tasks, 1))
+    return _mean_with(servers_seen(tasks, 1), Work(work.arrivals, tasks, 1))
 
 
 def _mean_if_staged(record: Record, work: Work) -> float:
@@ -89,6 +70,14 @@ def _mean_if_staged(record: Record, work: Work) -> float:
     tasks, stages = in_stages(work.tasks._replace(ready=work.tasks.start), work.arrivals)
     staged = Work(work.arrivals, tasks._replace(ready=tasks.start - stages.delay), work.stations)
     return _mean_with(record.servers, staged)
+
+
+def _are_nested(work: Work) -> bool:
+    tasks = work.tasks.take(np.lexsort((-work.tasks.end, work.tasks.start, work.tasks.job)))
+    first = tasks.job.searchsorted(tasks.job)  # of each task's job
+    others = first != np.arange(len(first))
+    inside = (tasks.start > tasks.start[first]) & (tasks.end <= tasks.end[first])
+    return bool(others.any() and inside[others].mean() > 0.9)
 
 
 def _never_overlap(work: Work) -> bool:
