@@ -46,7 +46,7 @@ your_network:
     file: data/synthetic-uploads.csv  # keep yours in data/, where DVC notices changes to it
     read:  # for jobs in stages or with shared pools, add ready: and repeated: keep
       {job: job, arrival: created, station: task, start: started, duration: seconds, incomplete: skip}
-    servers: recorded  # the most seen busy at once; or name those above one, as in {transcode: 3}
+    servers: recorded  # those that the log shows; or name those above one, as in {transcode: 3}
   # Or set `log: null`, and give the tasks and the arrivals apart: each a file with the arguments of
   # read_tasks or read_arrivals under `read`, or else laws under `use`, which replace the file.
   # DVC needs both `file` entries in any case, so leave them pointing at a file that exists.

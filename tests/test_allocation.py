@@ -62,7 +62,7 @@ def test_a_symmetric_start_is_no_trap(join, best):
 
 @pytest.mark.slow
 def test_a_nearly_free_station_does_not_make_the_search_endless():
-    with pytest.warns(UserWarning, match="limit of 1,000 draws per step.*'2'"):
+    with pytest.warns(UserWarning, match="limit of 4,000 draws per step.*'2'"):
         found = fj.allocate(markov([2, 2]), costs=[1, 1e-12], seed=6, rtol=0.005)
     assert found.rates[0] == pytest.approx(2, rel=0.005)
     assert found.sojourn.mean == pytest.approx(1, rel=0.01)  # the first station alone

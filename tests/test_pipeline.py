@@ -383,3 +383,19 @@ def test_the_report_opens_with_the_record(tmp_path, jobs, ready, phrases):
     waits = pd.read_csv(tmp_path / "results/your_network.csv")
     assert waits.recorded_wait.tolist() == [1, 0 if ready else 5]
     assert waits.replayed_wait.tolist() == [1, 0]
+
+
+@pytest.mark.slow
+def test_the_report_does_not_judge_a_promise_about_waits_that_the_replay_misses(tmp_path):
+    came = 10_000 * np.arange(12)
+    jobs = pd.DataFrame({"came": came, "start": came + 400, "end": came + 5400})
+    jobs.to_csv(tmp_path / "log.csv", index=False)
+    read = {"arrival": "came", "start": "start", "end": "end"}
+    target = {"within": 60, "q": 0.95, "of": "waiting"}
+    parameters = {"log": {"file": "log.csv", "read": read}, "target": target, "draws": 2000}
+    done = run_stage(tmp_path, "your_network", parameters)
+    assert done.returncode == 0, done.stderr
+    answer = answer_of(tmp_path / "notebooks/15_your_network.ipynb")
+    assert answer.startswith("> **The target cannot be judged") and "is 0 in the log" in answer
+    metrics = json.loads((tmp_path / "results/your_network.json").read_text())
+    assert metrics["agrees_with_record"] == 1 and not metrics.get("target_met")

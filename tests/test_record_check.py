@@ -46,7 +46,7 @@ def test_a_negligible_wait_matters_only_to_questions_about_waits():
     about_times = [replay, replay.quantile(0.9), planning.savings(replay, q=0.9)]
     about_times += [fj.allocate(replay.log, servers=replay.servers, q=0.9)]
     assert not any(of_kind("recorded", one) for one in about_times)
-    with pytest.warns(UserWarning, match="mean wait at .* is 5 in the log's record, but 0 in"):
+    with pytest.warns(UserWarning, match="wait at .* is 5 in the log.*but 0 in.*was free"):
         marked = replay.summary().caution.str.contains("mean wait")
     assert marked["waiting"].all() and marked.sum() == 1
     for present in (replay, replay.log.network(servers=replay.servers)):
@@ -64,6 +64,7 @@ def test_a_wait_that_is_not_negligible_reaches_every_result_and_leaves_the_mean_
     replay = as_recorded(table.reset_index(), job="index", station="at")
     (caution,) = of_kind("recorded", planning.savings(replay))
     assert caution.kind == "recorded_waits" and "No result" not in caution
+    assert "at 'short'" in caution
 
 
 @pytest.mark.parametrize(

@@ -32,14 +32,16 @@ class Record:
         """How far rounding may have moved a difference of two recorded times."""
         return max(tick(self.tasks.start), tick(self.tasks.end)) + self.blur
 
-    def idle_share(self) -> float:
-        """The share of all waiting that was done by tasks which, halfway, saw a server free."""
-        idle = 0.0
+    def idle_share(self, station: int | None) -> float:
+        """The share of the waiting, there or everywhere, that was done beside a free server."""
+        idle = total = 0.0
         for k, own in enumerate(self.tasks.by_station(len(self.servers))):
-            tasks = self.tasks.take(own)
-            free = _busy_at(tasks, (tasks.ready + tasks.start) / 2) < self.servers[k]
-            idle += (tasks.start - tasks.ready)[free].sum()
-        return idle and idle / (self.tasks.start - self.tasks.ready).sum()
+            if station in (k, None):
+                tasks = self.tasks.take(own)
+                waits = tasks.start - tasks.ready
+                free = _busy_at(tasks, tasks.ready + waits / 2) < self.servers[k]
+                idle, total = idle + waits[free].sum(), total + waits.sum()
+        return idle and idle / total
 
 
 def sojourn_times(tasks: Tasks, arrivals: Floats) -> Floats:

@@ -12,8 +12,11 @@ ALLOWED = 0.1  # of a recorded figure, by which the replay's may differ
 _STAGES = "name the time at which each task became ready with ready="
 
 
-def likeliest_cause(record: Record, work: Work, replayed: float) -> str:
-    """A cause is tested, where it can be, by a replay that takes it to be true."""
+def likeliest_cause(record: Record, work: Work, replayed: float, station: int | None) -> str:
+    """A cause is tested, where it can be, by a replay that takes it to be true.
+
+    ``replayed`` is the mean sojourn time, and ``station`` the one whose waits are off, if any.
+    """
     recorded = record.sojourn.mean()
 
     def explains(mean: float, share: float) -> bool:
@@ -43,7 +46,7 @@ def likeliest_cause(record: Record, work: Work, replayed: float) -> str:
                 "The stations seem to share servers; leave out station=, or name the column of "
                 "pools with it" + ("" if record.keeps_repeats else ", and pass repeated='keep'")
             )
-    if replayed < (1 + ALLOWED) * recorded and record.idle_share() > ALLOWED:
+    if replayed < (1 + ALLOWED) * recorded and record.idle_share(station) > ALLOWED:
         return (
             "Tasks waited while a server was free, as when a scheduler is slow, servers are "
             "away or shared, or a task takes several. fjlib cannot replay that"

@@ -40,7 +40,7 @@ class RecordCheck:
             "recorded_mean",
             f"The replay disagrees with the log: the recorded mean sojourn time is "
             f"{short(recorded)}, but with the recorded servers the replay's is {short(replayed)}. "
-            f"No result from this log describes that system. {self._cause}.",
+            f"No result from this log describes that system. {self._cause()}.",
         )
         return (caution,)
 
@@ -53,7 +53,7 @@ class RecordCheck:
         excess = np.abs(replayed - recorded) - np.maximum(allowed, negligible * beside_tasks)
         k = int(np.argmax(excess))
         figure = f"mean wait at {self.names[k]!r}"
-        return self._doubt("waits", figure, recorded[k], replayed[k]) if excess[k] > 0 else ()
+        return self._doubt("waits", figure, recorded[k], replayed[k], k) if excess[k] > 0 else ()
 
     def differs_from(self, capacity: Capacity, demand: float = 1.0) -> bool:
         return bool((capacity.servers != self.servers).any() or {*capacity.rates, demand} != {1})
@@ -91,18 +91,17 @@ class RecordCheck:
         return self._doubt("quantile", figure, *values) if excess[worst] > 0 else ()
 
     def _doubt(
-        self, kind: str, figure: str, recorded: float, replayed: float
+        self, kind: str, figure: str, recorded: float, replayed: float, station: int | None = None
     ) -> tuple[Caution, ...]:
         finding = (
             f"The {figure} is {short(recorded)} in the log's record, but {short(replayed)} in a "
             "replay of the recorded system, so do not believe answers that rest on that figure."
         )
-        return (Caution(f"recorded_{kind}", f"{finding} {self._cause}."),)
+        return (Caution(f"recorded_{kind}", f"{finding} {self._cause(station)}."),)
 
-    @cached_property
-    def _cause(self) -> str:
+    def _cause(self, station: int | None = None) -> str:
         _, replayed = self._both
-        return likeliest_cause(self.record, self.work, float(replayed.sojourn.mean()))
+        return likeliest_cause(self.record, self.work, float(replayed.sojourn.mean()), station)
 
 
 def doubt_default_servers(check: RecordCheck) -> tuple[Caution, ...]:
