@@ -106,6 +106,17 @@ def test_a_refusal_gives_the_recorded_share_too():
     assert refusal.value.kind == "impossible"
 
 
+def test_a_replay_that_has_too_many_jobs_wait_is_doubted_too():
+    """A long task comes first, and in the record lets three short ones go before it."""
+    rng = np.random.default_rng(1)
+    sizes = np.tile([0.9, 0.9, 0.9, 9], 100) + rng.uniform(0, 0.01, 400)
+    starts = 100 * (np.arange(400) // 4) + np.tile([0.001, 1, 2, 3], 100)
+    came = np.where(sizes > 5, starts - 3, starts)
+    replay = as_recorded(pd.DataFrame({"came": came, "start": starts, "end": starts + sizes}))
+    (caution,) = of_kind("recorded_share", planning.fewest_servers(replay, 0, 0.5, "waiting"))
+    assert "is 0.75 in the log's record, but 0.25 in" in caution
+
+
 def test_nested_spans_are_named():
     rng, rows = np.random.default_rng(1), []
     for trace, (first, second) in enumerate(rng.uniform(30, 50, (100, 2))):

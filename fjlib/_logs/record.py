@@ -14,7 +14,7 @@ _LATE_STAMP = 0.1  # of the mean task, the most by which an end is taken to be s
 
 @dataclass(frozen=True)
 class Record:
-    """The last three say how the log was read, so that no advice repeats what was passed."""
+    """The last two say how the log was read, so that no advice repeats what was passed."""
 
     sojourn: Floats  # from each job's arrival until its last task ended
     servers: Ints
@@ -28,9 +28,9 @@ class Record:
         return blur(self.tasks.end)
 
     @cached_property
-    def step(self) -> float:
+    def tick(self) -> float:
         """How far rounding may have moved a difference of two recorded times."""
-        return max(tick(self.tasks.start), tick(self.tasks.end)) + self.blur
+        return max(tick(self.tasks.start), tick(self.tasks.end))
 
     def idle_share(self, station: int | None) -> float:
         """The share of the waiting, there or everywhere, that was done beside a free server."""

@@ -101,13 +101,8 @@ def allocate_for_log(
     found = _doubt_overtaking(work) or not_convex(log.names, full, work.most_tasks)
     own = [doubt for doubt in best.cautions if doubt not in doubts]
     at_best = [Caution(doubt.kind, f"{doubt} (This is at the rates found.)") for doubt in own]
-    cautions = (
-        *doubts,
-        *at_best,
-        *found,
-        *of_kind("fit", _doubt_the_fit(tested) + _doubt_the_rushes(best, q)),
-    )
-    return LogAllocation(best, even, tested, not found, cautions, q)
+    of_the_fit = of_kind("fit", _doubt_the_fit(tested) + _doubt_the_rushes(best, q))
+    return LogAllocation(best, even, tested, not found, (*doubts, *at_best, *found, *of_the_fit), q)
 
 
 def _doubt_overtaking(work: Work) -> tuple[Caution, ...]:

@@ -23,8 +23,7 @@ from ._what_if import require_system
 
 _Tried = dict[tuple[int, ...], Interval]  # the share at each choice of servers
 _UNPROVEN = not_the_cheapest(
-    "No one of these servers can be spared, but there were too many other choices to rule them all "
-    "out"
+    "No one server can be spared, but there were too many other choices to rule them all out"
 )
 
 
@@ -171,11 +170,9 @@ def _doubt_the_call(
         choice: given for choice, given in others.items() if prices @ choice < prices @ servers
     }
     close += [(choice, given) for choice, given in cheaper.items() if given.high >= q]
-    return _checks.of_kind(
-        "close_call",
-        (
-            f"The choice is too close to call: the servers {list(choice)} give a share of {given}, "
-            f"which may lie on either side of {q:g}."
-            for choice, given in close[:1]
-        ),
+    found = (
+        f"The choice is too close to call: the servers {list(choice)} give a share of {given}, "
+        f"which may lie on either side of {q:g}."
+        for choice, given in close[:1]
     )
+    return _checks.of_kind("close_call", found)

@@ -32,7 +32,7 @@ class RecordCheck:
 
     @cached_property
     def of_all_figures(self) -> tuple[Caution, ...]:
-        """If the mean is wrong, or a station's waits are by much beside its tasks."""
+        """If the mean is wrong, or a station's waits are too far off to be negligible."""
         recorded, replayed = (times.sojourn.mean() for times in self._both)
         if abs(replayed - recorded) <= ALLOWED * recorded + self.record.blur:
             return self.of_waits(beside_tasks=True)
@@ -45,11 +45,12 @@ class RecordCheck:
         return (caution,)
 
     def of_waits(self, beside_tasks: bool = False) -> tuple[Caution, ...]:
-        """For the station whose mean wait is furthest off."""
+        """For the station whose mean wait is furthest off, and if asked, far beside its tasks."""
         recorded, replayed = (self.work.station_means(times.waiting) for times in self._both)
         sizes = self.work.tasks.size
         negligible = ALLOWED * np.maximum(self.work.station_means(sizes), sizes.mean())
-        allowed = ALLOWED * recorded + self.record.step / 4  # most of the rounding averages out
+        rounding = self.record.tick / 4 + self.record.blur  # most of it averages out
+        allowed = ALLOWED * recorded + rounding
         excess = np.abs(replayed - recorded) - np.maximum(allowed, negligible * beside_tasks)
         k = int(np.argmax(excess))
         figure = f"mean wait at {self.names[k]!r}"
@@ -69,11 +70,12 @@ class RecordCheck:
         return found + self._of_quantiles(times, np.ravel(asked.q), asked)
 
     def _of_share(self, times: list[Floats], within: float, asked: Asked) -> tuple[Caution, ...]:
-        recorded, replayed = (float(np.mean(one <= within + self.record.blur)) for one in times)
+        limit = within + self.record.blur
+        recorded, replayed = (float(np.mean(one <= limit)) for one in times)
         # Rounding can move a job across the time, and a promise is about the jobs that miss it.
-        least, most = (np.mean(times[0] <= within + side * self.record.step) for side in (-1, 1))
+        most_recorded, most_replayed = (np.mean(one <= limit + self.record.tick) for one in times)
         allowed = ALLOWED * max(1 - recorded, 0 if asked.q is None else 1 - asked.q)
-        if least - allowed <= replayed <= most + allowed:
+        if max(replayed - most_recorded, recorded - most_replayed) <= allowed:
             return ()
         does = "wait at most" if asked.of == "waiting" else "leave within"
         return self._doubt("share", f"share of the jobs that {does} {within:g}", recorded, replayed)
@@ -83,7 +85,8 @@ class RecordCheck:
             recorded, replayed = (np.array([one @ slow_weights(one, *qs)]) for one in times)
         else:
             recorded, replayed = (quantile(one, qs) for one in times)
-        excess = np.abs(replayed - recorded) - ALLOWED * recorded - self.record.step
+        allowed = ALLOWED * recorded + self.record.tick + self.record.blur
+        excess = np.abs(replayed - recorded) - allowed
         worst = int(np.argmax(excess))
         figure = "mean time beyond the " * asked.slowest + f"{qs[worst]:.6g}-quantile"
         figure += " of the wait" * (asked.of == "waiting")
