@@ -23,7 +23,7 @@ ENOUGH_EVENTS = 400
 PILOT_EVENTS = 50  # with fewer, a pilot's variance is no guide
 FIRST_PILOT = 256  # blocks
 _MOST_GROWTH = 16  # from one pilot to the next, since a small one may be far off
-_SURE = 2.4  # standard deviations; about one run in a hundred may end wider than was asked
+_SURE = 2.4  # standard deviations; up to three runs in a hundred end wider than was asked
 
 
 class Unit(Enum):

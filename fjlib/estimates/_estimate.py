@@ -161,7 +161,8 @@ def _result(
         network=stages.network,
         seed=stages.seed,
         cautions=stages.network.cautions,
-        _few_events=rare.few_events(n, run.events, noise, run.blocks),
+        # Events of exponential sizes count as half as many of one size.
+        _few_events=rare.few_events(n, 2 * run.events, noise, run.blocks),
         run_length=run.plan.model.run_length,
     )
 
