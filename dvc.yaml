@@ -338,7 +338,7 @@ stages:
       fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
       fjlib/_results.py, fjlib/_running, fjlib/_sampler,
       fjlib/_logs, fjlib/estimates, fjlib/events.py, fjlib/forward.py, fjlib/plots.py,
-      fjlib/replays, fjlib/sampling.py,
+      fjlib/planning, fjlib/replays, fjlib/sampling.py, fjlib/tabulation, fjlib/tails,
     ]
     params: [validation.yaml: [replay]]
     outs:

@@ -96,7 +96,8 @@ def test_a_tables_notebook_equals_the_librarys_table(stage):
     rates = given["mus"][:1] if "mus" in given else given["rates"]  # nbval reruns the slow ones
     written = pd.read_csv(ROOT / f"results/{stage}.csv")
     expected = getattr(tables, stage)(rates, int(given["draws"]), given["seed"], written.sampler[0])
-    written = written.head(len(expected))
+    if "mus" in given:
+        written = written[written.mu == rates[0]].reset_index(drop=True)
     pd.testing.assert_frame_equal(written[expected.columns], expected, check_dtype=False, rtol=1e-6)
 
 

@@ -1,5 +1,6 @@
 """What is minimised for a network: the mean time of all jobs, or of the slowest share 1 - q."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -11,9 +12,11 @@ from .._sampler.sizing import Unit, Work
 from ..intervals import Interval
 from ..network import Network
 
+_DRAWS_PER_BLOCK = 4  # of `estimate`, that cost about as much
+
 
 class Measured(NamedTuple):
-    """The objective at some rates, from n blocks. They may be ``too_few`` for its rare events."""
+    """The objective at some rates, from n draws. They may be ``too_few`` for its rare events."""
 
     mean: Interval
     gradient: Interval
@@ -25,13 +28,13 @@ def measure(
     network: Network, q: float | None, n: int, seed: np.random.SeedSequence, runner: Runner
 ) -> Measured:
     """For the search, which is set aside and so needs no exact start."""
-    work = Work(n, Unit.FORWARD_BLOCKS)
     if q is None:
+        work = Work(math.ceil(n / _DRAWS_PER_BLOCK), Unit.FORWARD_BLOCKS)
         means = estimates._of_size(network, work, seed, runner)
         return Measured(means.sojourn, means.gradient, n, means.cautions != network.cautions)
     stages = tails._Stages(network, seed, runner)
     stages.refuse_if_out_of_reach(1 - q)
-    slow = stages.widened(stages.slowest(1 - q, work))
+    slow = stages.widened(stages.slowest(1 - q, Work(n, Unit.FORWARD_BLOCKS)))
     return Measured(slow.mean_beyond, slow.gradient, n, slow.too_few)
 
 

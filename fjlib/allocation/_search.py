@@ -11,9 +11,9 @@ from ._objective import Measured
 
 STEPS = 80
 TRIAL_STEPS = 20  # from each of several starts
-_TRIAL_DRAWS = 5000  # to compare where they end
+_TRIAL_DRAWS = 20_000  # to compare where they end
 _MOST_GROUPS = 6  # of stations, each favoured by one start
-_FEWEST_DRAWS = 256  # in a step; here a draw is a block of jobs or a head start
+_FEWEST_DRAWS = 1000
 _MOST_DRAWS = 0.1  # a step, times rtol^2; ordinary networks take far fewer
 # A draw's time grows as 1 / spare^2, so a station keeps this much of its spare at equal load.
 _LEAST_SPARE = 0.1
