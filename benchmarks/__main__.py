@@ -12,7 +12,6 @@ from importlib.metadata import version
 from pathlib import Path
 
 import matplotlib.pyplot as plt
-import numpy as np
 import pandas as pd
 
 from . import calls, efficiency, logs, questions, replication, tails, targets
@@ -34,14 +33,8 @@ def markdown(table: pd.DataFrame) -> str:
     return "\n".join(f"| {' | '.join(row)} |" for row in rows)
 
 
-def two_digits(ratio: float) -> str:
-    return (
-        "" if np.isnan(ratio) else np.format_float_positional(ratio, 2, fractional=False, trim="-")
-    )
-
-
 def publish_figures(marker: str, table: pd.DataFrame) -> None:
-    publish(marker, markdown(table.map(two_digits).reset_index(names="Network")))
+    publish(marker, markdown(table.map(efficiency.two_digits).reset_index(names="Network")))
 
 
 def plot(ratios: pd.DataFrame) -> None:

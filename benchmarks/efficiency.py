@@ -36,6 +36,12 @@ _RIVALS = Path(__file__).parents[1] / ".venv-bench/bin/python"
 _ALONE: dict[str, Any] = {"workers": 1, "progress": False}
 
 
+def two_digits(ratio: float) -> str:
+    return (
+        "" if np.isnan(ratio) else np.format_float_positional(ratio, 2, fractional=False, trim="-")
+    )
+
+
 def _timed(
     call: Callable[..., Any], network: fj.Network, question: dict | None = None, **options: Any
 ) -> tuple[Any, float]:

@@ -44,7 +44,6 @@ QUESTIONS: dict[str, partial] = {
 
 
 def compile_all() -> None:
-    warnings.simplefilter("ignore")  # one draw is too few, and cautions are not timed
     for servers in (1, 2):
         for law in (fj.Exponential(rate=1), fj.Erlang(shape=2, rate=2)):
             network = fj.Network(law, [law], [2], servers=servers)
@@ -57,6 +56,7 @@ def compile_all() -> None:
 if __name__ == "__main__":
     import signal
 
+    warnings.simplefilter("ignore")  # cautions are not what is timed
     name, seed, most_seconds = sys.argv[1:]
     compile_all()
     signal.setitimer(signal.ITIMER_PROF, float(most_seconds))  # which ends the process

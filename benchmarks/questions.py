@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import time
+import warnings
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -15,6 +16,7 @@ import pandas as pd
 
 import fjlib as fj
 
+from .efficiency import two_digits
 from .forward_runs import large_pool_run
 from .one_question import QUESTIONS, compile_all, mmc
 
@@ -107,13 +109,12 @@ def _ask(name: str, seed: int, release: Path) -> tuple[float, str]:
 
 
 def _shown(seconds: float) -> str:
-    if np.isinf(seconds):
-        return f"over {_MOST_SECONDS}"
-    return "" if np.isnan(seconds) else np.format_float_positional(seconds, 2, False, False, "-")
+    return f"over {_MOST_SECONDS}" if np.isinf(seconds) else two_digits(seconds)
 
 
 def measure() -> pd.DataFrame:
-    compile_all()
+    with warnings.catch_warnings(action="ignore"):  # that one draw is too few
+        compile_all()
     rows = []
     with TemporaryDirectory() as earlier_release:
         files = subprocess.check_output(["git", "archive", _EARLIER, "fjlib"], cwd=_ROOT)
