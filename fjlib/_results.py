@@ -39,7 +39,12 @@ def summary_table(
     return marked(table, result.approximations, result.cautions)
 
 
-def quantile_table(result: Any, q: ArrayLike, ranks: Callable[[Floats, Floats], Any]) -> Any:
+def quantile(values: Floats, q: Any) -> Any:
+    """The least of the values that a share q of them stay within."""
+    return np.quantile(values, q, method="inverted_cdf")
+
+
+def quantile_table(sojourn: Floats, q: ArrayLike, ranks: Callable[[Floats, Floats], Any]) -> Any:
     """A Series for one q, and a DataFrame for several.
 
     Given the q and their values, ``ranks`` gives the ranks of the sojourn times that bound them
@@ -48,11 +53,10 @@ def quantile_table(result: Any, q: ArrayLike, ranks: Callable[[Floats, Floats], 
     import pandas as pd
 
     probs = np.array([_checks.fraction("q", p) for p in np.ravel(q).tolist()])
-    ordered = np.concatenate([[0.0], np.sort(result.sojourn), [np.inf]])
-    values = np.quantile(ordered[1:-1], probs, method="inverted_cdf")
+    ordered = np.concatenate([[0.0], np.sort(sojourn), [np.inf]])
+    values = quantile(ordered[1:-1], probs)
     low, high = ordered[np.clip(ranks(probs, values), 0, len(ordered) - 1).astype(int)]
     table = pd.DataFrame({"value": values, "low": low, "high": high}, pd.Index(probs, name="q"))
-    table = marked(table, result.approximations, result.cautions)
     return table if np.ndim(q) else table.iloc[0]
 
 
@@ -72,6 +76,8 @@ def job_table(result: Any, names: Sequence[str], quantities: Sequence[str]) -> "
 
 def marked(table: Any, approximations: Sequence[str], cautions: Sequence[str]) -> Any:
     """Name an approximation or a doubt where the user meets it."""
+    if table.ndim == 1 and (approximations or cautions):
+        table = table.astype(object)  # a Series of numbers cannot take a sentence
     if approximations:
         table["approximation"] = "tabulated law"
     if cautions:

@@ -99,9 +99,9 @@ def _places(half_width: float) -> int:
 
 
 def _plus_minus(mean: float, half_width: float) -> str:
-    """Both numbers to the second significant digit of the half-width."""
-    if np.isnan(mean):
-        return "nan"
+    """Both numbers to the second significant digit of the half-width, or an exact mean alone."""
+    if np.isnan(mean) or half_width == 0:
+        return f"{mean:z.6g}"
     if not 1e-8 < half_width < 1e12:
         return f"{mean:.6g} ± {half_width:.2g}"
     places = _places(half_width)

@@ -18,6 +18,8 @@ from .sampling import Sample
 
 _MOST_LABELS = 30
 _TIME_BINS = 700  # about one per pixel
+# For ticks that are years, months, days and so on apart. A bare day would read as an hour.
+_DATES = ["%Y", "%b", "%d %b", "%H:%M", "%H:%M", "%H:%M:%S.%f"]
 
 _Result = Sample | Estimate | Replay
 
@@ -73,7 +75,7 @@ def plot_gradient(result: _Result, ax: Axes | None = None, *, per_percent: bool 
 
 
 def plot_replay(result: Replay, axes: Sequence[Axes] | None = None) -> Sequence[Axes]:
-    """Each job's sojourn time, and below it each station's backlog, against the log's clock.
+    """Each job's sojourn time, and below it each station's backlog, against the time in the log.
 
     The backlog is the number of tasks in the queue, and all stations share one scale for it.
     """
@@ -97,9 +99,10 @@ def plot_replay(result: Replay, axes: Sequence[Axes] | None = None) -> Sequence[
     peaks = bottom.secondary_yaxis("right")
     peaks.set_ticks(shown, [f"{backlogs[k].max():,}" for k in shown])
     peaks.set_ylabel("most tasks queued")
-    bottom.set_xlabel("the log's clock")
+    bottom.set_xlabel("time in the log" if result.log.start is None else "date and time in the log")
     if result.log.start is not None:
-        bottom.xaxis.set_major_formatter(ConciseDateFormatter(bottom.xaxis.get_major_locator()))
+        dates = ConciseDateFormatter(bottom.xaxis.get_major_locator(), formats=_DATES)
+        bottom.xaxis.set_major_formatter(dates)
     return axes
 
 

@@ -11,7 +11,15 @@ from numpy.typing import ArrayLike
 
 from . import _checks
 from ._checks import Caution, Floats, Ints
-from ._results import PER_STATION, QUANTITIES, described, job_table, quantile_table, summary_table
+from ._results import (
+    PER_STATION,
+    QUANTITIES,
+    described,
+    job_table,
+    marked,
+    quantile_table,
+    summary_table,
+)
 from ._running.chunks import Runner, Seed, root_seed
 from ._running.limits import memory_for, refuse_if_endless
 from ._sampler.compiled.arrays import Draws
@@ -94,7 +102,7 @@ class Sample:
         def ranks(probs: Floats, _: Floats) -> tuple[Floats, Floats]:
             return binom.ppf(miss, len(self), probs), binom.ppf(1 - miss, len(self), probs) + 1
 
-        return quantile_table(self, q, ranks)
+        return marked(quantile_table(self.sojourn, q, ranks), self.approximations, self.cautions)
 
     def to_frame(self) -> "pd.DataFrame":
         """One row per draw, with columns ``sojourn`` and ``<quantity>_<station>``."""

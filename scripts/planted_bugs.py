@@ -37,8 +37,8 @@ BUGS = {
     ),
     "forget to tilt the gaps": Bug(
         f"{COMPILED}/walk.py",
-        "draw_gap(rng, model, laws, tilt)",
-        "draw_gap(rng, model, laws, UNTILTED)",
+        "draw_gap(state.rng, model, laws, tilt)",
+        "draw_gap(state.rng, model, laws, UNTILTED)",
         "table2",
     ),
     "drop job 0's task from the gradient": Bug(

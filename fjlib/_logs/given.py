@@ -6,8 +6,7 @@ import numpy as np
 
 from .._checks import Floats, Origin
 from .clock import blur, sharpened, tick
-from .hidden_queues import NO_QUEUEING, hides_queues
-from .record import Record, servers_seen, sojourn_times
+from .record import Record
 from .tasks import Tasks
 from .work import Work
 
@@ -43,10 +42,8 @@ def work_and_record(given: Given, cautions: list[str]) -> tuple[Work, Record | N
     work = Work(arrivals, tasks.merged(given.repeated), stations)
     if tasks.start is None:
         return work, None
-    servers = servers_seen(tasks, stations, rounded_apart)
-    no_queueing = (NO_QUEUEING,) if hides_queues(work, servers, given.only_starts) else ()
-    how_read = has_ready, given.repeated == "keep"
-    return work, Record(sojourn_times(tasks, arrivals), servers, tasks, no_queueing, *how_read)
+    keeps_repeats = given.repeated == "keep"
+    return work, Record(work, tasks, rounded_apart, given.only_starts, has_ready, keeps_repeats)
 
 
 def _sharpened(arrivals: Floats, tasks: Tasks) -> tuple[Floats, Tasks]:

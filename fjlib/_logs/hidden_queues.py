@@ -8,7 +8,7 @@ brings the two together.
 import numpy as np
 
 from .._checks import Caution, Ints
-from .clock import blur, tick
+from .clock import blur
 from .work import Work
 
 NO_QUEUEING = Caution(
@@ -23,15 +23,15 @@ _LEAST_SHARE = 0.05  # of the tasks, that must be handovers
 _DEVIATIONS = 5  # by which their number must exceed what chance gives
 
 
-def hides_queues(work: Work, servers: Ints, only_starts: bool) -> bool:
-    """``only_starts`` says that the starts were given as the arrivals or as the ready times."""
+def hides_queues(work: Work, servers: Ints, tick: float, only_starts: bool) -> bool:
+    """The arguments are those of a `Record`."""
     tasks = work.tasks
     waits, mean_task = tasks.start - tasks.ready, tasks.size.mean()
     if waits.mean() > _SMALL_LAG * mean_task:
         return False
     reach = max(2 * np.median(waits), _LEAST_REACH * mean_task, blur(tasks.end))
-    if step := tick(tasks.end):  # every distance must then take in the same number of steps
-        reach = (round(reach / step) + 0.5) * step
+    if tick:  # every distance must then take in the same number of ticks
+        reach = (round(reach / tick) + 0.5) * tick
     # A task that is ready as its own predecessor ends is no handover. Siblings count once.
     free = (work.stages.after < 0) | (work.stages.delay > reach) if work.stages else slice(None)
     ready = np.unique((tasks.ready + 1j * tasks.job)[free]).real

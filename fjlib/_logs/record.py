@@ -7,21 +7,41 @@ import numpy as np
 
 from .._checks import Caution, Floats, Ints, read_only
 from .clock import blur, tick
+from .hidden_queues import NO_QUEUEING, hides_queues
 from .tasks import Tasks
+from .work import Work
 
 _LATE_STAMP = 0.1  # of the mean task, the most by which an end is taken to be stamped late
+_NEARLY_ALL = 0.9  # of the servers; tasks that wait while fewer are busy wait for something else
 
 
 @dataclass(frozen=True)
 class Record:
-    """The last two say how the log was read, so that no advice repeats what was passed."""
+    """The last two fields say how the log was read, so that no advice repeats what was passed."""
 
-    sojourn: Floats  # from each job's arrival until its last task ended
-    servers: Ints
-    tasks: Tasks  # every one, also where the log merges repeats
-    no_queueing: tuple[Caution, ...]  # if the starts seem to stand in for the times of joining
+    work: Work
+    tasks: Tasks  # every one, also where the work merges repeats
+    rounded_apart: bool  # whether starts or ends come from sums, and so may be a tick off
+    only_starts: bool  # whether the starts were given as the arrivals or as the ready times
     has_ready: bool
     keeps_repeats: bool
+
+    @cached_property
+    def sojourn(self) -> Floats:
+        """From each job's arrival until its last task ended."""
+        last_end = self.work.arrivals.copy()
+        np.maximum.at(last_end, self.tasks.job, self.tasks.end)
+        return read_only(last_end - self.work.arrivals)
+
+    @cached_property
+    def servers(self) -> Ints:
+        slack, stations = self.tick * self.rounded_apart, self.tasks.by_station(self.work.stations)
+        return read_only(np.array([servers_seen(self.tasks.take(own), slack) for own in stations]))
+
+    @cached_property
+    def no_queueing(self) -> tuple[Caution, ...]:
+        hidden = hides_queues(self.work, self.servers, self.tick, self.only_starts)
+        return (NO_QUEUEING,) if hidden else ()
 
     @cached_property
     def blur(self) -> float:
@@ -44,20 +64,7 @@ class Record:
         return idle and idle / total
 
 
-def sojourn_times(tasks: Tasks, arrivals: Floats) -> Floats:
-    last_end = arrivals.copy()
-    np.maximum.at(last_end, tasks.job, tasks.end)
-    return read_only(last_end - arrivals)
-
-
-def servers_seen(tasks: Tasks, stations: int, rounded_apart: bool = False) -> Ints:
-    """``rounded_apart`` says that starts or ends come from sums, and so may be a tick off."""
-    slack = max(tick(tasks.start), tick(tasks.end)) if rounded_apart else 0.0
-    servers = [_servers_at(tasks.take(own), slack) for own in tasks.by_station(stations)]
-    return read_only(np.array(servers))
-
-
-def _servers_at(tasks: Tasks, slack: float) -> int:
+def servers_seen(tasks: Tasks, slack: float = 0.0) -> int:
     """The most that were busy at once, unless fewer were while tasks waited.
 
     That is the better witness as far as the others may be mere rounding, or ends stamped late.
@@ -69,7 +76,7 @@ def _servers_at(tasks: Tasks, slack: float) -> int:
     busy = _busy_at(tasks, (tasks.ready + waits / 2)[waited])
     witness = np.quantile(busy, 0.5, weights=waits[waited], method="inverted_cdf")
     surely = _surely_busy(tasks, max(slack, _LATE_STAMP * tasks.size.mean()))
-    if witness < (1 - _LATE_STAMP) * surely:  # the tasks waited for something other than a server
+    if witness < _NEARLY_ALL * surely:
         surely = _surely_busy(tasks, slack) if slack else most
     return int(np.clip(witness, surely, most))
 

@@ -12,7 +12,7 @@ import numpy as np
 from .._checks import Floats, Ints
 from .._sampler.compiled.arrays import SERVER
 from .._sampler.compiled.jit import allocating, compiled, inlined
-from .._sampler.compiled.pools import offer, pool_of, replace_top, rewind
+from .._sampler.compiled.pools import pool_of, rewind, serve_at_pool, server_at
 from .._sampler.compiled.serving import joined
 
 NONE = -1  # in place of a task
@@ -20,10 +20,11 @@ TRACED_SERVER = np.dtype([*SERVER.descr, ("source", np.int64)])  # as in `Served
 
 
 class ReplayModel(NamedTuple):
-    """The part of the sampler's `Model` that serving given jobs needs."""
+    """What serves the jobs: `Model`'s fields of these names, and the servers, which start idle."""
 
     stations: np.ndarray
     join: int
+    pools: np.ndarray  # of TRACED_SERVER
 
 
 class Jobs(NamedTuple):
@@ -80,13 +81,7 @@ class _Pending(NamedTuple):
 
 @compiled
 def serve_jobs(
-    model: ReplayModel,
-    pools: np.ndarray,
-    jobs: Jobs,
-    stages: Stages | None,
-    order: Ints,
-    gaps: Floats,
-    out: Served,
+    model: ReplayModel, jobs: Jobs, stages: Stages | None, order: Ints, gaps: Floats, out: Served
 ) -> None:
     """Serve all jobs from empty. They arrive in this order, with these gaps between them."""
     # This gives the list its type. With a comprehension, numba drops the filling of `out.end`.
@@ -97,12 +92,12 @@ def serve_jobs(
         pending = _Pending(heap, _lists_under(stages.after), arrival, first.copy(), first.copy())
         out.end[:] = np.nan
     # Setting the clock back touches every server, so large pools do it less often.
-    now, period = 0.0, len(pools) // len(model.stations)
+    now, period = 0.0, len(model.pools) // len(model.stations)
     for place, job in enumerate(order):
         for task in range(jobs.first[job], jobs.first[job + 1]):
             if stages is None:
                 next_up = jobs.in_turn[task] if len(jobs.in_turn) else task
-                _serve(model, pools, jobs, stages, out, next_up, now)
+                _serve(model, jobs, stages, out, next_up, now)
             elif stages.after[task] == NONE:
                 pending.arrival[job] = now
                 _make_ready(model, stages, pending, out, task, NONE)
@@ -111,10 +106,10 @@ def serve_jobs(
             while heap and heap[0][0] < _rounded(model, now):
                 _, _, task = heapq.heappop(heap)
                 ready = pending.arrival[stages.job[task]] + out.ready[task]
-                _serve(model, pools, jobs, stages, out, task, ready)
+                _serve(model, jobs, stages, out, task, ready)
                 _release(model, jobs, stages, pending, out, stages.job[task])
         if not heap and place % period == 0:
-            rewind(pools, now)
+            rewind(model.pools, now)
             now = 0.0
     _join(model, jobs, out, np.empty(jobs.most_tasks))
 
@@ -153,23 +148,17 @@ def _rounded(model: ReplayModel, time: float) -> float:
 
 @inlined
 def _serve(
-    model: ReplayModel,
-    pools: np.ndarray,
-    jobs: Jobs,
-    stages: Stages | None,
-    out: Served,
-    task: int,
-    now: float,
+    model: ReplayModel, jobs: Jobs, stages: Stages | None, out: Served, task: int, now: float
 ) -> None:
     station = model.stations[jobs.station[task]]
-    pool, time = pool_of(station, pools), jobs.size[task] / station.rate
-    wait, earlier_work = offer(pool, now, station.tolerance)
+    pool, time = pool_of(station, model.pools), jobs.size[task] / station.rate
+    server = server_at(pool, pool[0].leaf)
+    wait, earlier_work = serve_at_pool(pool, now, time, station.tolerance)
     out.waiting[task], out.end[task] = abs(wait), wait + time  # abs turns -0.0 into 0.0
-    out.busy_work[task], earlier_source = earlier_work + time, pool[0].source
-    place = replace_top(pool, (now + wait + time, earlier_work + time), station.tolerance)
+    out.busy_work[task] = earlier_work + time
     if stages is not None:
         out.end[task] += out.ready[task]
-        pool[place].source = out.source[task] = earlier_source if wait else out.source[task]
+        server.source = out.source[task] = server.source if wait else out.source[task]
 
 
 @inlined

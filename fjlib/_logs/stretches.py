@@ -12,6 +12,7 @@ from scipy.special import stdtrit
 
 from .. import _checks
 from .._checks import Floats
+from .._results import quantile
 from ..intervals import Interval
 from .tasks import Tasks
 
@@ -85,10 +86,6 @@ def fall_of_quantile(before: Floats, after: Floats, q: float, level: float) -> I
 
     falls = [fall(jobs) for jobs in _cut(np.arange(len(before)))] if len(before) > 1 else [np.nan]
     return Interval(fall([]), np.std(falls) * np.sqrt(len(falls) - 1), len(falls), level)
-
-
-def quantile(values: Floats, q: Any) -> Any:
-    return np.quantile(values, q, method="inverted_cdf")
 
 
 def _cut(values: np.ndarray) -> list[np.ndarray]:

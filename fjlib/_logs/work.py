@@ -7,6 +7,7 @@ import numpy as np
 
 from .._capacity import Capacity
 from .._checks import Floats, Ints, read_only
+from .._sampler.compiled.arrays import idle_pools
 from .._sampler.compiled.jit import require_compiler
 from .._sampler.layout import constants_of
 from . import replay
@@ -111,8 +112,7 @@ class Work:
             shuffle.shuffle(order)
             shuffle.shuffle(gaps)
         model, out = self._model(capacity), replay.Served.empty(len(self), len(jobs.size))
-        pools = np.zeros(model.stations["servers"].sum(), replay.TRACED_SERVER)
-        replay.serve_jobs(model, pools, jobs, self.stages, order, gaps, out)
+        replay.serve_jobs(model, jobs, self.stages, order, gaps, out)
         return out
 
     def gradient(self, capacity: Capacity, served: replay.Served) -> Floats:
@@ -126,4 +126,5 @@ class Work:
         stations = constants_of(capacity._replace(servers=servers))
         mean_tasks = self.mean_work / capacity.rates / np.maximum(self._per_station / len(self), 1)
         stations["tolerance"] = _TIE * min(mean_tasks[mean_tasks > 0], default=1.0)
-        return replay.ReplayModel(stations, capacity.join)
+        (pools,) = idle_pools(stations, dtype=replay.TRACED_SERVER)
+        return replay.ReplayModel(stations, capacity.join, pools)

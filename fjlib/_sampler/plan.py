@@ -13,12 +13,11 @@ from .._running import limits
 from ..network import Network, _require_network
 from . import costs, layout
 from .compiled import kernels
-from .compiled.arrays import SERVER, Draws, Laws, Model, RunPair, State, aligned_zeros
+from .compiled.arrays import SERVER, Draws, Laws, Model, RunPair, State, aligned_zeros, idle_pools
 from .compiled.jit import require_compiler
-from .compiled.lane_pools import idle_tournaments
 from .compiled.lanes import JOB, JOB_SUMS, STATION_SUMS, TASK, JobSums, Lanes, StationSums, averages
 from .compiled.slow_jobs import BIN, Question, Tally
-from .compiled.stream import LANES, Stream, new_stream
+from .compiled.stream import LANES, new_stream
 from .counts import Counts, by_kind
 
 # A chunk should dwarf the cost of scheduling it, yet its arrays should stay small.
@@ -34,12 +33,10 @@ _ARRAYS = (
 class _Arguments(NamedTuple):
     """What every entry point of the compiled code takes first."""
 
-    rng: Stream
     model: Model
     laws: Laws | None
     state: State
     pair: RunPair | None
-    stop: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,11 +122,11 @@ class Plan:
         def attempt(first: _Arguments) -> Counts | bool:
             sums, histogram = np.zeros((3 + 2 * self.stations, len(rows))), np.zeros(bins, BIN)
             histogram["least"] = np.inf
-            tally = Tally(*by_kind(sums), histogram)
+            tally = Tally(question, *by_kind(sums), histogram)
             if shares is None:
-                done = kernels.tally_runs(*first, self._lanes(), question, tally)
+                done = kernels.tally_runs(*first, self._lanes(), tally)
             else:
-                done = kernels.tally_head_starts(*first, read_only(shares), question, tally)
+                done = kernels.tally_head_starts(*first, read_only(shares), tally)
             return done and Counts.of(sums, histogram)
 
         return self._completed(seed, stop, attempt)
@@ -148,7 +145,7 @@ class Plan:
 
     def _lanes(self) -> Lanes:
         job, tasks = aligned_zeros(JOB, 1)[0], aligned_zeros(TASK, self.stations)
-        tournaments = idle_tournaments(self.model.stations["servers"] * self.coupled)
+        tournaments = idle_pools(self.model.stations[: self.stations * self.coupled], LANES)
         return Lanes(job, tasks, tournaments, aligned_zeros(TASK, self.servers))
 
     def _completed(
@@ -170,10 +167,9 @@ class Plan:
 
     def _arguments(self, seed: np.random.SeedSequence, rows: int, stop: np.ndarray) -> _Arguments:
         with limits.denial_explained(_array_bytes(self.stations, self.servers, rows), *_ARRAYS):
-            state = State.empty(self.stations, rows)
-            pair = RunPair.empty(self.stations, self.servers, rows) if self.coupled else None
-        model, laws = _read_only(self.model), self.laws and _read_only(self.laws)
-        return _Arguments(new_stream(seed), model, laws, state, pair, read_only(stop))
+            state = State.empty(new_stream(seed), read_only(stop), self.stations, rows)
+            pair = RunPair.empty(self.model.stations, rows) if self.coupled else None
+        return _Arguments(_read_only(self.model), self.laws and _read_only(self.laws), state, pair)
 
 
 def plan_draws(network: Network, horizon: int | None = None) -> Plan:

@@ -86,6 +86,11 @@ def _margin(pilot: Pilot, blocks: float, pilot_size: int) -> float:
     return math.exp(_SURE * math.sqrt(doubt))
 
 
+def for_skew(allowance: float, events: float) -> float:
+    """The factor that widens a skewed mean's interval: by all the allowance in the least run."""
+    return 1 + allowance * ENOUGH_EVENTS / max(events, ENOUGH_EVENTS)
+
+
 def count_events(total: Floats, squares: Floats, plan: Plan, runs: int) -> Floats:
     """The blocks that a positive quantity rests on, from its sum over the runs and its squares'.
 

@@ -31,7 +31,8 @@ def measure(
     if q is None:
         work = Work(math.ceil(n / _DRAWS_PER_BLOCK), Unit.FORWARD_BLOCKS)
         means = estimates._of_size(network, work, seed, runner)
-        return Measured(means.sojourn, means.gradient, n, means.cautions != network.cautions)
+        too_few = any(caution.kind == "rare_tasks" for caution in means.cautions)
+        return Measured(means.sojourn, means.gradient, n, too_few)
     stages = tails._Stages(network, seed, runner)
     stages.refuse_if_out_of_reach(1 - q)
     slow = stages.widened(stages.slowest(1 - q, Work(n, Unit.FORWARD_BLOCKS)))

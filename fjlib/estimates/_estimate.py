@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks
-from .._checks import Caution, Floats, of_kind
+from .._checks import Caution, Floats
 from .._results import PER_STATION, QUANTITIES, described, summary_table
 from .._running.chunks import Runner, Seed, root_seed
 from .._sampler.compiled.stream import LANES
 from .._sampler.rare_events import RareEvents
-from .._sampler.sizing import ENOUGH_EVENTS, Unit, Work
+from .._sampler.sizing import ENOUGH_EVENTS, Unit, Work, for_skew
 from ..intervals import Interval
 from ..network import Network
 from ._regression import SOJOURN
@@ -126,9 +126,7 @@ def of_size(
     run = stages.of_size(work)
     rare = RareEvents(network, run.plan.model.run_length)
     result = _result(stages, run, rare, level, allowance=0.0)
-    found = rare.cautions(run.n, result.sojourn.standard_error)
-    if work.unit is Unit.DRAWS:  # a search that works in blocks reports no interval
-        found = found or of_kind("too_few", _doubt_the_size(run))
+    found = rare.cautions(run.n, result.sojourn.standard_error) or _doubt_the_size(run)
     return replace(result, cautions=result.cautions + found)
 
 
@@ -139,8 +137,7 @@ def to_precision(
     run = stages.to_precision(rtol, level)
     rare = RareEvents(network, run.plan.model.run_length)
     result = _result(stages, run, rare, level, rare.allowance(run.n))
-    found = of_kind("precision", _doubt_the_width(result.sojourn, rtol))
-    return replace(result, cautions=result.cautions + found)
+    return replace(result, cautions=result.cautions + _doubt_the_width(result.sojourn, rtol))
 
 
 def _result(
@@ -149,7 +146,7 @@ def _result(
     """``allowance`` widens each output's standard error, for what the run may have missed."""
     n, means, noise = run.n, run.means, np.sqrt(run.variances / run.n)
     errors = np.hypot(noise, allowance)
-    errors[1:] *= 1 + _SKEW_ALLOWANCE * min(ENOUGH_EVENTS / run.blocks, 1)
+    errors[1:] *= for_skew(_SKEW_ALLOWANCE, run.blocks)
     shape = (-1, stages.network.stations)  # after the sojourn time come K values a quantity
     rows = zip(PER_STATION, means[1:].reshape(shape), errors[1:].reshape(shape), strict=True)
     return Estimate(
@@ -167,22 +164,24 @@ def _result(
     )
 
 
-def _doubt_the_size(run: Moments) -> tuple[str, ...]:
+def _doubt_the_size(run: Moments) -> tuple[Caution, ...]:
     if run.n >= LANES and run.blocks >= ENOUGH_EVENTS:
         return ()
     usual_run = run.plan.model.run_length * max(LANES / run.n, 1)
     fewest = max(math.ceil(1.05 * ENOUGH_EVENTS * run.plan.block / usual_run), LANES)
-    return (
+    caution = (
         f"With n={run.n} the intervals may be too short, since the mean of so few runs is skewed. "
-        f"For this network, n={fewest} is enough.",
+        f"For this network, n={fewest} is enough."
     )
+    return (Caution("too_few", caution),)
 
 
-def _doubt_the_width(sojourn: Interval, rtol: float) -> tuple[str, ...]:
+def _doubt_the_width(sojourn: Interval, rtol: float) -> tuple[Caution, ...]:
     if sojourn.half_width <= rtol * abs(sojourn.mean):
         return ()
-    return (
+    caution = (
         f"The half-width of the mean sojourn time is {sojourn.half_width / abs(sojourn.mean):.3g} "
         f"of it, above rtol={rtol:g}, because the run varied more than its pilot. For that "
-        "precision, ask for a lower rtol.",
+        "precision, ask for a lower rtol."
     )
+    return (Caution("precision", caution),)

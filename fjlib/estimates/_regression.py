@@ -17,9 +17,9 @@ from ._controls import CONTROLS, KNOWN_MOMENTS, Means, Runs
 from ._trust import at_work, confirmed, event_sums
 
 SOJOURN = 0  # its place among the outputs
-_DRAWS_PER_COEFFICIENT = 8
-SMALLEST_PILOT = 500
-_MOST_SEPARATE_STATIONS = 32
+_DRAWS_PER_COEFFICIENT = 8  # with fewer, the noise in the coefficients undoes much of their gain
+SMALLEST_PILOT = 500  # a smaller one has not seen the controls' tails, and so fits none
+_MOST_SEPARATE_STATIONS = 32  # the cost of a fit grows as their square
 # Relative to each control's variance. Two controls may differ only in rare events, and without this
 # their difference could get a huge coefficient.
 _RIDGE = 1e-5

@@ -71,21 +71,21 @@ class Stages:
         return self.moments(self.fitted(pilot), work)
 
     def to_precision(self, rtol: float, level: float) -> Moments:
-        fits: list[Fit] = []
+        fit = self.fitted(0)
 
         def run_pilot(work: Work) -> Pilot:
             """Fit the controls on some jobs, and try them on as many fresh ones."""
+            nonlocal fit
             fit = self.fitted(min(2 * work.amount, _LARGEST_PILOT))
             found = self.moments(fit, work)
             # Coefficients that rest on a few rare events can do harm.
             if found.variances[SOJOURN] > 1.1 * found.uncorrected_variance:
                 fit = fit.regression.no_fit()
                 found = self.moments(fit, work)
-            fits.append(fit)
             return self._judged(found, rtol, level)
 
         work = sizing.for_precision(run_pilot, rtol)
-        return self.moments(fits[-1], work)
+        return self.moments(fit, work)
 
     def fitted(self, runs: int) -> Fit:
         """From so many halves of blocks, since their number helps a fit more than their length."""

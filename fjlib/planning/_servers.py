@@ -139,7 +139,7 @@ def fewest_servers(
     found += present._against_record(Asked(q, within, of, changes=True))
     found += _doubt_the_call(servers, share, tried | fewer, prices, q)  # `fewer` is more precise
     found = tuple(dict.fromkeys(found + (() if search.proven else (_UNPROVEN,))))
-    _checks.warn(found, already_warned=warned)
+    _checks.warn(found, already_warned=present.cautions + warned)
     one_fewer = _Share.stack([*fewer.values()])
     figures = float(prices @ servers), share, one_fewer, now
     return ServerPlan(servers, *figures, present.names, present.approximations, found)

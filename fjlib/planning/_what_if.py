@@ -182,7 +182,7 @@ class _Runs:
     def __init__(self, present: Replay | Network, seed: Seed) -> None:
         require_system(present)
         self.present, self.seeds = present, child_seeds(root_seed(seed), first=1)
-        self._doubts: dict[Caution, None] = {}  # a set that keeps its order
+        self._doubts = dict.fromkeys(present.cautions)  # a set that keeps its order
 
     def check(self, asked: Asked) -> None:
         self._doubts |= dict.fromkeys(self.present._against_record(asked))
@@ -208,8 +208,8 @@ class _Runs:
         return found.time
 
     def marked(self, table: pd.DataFrame) -> pd.DataFrame:
-        _checks.warn(self._doubts, depth=2)
-        return marked(table, self.present.approximations, (*self.present.cautions, *self._doubts))
+        _checks.warn(self._doubts, already_warned=self.present.cautions, depth=2)
+        return marked(table, self.present.approximations, tuple(self._doubts))
 
     def _doubt(self, finding: str) -> None:
         caution = (

@@ -1,8 +1,8 @@
 """The likeliest cause, when a replay disagrees with what its log recorded."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from .._checks import Ints
 from .._logs.clock import blur
 from .._logs.record import Record, servers_seen
 from .._logs.tasks import in_stages
@@ -12,12 +12,12 @@ ALLOWED = 0.1  # of a recorded figure, by which the replay's may differ
 _STAGES = "name the time at which each task became ready with ready="
 
 
-def likeliest_cause(record: Record, work: Work, replayed: float, station: int | None) -> str:
+def likeliest_cause(record: Record, replayed: float, station: int | None) -> str:
     """A cause is tested, where it can be, by a replay that takes it to be true.
 
     ``replayed`` is the mean sojourn time, and ``station`` the one whose waits are off, if any.
     """
-    recorded = record.sojourn.mean()
+    work, recorded = record.work, record.sojourn.mean()
 
     def explains(mean: float, share: float) -> bool:
         return abs(mean - recorded) <= (1 - share) * abs(replayed - recorded)
@@ -58,14 +58,14 @@ def likeliest_cause(record: Record, work: Work, replayed: float, station: int | 
     )
 
 
-def _mean_with(servers: Ints, work: Work) -> float:
+def _mean_with(servers: ArrayLike, work: Work) -> float:
     return float(work.serve(work.capacity(None, servers, None)).sojourn.mean())
 
 
 def _mean_if_shared(work: Work) -> float:
     """With one pool for all tasks, as large as it was ever seen to be."""
     tasks = work.tasks._replace(station=np.zeros_like(work.tasks.station))
-    return _mean_with(servers_seen(tasks, 1), Work(work.arrivals, tasks, 1))
+    return _mean_with([servers_seen(tasks)], Work(work.arrivals, tasks, 1))
 
 
 def _mean_if_staged(record: Record, work: Work) -> float:

@@ -7,10 +7,9 @@ import numpy as np
 
 from .._capacity import Asked, Capacity
 from .._checks import Caution, Floats, Ints
-from .._logs.hidden_queues import NO_QUEUEING
 from .._logs.record import Record
-from .._logs.stretches import quantile, slow_weights
-from .._logs.work import Work
+from .._logs.stretches import slow_weights
+from .._results import quantile
 from ._causes import ALLOWED, likeliest_cause
 from ._order import short
 
@@ -23,12 +22,14 @@ class _Times(NamedTuple):
 class RecordCheck:
     """The record beside a replay with these servers, at rates and a demand of 1."""
 
-    def __init__(self, record: Record, work: Work, servers: Ints, names: tuple[str, ...]) -> None:
-        self.record, self.work, self.servers, self.names = record, work, servers, names
+    def __init__(self, record: Record, servers: Ints, names: tuple[str, ...]) -> None:
+        self.record, self.servers, self.names = record, servers, names
+        work = self.work = record.work
         served = work.serve(work.capacity(None, servers, None))
         recorded = _Times(record.sojourn, np.maximum(work.tasks.start - work.tasks.ready, 0))
         self._both = recorded, _Times(served.sojourn, served.waiting)
         self.error = float(np.abs(served.sojourn - record.sojourn).mean())
+        self._causes: dict[int | None, str] = {}  # by station, since finding one takes replays
 
     @cached_property
     def of_all_figures(self) -> tuple[Caution, ...]:
@@ -59,9 +60,8 @@ class RecordCheck:
     def differs_from(self, capacity: Capacity, demand: float = 1.0) -> bool:
         return bool((capacity.servers != self.servers).any() or {*capacity.rates, demand} != {1})
 
-    def of(self, asked: Asked, besides: tuple[Caution, ...] = ()) -> tuple[Caution, ...]:
-        new = asked.changes and NO_QUEUEING not in besides
-        found = self.record.no_queueing if new else ()
+    def of(self, asked: Asked) -> tuple[Caution, ...]:
+        found = self.record.no_queueing if asked.changes else ()
         if asked.q is None and asked.within is None:
             return found
         times = [self.work.job_times(*one, asked.of) for one in self._both]
@@ -103,8 +103,10 @@ class RecordCheck:
         return (Caution(f"recorded_{kind}", f"{finding} {self._cause(station)}."),)
 
     def _cause(self, station: int | None = None) -> str:
-        _, replayed = self._both
-        return likeliest_cause(self.record, self.work, float(replayed.sojourn.mean()), station)
+        if station not in self._causes:
+            _, replayed = self._both
+            self._causes[station] = likeliest_cause(self.record, replayed.sojourn.mean(), station)
+        return self._causes[station]
 
 
 def doubt_default_servers(check: RecordCheck) -> tuple[Caution, ...]:

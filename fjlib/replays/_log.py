@@ -176,13 +176,13 @@ class Log:
         seen = self._check
         if seen.error <= self._record.blur or np.array_equal(servers, seen.servers):
             return seen
-        given = RecordCheck(self._record, self._work, servers, self.names)
+        given = RecordCheck(self._record, servers, self.names)
         return given if given.error < seen.error and not given.of_all_figures else seen
 
     @cached_property
     def _check(self) -> RecordCheck:
         assert self._record
-        return RecordCheck(self._record, self._work, self._record.servers, self.names)
+        return RecordCheck(self._record, self._record.servers, self.names)
 
     def _doubts(
         self, check: RecordCheck | None, default_servers: bool, asked: Asked
@@ -247,4 +247,4 @@ class _NetworkOfLog(Network):
         return _NetworkOfLog(self._log, self.rates, self.join, servers, self._check)
 
     def _against_record(self, asked: Asked) -> tuple[Caution, ...]:
-        return self._check.of(asked, besides=self.cautions) if self._check else ()
+        return self._check.of(asked) if self._check else ()

@@ -44,7 +44,7 @@ class OrderCheck(NamedTuple):
             "order",
             f"The order of the log matters: at a highest load of {load:.3g}, its mean sojourn time "
             f"is {short(self.in_order)} in its own order and {short(self.shuffled)} when shuffled. "
-            "The model ignores the order, so believe replay() instead.",
+            "The model ignores the order, so believe a replay of the log instead.",
         )
         return (caution,) if self.matters else ()
 

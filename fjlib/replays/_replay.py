@@ -122,7 +122,7 @@ class Replay:
 
     def _quantile(self, q: ArrayLike, level: float = 0.95) -> Any:
         level = _checks.fraction("level", level)
-        return quantile_table(self, q, partial(quantile_ranks, self.sojourn, level))
+        return quantile_table(self.sojourn, q, partial(quantile_ranks, self.sojourn, level))
 
     def to_frame(self) -> "pd.DataFrame":
         """One row per job: ``arrival``, ``sojourn``, ``<quantity>_<station>`` and the ``job``'s id.
@@ -159,7 +159,7 @@ class Replay:
         return frame
 
     def _against_record(self, asked: Asked) -> tuple[Caution, ...]:
-        return self._check.of(asked, besides=self.cautions) if self._check else ()
+        return self._check.of(asked) if self._check else ()
 
     @cached_property
     def _served(self) -> Served:

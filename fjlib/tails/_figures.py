@@ -1,6 +1,6 @@
 """From the sums over slow jobs to means and intervals."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +9,7 @@ from .._checks import Floats
 from .._sampler.compiled.slow_jobs import ABOVE, BUSY_WORK, EXCESS, LAST, SLOW
 from .._sampler.counts import Counts, by_kind
 from .._sampler.sizing import ENOUGH_EVENTS
-from ..intervals import Interval
+from ..intervals import Interval, _Share
 
 _UNSEEN = 1.5  # events that every standard error allows for; with none seen, the rule of three
 
@@ -41,15 +41,6 @@ class Figures(NamedTuple):
     def too_few(self) -> bool:
         return self.events < ENOUGH_EVENTS
 
-    def widened(self, time: float, gradient: Floats) -> "Figures":
-        """With these allowances for the slow jobs' mean and its gradient."""
-
-        def wider(one: Interval, allowance: Floats | float) -> Interval:
-            return replace(one, standard_error=(one.standard_error**2 + allowance**2) ** 0.5)
-
-        mean, slopes = wider(self.mean_beyond, time), wider(self.gradient, gradient)
-        return self._replace(mean_beyond=mean, gradient=slopes, allowance=time)
-
 
 class Crossing(NamedTuple):
     """The bin of a histogram in which the weight of the slowest jobs reaches some amount."""
@@ -75,7 +66,7 @@ class Counted:
     def chance(self, row: int = SLOW) -> Interval:
         scale = self.unit / self.counts.n
         error = scale * np.hypot(self.counts.noise()[row], _UNSEEN * self.event)
-        return self.interval(scale * self.counts.sums[row], np.hypot(error, self.missed))
+        return self.interval(scale * self.counts.sums[row], np.hypot(error, self.missed), _Share)
 
     def crossing(self, chance: float) -> Crossing:
         """Where the time lies that is exceeded with this chance."""
@@ -100,17 +91,19 @@ class Counted:
         timed = self.interval(time, half_width / self.interval(0.0, 1.0).half_width)
         # At an atom, fewer jobs than asked for are strictly slower.
         above = self.chance(ABOVE)
-        exceeded = above if above.high < chance else self.interval(chance, 0.0)
+        exceeded = above if above.high < chance else self.interval(chance, 0.0, _Share)
         # Noise moves the quantile, and so swaps jobs for others that are only just slow.
         between = wider.counts.sums - self.counts.sums
         just_slow = between / between[SLOW] if between[SLOW] > 0 else self._per_slow_job
         just_slow[EXCESS] = 0.0
         return self._figures(timed, exceeded, just_slow)._replace(rank_error=reach)
 
-    def interval(self, mean: Floats | float, error: Floats | float) -> Interval:
+    def interval(
+        self, mean: Floats | float, error: Floats | float, kind: type = Interval
+    ) -> Interval:
         if not np.ndim(mean):
             mean, error = float(mean), float(error)
-        return Interval(mean, error, max(self.counts.n, 2), self.level)
+        return kind(mean, error, max(self.counts.n, 2), self.level)
 
     @property
     def _per_slow_job(self) -> Floats:
@@ -129,7 +122,7 @@ class Counted:
             chance,
             mean_beyond=self.interval(time.mean + job[EXCESS], job_error[EXCESS]),
             gradient=self.interval(0 - station[BUSY_WORK] / self.rates, work_error / self.rates),
-            last=self.interval(station[LAST], np.hypot(station_error[LAST], unseen)),
+            last=self.interval(station[LAST], np.hypot(station_error[LAST], unseen), _Share),
             events=self.events,
             n=self.counts.n,
             share=self.chance().mean,

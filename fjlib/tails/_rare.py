@@ -3,9 +3,12 @@
 Such a task can make most of the slow jobs' time, although it makes few of the slow jobs.
 """
 
+from dataclasses import replace
+
 from .._checks import Floats
 from .._sampler.plan import Plan
 from .._sampler.rare_events import RareEvents, Slow
+from ..intervals import Interval
 from ..network import Network
 from ._figures import Figures
 
@@ -28,7 +31,15 @@ def widened(network: Network, figures: Figures, own_task: bool, head_start: bool
         run_length = round(1 / figures.unit)
         allowance = RareEvents(network, run_length, slow).allowance(figures.n) / slow.chance
     time, *_ = allowance.tolist()
-    return figures.widened(time, allowance[-network.stations :])
+    return figures._replace(
+        mean_beyond=_wider(figures.mean_beyond, time),
+        gradient=_wider(figures.gradient, allowance[-network.stations :]),
+        allowance=time,
+    )
+
+
+def _wider(interval: Interval, allowance: Floats | float) -> Interval:
+    return replace(interval, standard_error=(interval.standard_error**2 + allowance**2) ** 0.5)
 
 
 def _for_head_starts(network: Network, slow: Slow, plain_draws: float) -> Floats:

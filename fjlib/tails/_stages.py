@@ -215,7 +215,7 @@ class Stages:
             events,
             event=slow / events if slow else self._cluster,
             missed=_rare.missed_chance(self.network, found, n, plan, self.grain),
-            skew=1 + _SKEW_ALLOWANCE * ENOUGH_EVENTS / max(events, ENOUGH_EVENTS),
+            skew=sizing.for_skew(_SKEW_ALLOWANCE, events),
         )
 
     @property

@@ -12,7 +12,7 @@ from .._checks import Caution
 from .._results import described, summary_table
 from .._running.chunks import Runner, Seed, root_seed
 from .._sampler.sizing import Unit, Work
-from ..intervals import Interval, _Share
+from ..intervals import Interval
 from ..network import Network, _require_network
 from . import _doubts
 from ._stages import Stages
@@ -78,11 +78,7 @@ class Tail:
         return summary_table(self, self.network.names, intervals, few_events=False)
 
     def __repr__(self) -> str:
-        time, chance = (
-            repr(one) if one.standard_error else f"{one.mean:.6g}"
-            for one in (self.time, self.chance)
-        )
-        found = f"{self.of} time above {time} with chance {chance}"
+        found = f"{self.of} time above {self.time} with chance {self.chance}"
         return described(self, found, f"their mean {self.mean_beyond}", f"{self.draws:,} draws")
 
 
@@ -156,10 +152,8 @@ def tail(
     found += _doubts.of_the_laws(network, figures.time.mean, chance, of)
     found += network._against_record(Asked(q, within, of))
     _checks.warn(found)
-    intervals = {name: getattr(figures, name) for name in _QUANTITIES}
-    intervals |= {name: _Share(**vars(intervals[name])) for name in ("chance", "last")}
     return Tail(
-        **intervals,
+        **{name: getattr(figures, name) for name in _QUANTITIES},
         of=of,
         head_start=stages.head_start,
         n=figures.n,

@@ -6,7 +6,7 @@
 - `walk` finds the all-time maximum of the backward walk. `serving` serves one job from there, and
   `draws` makes a sample of it.
 - Where there are `pools` of servers or skipped stations, `coupling` finds the state on top of the
-  walk, and `coupled_draws` makes the sample.
+  walk.
 - `runs` follows either exact state with many jobs for an estimate, side by side in `lanes`.
   Those have `lane_pools` of their own.
 - `slow_jobs` counts the jobs in a tail, from a walk with a head start or from such runs.

@@ -1,7 +1,7 @@
 """The arrays that the compiled code reads and writes. K is the number of stations."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,15 +25,29 @@ CONSTANTS = np.dtype(
     + [(name, float) for name in ("whole_chance", "shared_chance")]
     + [(name, np.int64) for name in ("servers", "first_server")]
 )
-# When a server is next free, and the work of its busy period up to then.
-SERVER = np.dtype([("free_at", float), ("busy_work", float)])
+# Node i of a tournament in `pools` holds the server at `leaf`, which is next free at `free_at`. The
+# work of the busy period up to then is that of the i-th server, so that it need not move.
+SERVER = np.dtype([("free_at", float), ("leaf", np.uint64), ("busy_work", float)])
 
 
 def aligned_zeros(dtype: np.dtype, *shape: int) -> np.ndarray:
-    """Zeros that start on a cache line, so that no vector instruction straddles two."""
+    """Zeros on cache lines of their own, which no vector straddles and no other thread shares."""
     size = dtype.itemsize * math.prod(shape)
-    space = np.zeros(size + 64, np.uint8)
+    space = np.zeros(size + 128, np.uint8)
     return space[-space.ctypes.data % 64 :][:size].view(dtype).reshape(shape)
+
+
+def idle_pools(stations: np.ndarray, copies: int = 1, dtype: np.dtype = SERVER) -> np.ndarray:
+    """Rows of all the stations' servers, in which each match was won by its left side."""
+    size, first = (
+        stations[name].repeat(stations["servers"]) for name in ("servers", "first_server")
+    )
+    leaf = 2 * (np.arange(len(size)) - first) + 1
+    while (inner := leaf < size).any():
+        leaf[inner] *= 2
+    pools = aligned_zeros(dtype, copies, len(size))
+    pools["leaf"] = leaf
+    return pools
 
 
 class Tilt(NamedTuple):
@@ -82,8 +96,10 @@ class Laws(NamedTuple):
 
 
 class State(NamedTuple):
-    """One thread's working arrays, each of shape (K,) but for the path."""
+    """What one thread works with. The arrays have shape (K,), unless another is given."""
 
+    rng: Any  # a `Stream`
+    stop: np.ndarray  # (1,): set from outside, to end the work at once
     # The walk.
     position: Floats  # R
     maximum: Floats  # M
@@ -98,13 +114,13 @@ class State(NamedTuple):
     to_join: Floats  # scratch space for `serving.joined`
 
     @classmethod
-    def empty(cls, stations: int, path_rows: int) -> "State":
+    def empty(cls, rng: Any, stop: np.ndarray, stations: int, path_rows: int) -> "State":
         # The margins keep two threads' arrays off the same cache line.
-        names = [name for name in cls._fields if name != "path"]
+        names = [name for name in cls._fields if name not in ("rng", "stop", "path")]
         rows = np.zeros((len(names) + 2, stations + 16))[1:-1, :stations]
         arrays: dict[str, np.ndarray] = dict(zip(names, rows, strict=True))
         arrays["record_step"] = arrays["record_step"].view(np.int64)
-        return cls(**arrays, path=np.empty((path_rows + 17, stations + 1))[8:-8])
+        return cls(rng, stop, **arrays, path=np.empty((path_rows + 17, stations + 1))[8:-8])
 
 
 class RunPair(NamedTuple):
@@ -118,10 +134,10 @@ class RunPair(NamedTuple):
     headroom: Floats  # (K,): the same beyond the horizon
 
     @classmethod
-    def empty(cls, stations: int, servers: int, path_rows: int) -> "RunPair":
-        lower, upper = np.zeros((2, servers + 16), SERVER)[:, 8:-8]  # margins, as in State
-        by_station = np.zeros((3, stations + 16))[:, 8:-8]
-        return cls(lower, upper, np.empty((path_rows + 1, stations)), *by_station)
+    def empty(cls, stations: np.ndarray, path_rows: int) -> "RunPair":
+        lower, upper = idle_pools(stations, copies=2)
+        by_station = np.zeros((3, len(stations) + 16))[:, 8:-8]  # margins, as in State
+        return cls(lower, upper, np.empty((path_rows + 1, len(stations))), *by_station)
 
 
 class Draws(NamedTuple):

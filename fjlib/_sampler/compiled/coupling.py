@@ -5,7 +5,7 @@ serve them twice: from empty, and from a bound on the work that can be present t
 lies between the two, and once they agree it is known (Connor and Kendall, 2015).
 
 The walk supplies the bound. With V its maximum beyond the horizon, the i-th least busy of c servers
-has at most V + lag + i lag / (c - 1) to do, for i = 0, ..., c - 1. docs/architecture.md proves it.
+has at most V + lag + i lag / (c - 1) to do, for i = 0, ..., c - 1. docs/methods.md proves it.
 """
 
 import math
@@ -15,18 +15,16 @@ import numpy as np
 
 from .arrays import UNTILTED, Laws, Model, RunPair, State
 from .jit import inlined, pasted
-from .pools import pool_of, rewind, serve_at_pool
-from .stream import Stream
+from .pools import pool_of, replace_winner, rewind, serve_at_pool
 from .walk import Depth, bounding_work, find_maximum, may_go_on, step
 
 _UNKNOWN_WORK = 1e300  # of a busy period before the horizon; it differs from any in the lower run
+_LONG_AGO = -1e300
 _IDLE = (0.0, 0.0)  # the wait and the earlier work at an idle server
 
 
 @pasted
-def couple(
-    rng: Stream, model: Model, laws: Laws | None, state: State, pair: RunPair, stop: np.ndarray
-) -> int:
+def couple(model: Model, laws: Laws | None, state: State, pair: RunPair) -> int:
     """Leave in ``pair.lower`` the servers just after job -1 arrives, on a clock that is then 0.
 
     Return the horizon that sufficed, or -1 if the walk was cut short or outgrew the stored path.
@@ -35,12 +33,12 @@ def couple(
         pair.ceiling[k] = math.inf
     stored, horizon = np.int64(0), model.horizon
     while True:
-        stored = extend(rng, model, laws, state, pair, stored, horizon, stop)
+        stored = extend(model, laws, state, pair, stored, horizon)
         if not 0 <= stored < len(state.path):
             return -1
         agree = True
         for k in range(len(model.stations)):
-            agree = agree and serve_twice(model, state, pair, k, horizon, stop)
+            agree = agree and serve_twice(model, state, pair, k, horizon)
         if agree:
             return horizon
         note_ceiling(model, state, pair, horizon, stored)
@@ -49,14 +47,7 @@ def couple(
 
 @inlined
 def extend(
-    rng: Stream,
-    model: Model,
-    laws: Laws | None,
-    state: State,
-    pair: RunPair,
-    stored: int,
-    horizon: int,
-    stop: np.ndarray,
+    model: Model, laws: Laws | None, state: State, pair: RunPair, stored: int, horizon: int
 ) -> int:
     """Add ordinary steps up to the horizon, then call `find_maximum` for the walk beyond it.
 
@@ -64,17 +55,17 @@ def extend(
     until they do not.
     """
     stations = state.position.size
-    while may_go_on(model, Depth(horizon, 0.0), stop):
+    while may_go_on(model, state, Depth(horizon, 0.0)):
         for k in range(stations):
             state.position[k], state.maximum[k] = 0.0, pair.ceiling[k]
         depth, passed = Depth(stored, 0.0), False
-        while depth.steps < horizon and not passed and not stop[0]:
-            depth, passed = step(rng, model, laws, state, depth, UNTILTED)
+        while depth.steps < horizon and not passed and not state.stop[0]:
+            depth, passed = step(model, laws, state, depth, UNTILTED)
         if passed:
             continue
         for k in range(stations):
             pair.headroom[k] = pair.ceiling[k] - state.position[k] + model.stations[k].tolerance
-        end = find_maximum(rng, model, laws, state, horizon, stop)
+        end = find_maximum(model, laws, state, horizon)
         for k in range(stations):
             passed |= state.maximum[k] > pair.headroom[k]
         if not passed:
@@ -100,18 +91,18 @@ def start_runs(station: Any, state: State, pair: RunPair, k: int) -> float:
     if station.servers == 1:  # the maximum is then the very backlog
         lower[0].free_at = upper[0].free_at = maximum
         lower[0].busy_work = upper[0].busy_work = maximum + state.record_elapsed[k]
-    else:
-        for i in range(station.servers):
-            bound = maximum + station.lag * (1 + i / (station.servers - 1))
-            lower[i].free_at, upper[i].free_at = 0.0, bound + 2 * station.tolerance
-            lower[i].busy_work, upper[i].busy_work = 0.0, _UNKNOWN_WORK
-    return upper[-1].free_at
+        return maximum
+    for i in range(station.servers):
+        lower[i].free_at = lower[i].busy_work = 0.0
+        upper[i].free_at = _LONG_AGO  # so that each wins in turn, and gets its bound
+    for i in range(station.servers):
+        bound = maximum + station.lag * (1 + i / (station.servers - 1))
+        replace_winner(upper, bound + 2 * station.tolerance, _UNKNOWN_WORK, station.tolerance)
+    return bound + 2 * station.tolerance
 
 
 @inlined
-def serve_twice(
-    model: Model, state: State, pair: RunPair, k: int, horizon: int, stop: np.ndarray
-) -> bool:
+def serve_twice(model: Model, state: State, pair: RunPair, k: int, horizon: int) -> bool:
     """Serve station k from the horizon on. True if no doubtful work is left when job -1 arrives.
 
     Work is doubtful if it was there at the horizon, or if the two runs disagree on its wait or its
@@ -137,7 +128,7 @@ def serve_twice(
             rewind(lower, now)
             rewind(upper, now)
             now, doubt_until = 0.0, doubt_until - now
-            if stop[0]:
+            if state.stop[0]:
                 break
         now += gaps[job]
     pair.longest_time[k] = longest_time

@@ -9,7 +9,7 @@ from .jit import called, fma, inlined, never_inline
 from .lane_pools import serve_pools, start_pools
 from .lanes import Lanes, draw_jobs
 from .serving import joined, start_from_maximum
-from .stream import LANES, Stream
+from .stream import LANES
 from .variates import work_of
 
 _TINY = 1e-300  # keeps 0 / 0 out of a ratio
@@ -30,14 +30,12 @@ def start_lane(model: Model, state: State, pair: RunPair | None, lanes: Lanes, l
 
 @called
 def follow(
-    rng: Stream,
     model: Model,
     laws: Laws | None,
     state: State,
     lanes: Lanes,
     job_sums: Any,
     station_sums: np.ndarray,
-    stop: np.ndarray,
 ) -> None:
     """Add up a run of jobs in each lane. Every job is in the steady state."""
     never_inline()
@@ -46,14 +44,14 @@ def follow(
         for lane in range(LANES):
             station_sums[k].first_wait[lane] = task.wait[lane]
     for _ in range(model.run_length):
-        draw_jobs(rng, model, laws, lanes)
+        draw_jobs(state.rng, model, laws, lanes)
         _find_sojourn(model, state, lanes)
         for k, station in enumerate(model.stations):
             _add_task(station, model.mean_gap, job, lanes.tasks[k], station_sums[k])
         _add_job(model.mean_gap, job, job_sums)
         if lanes.tournaments.size:
             serve_pools(model, lanes)
-        if stop[0]:
+        if state.stop[0]:
             return
     for k, task in enumerate(lanes.tasks):
         for lane in range(LANES):

@@ -1,6 +1,5 @@
 """Serve one job: its times at the stations, the join, the gradient and the next job's waits."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -8,7 +7,6 @@ import numpy as np
 from ..._checks import Floats
 from .arrays import Model, State
 from .jit import called, inlined
-from .pools import pool_of, serve_at_pool
 
 
 @inlined
@@ -24,16 +22,6 @@ def serve(state: State, k: int, task: float) -> float:
     time = state.time[k] = state.wait[k] + task
     state.busy_work[k] += task
     return time
-
-
-@inlined
-def serve_from(
-    servers: np.ndarray, station: Any, state: State, k: int, now: float, task: float
-) -> None:
-    """As `serve`, where the wait comes from an array of all servers, and the task may be NaN."""
-    wait, earlier_work = serve_at_pool(pool_of(station, servers), now, task, station.tolerance)
-    state.wait[k] = math.nan if math.isnan(task) else wait
-    state.time[k], state.busy_work[k] = wait + task, earlier_work + task
 
 
 @inlined

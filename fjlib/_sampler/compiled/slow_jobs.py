@@ -17,7 +17,7 @@ from .jit import called, inlined, never_inline
 from .lane_pools import serve_pools
 from .lanes import Lanes, draw_jobs, pass_gaps
 from .serving import joined
-from .stream import LANES, Stream
+from .stream import LANES
 from .variates import draw_job, draw_task
 from .walk import Depth, finish_walk, note_records, pick_station, propose_record, weigh
 
@@ -47,6 +47,7 @@ class Question(NamedTuple):
 class Tally(NamedTuple):
     """The sums of each of n draws, and a histogram of all their jobs above the floor."""
 
+    question: Question
     job: Floats  # (3, n)
     station: Floats  # (2, K, n)
     bins: np.ndarray  # (BINS,) of BIN, or empty
@@ -54,27 +55,21 @@ class Tally(NamedTuple):
 
 @inlined
 def draw_slow_job(
-    rng: Stream,
-    model: Model,
-    laws: Laws | None,
-    state: State,
-    question: Question,
-    shares: Floats,
-    stop: np.ndarray,
+    model: Model, laws: Laws | None, state: State, question: Question, shares: Floats
 ) -> float:
     """Leave job 0 in ``state`` and return 1 / Z. That is 0 if it died, and -1 if it was cut short.
 
     ``shares`` are the stations' parts of U. A time below the floor is left at the floor.
     """
-    k, depth = pick_station(rng, shares, 1.0), Depth(0, 0.0)
-    passed = _start_at_job_0(rng, model, laws, state, question, k, stop)
+    k, depth = pick_station(state.rng, shares, 1.0), Depth(0, 0.0)
+    passed = _start_at_job_0(model, laws, state, question, k)
     if not passed:
-        depth, passed = propose_record(rng, model, laws, state, depth, k, stop)
+        depth, passed = propose_record(model, laws, state, depth, k)
     if not passed:
-        return -1.0 if stop[0] or depth.steps >= model.most_steps else 0.0
+        return -1.0 if state.stop[0] or depth.steps >= model.most_steps else 0.0
     weight = 1 / weigh(model, state)
     note_records(model, state, depth)
-    if finish_walk(rng, model, laws, state, depth, stop) < 0:
+    if finish_walk(model, laws, state, depth) < 0:
         return -1.0
     for j in range(state.time.size):
         state.time[j] = state.maximum[j] if state.position[j] > _NEVER else math.nan
@@ -84,45 +79,31 @@ def draw_slow_job(
 
 @inlined
 def _start_at_job_0(
-    rng: Stream,
-    model: Model,
-    laws: Laws | None,
-    state: State,
-    question: Question,
-    k: int,
-    stop: np.ndarray,
+    model: Model, laws: Laws | None, state: State, question: Question, k: int
 ) -> bool:
     """Draw job 0, given that it visits station k. Return whether a task alone passes the floor."""
     tilt = Tilt(WHOLE, k) if question.own_task else Tilt(UNTILTED.kind, k)
     while True:
-        job, passed = draw_job(rng, model, laws, tilt), False
+        job, passed = draw_job(state.rng, model, laws, tilt), False
         for j in range(state.position.size):
-            task = question.own_task * draw_task(rng, model, laws, tilt, job, j)
+            task = question.own_task * draw_task(state.rng, model, laws, tilt, job, j)
             state.position[j] = _NEVER if math.isnan(task) else task
             state.maximum[j] = question.floor
             passed |= task > question.floor + model.stations[j].tolerance
-        if state.position[k] > _NEVER or stop[0]:
+        if state.position[k] > _NEVER or state.stop[0]:
             return passed
 
 
 @called
 def count_in_runs(
-    rng: Stream,
-    model: Model,
-    laws: Laws | None,
-    state: State,
-    lanes: Lanes,
-    question: Question,
-    tally: Tally,
-    first: int,
-    stop: np.ndarray,
+    model: Model, laws: Laws | None, state: State, lanes: Lanes, tally: Tally, first: int
 ) -> None:
     """Serve a run in each lane, and count them as the draws from ``first`` on, unless it is < 0."""
     never_inline()
-    longest, own_task = lanes.job.sojourn, question.own_task
+    longest, own_task, floor = lanes.job.sojourn, tally.question.own_task, tally.question.floor
     counted = min(LANES, tally.job.shape[1] - first) if first >= 0 else 0
     for _ in range(model.run_length):
-        draw_jobs(rng, model, laws, lanes)
+        draw_jobs(state.rng, model, laws, lanes)
         for lane in range(LANES):
             longest[lane] = 0.0
         for task in lanes.tasks:
@@ -130,25 +111,23 @@ def count_in_runs(
                 time = task.wait[lane] + own_task * task.time[lane]
                 longest[lane] = time if time > longest[lane] else longest[lane]
         for lane in range(counted):
-            if longest[lane] > question.floor:
+            if longest[lane] > floor:
                 for k, task in enumerate(lanes.tasks):
                     state.time[k] = task.wait[lane] + own_task * task.time[lane]
                     state.busy_work[k] = task.busy_work[lane] + own_task * task.time[lane]
-                count_job(model, state, question, 1.0, tally, first + lane)
+                count_job(model, state, 1.0, tally, first + lane)
         for k, task in enumerate(lanes.tasks):
             pass_gaps(task, lanes.job, model.stations[k].tolerance)
         if lanes.tournaments.size:
             serve_pools(model, lanes)
-        if stop[0]:
+        if state.stop[0]:
             return
 
 
 @inlined
-def count_job(
-    model: Model, state: State, question: Question, weight: float, tally: Tally, draw: int
-) -> None:
+def count_job(model: Model, state: State, weight: float, tally: Tally, draw: int) -> None:
     """Add the job in ``state`` to a draw's sums. Stations that tie share it."""
-    time = joined(model, state.time, state.to_join)
+    question, time = tally.question, joined(model, state.time, state.to_join)
     if time <= question.floor:
         return
     if tally.bins.size:

@@ -39,16 +39,16 @@ def bounding_work(station: Any, task: float) -> float:
 
 @inlined
 def step(
-    rng: Stream, model: Model, laws: Laws | None, state: State, depth: Depth, tilt: Tilt
+    model: Model, laws: Laws | None, state: State, depth: Depth, tilt: Tilt
 ) -> tuple[Depth, bool]:
     """Go one job further back. Also return whether any station has passed its maximum."""
     never_vectorise()
     stations, passed = state.position.size, False
     row = state.path[np.uint64(min(depth.steps, len(state.path) - 1))]
-    gap, job = draw_gap(rng, model, laws, tilt), draw_job(rng, model, laws, tilt)
+    gap, job = draw_gap(state.rng, model, laws, tilt), draw_job(state.rng, model, laws, tilt)
     row[np.uint64(stations)] = gap
     for k in range(stations):
-        task = row[k] = draw_task(rng, model, laws, tilt, job, k)
+        task = row[k] = draw_task(state.rng, model, laws, tilt, job, k)
         station = model.stations[k]
         work = _work(model.pools_or_skips, station, task)
         position = state.position[k] = state.position[k] + (work - gap)
@@ -79,15 +79,15 @@ def weigh(model: Model, state: State) -> float:
 
 @inlined
 def walk_until_safe(
-    rng: Stream, model: Model, laws: Laws | None, state: State, depth: Depth, stop: np.ndarray
+    model: Model, laws: Laws | None, state: State, depth: Depth
 ) -> tuple[Depth, float]:
     """Take ordinary steps until the weights sum to at most 1. Also return that sum, U."""
     bound = weigh(model, state)
-    while bound > 1 and may_go_on(model, depth, stop):
+    while bound > 1 and may_go_on(model, state, depth):
         # Any stopping rule is valid. Testing once per block of steps spares most exponentials.
         block = _LEAST_STEPS + model.memory * (_LEAST_MEMORIES + _SHARE_OF_GUESS * math.log(bound))
         for _ in range(int(min(block, _LONGEST_BLOCK))):
-            depth, passed = step(rng, model, laws, state, depth, UNTILTED)
+            depth, passed = step(model, laws, state, depth, UNTILTED)
             if passed:
                 note_records(model, state, depth)
         bound = weigh(model, state)
@@ -96,13 +96,7 @@ def walk_until_safe(
 
 @inlined
 def propose_record(
-    rng: Stream,
-    model: Model,
-    laws: Laws | None,
-    state: State,
-    depth: Depth,
-    k: int,
-    stop: np.ndarray,
+    model: Model, laws: Laws | None, state: State, depth: Depth, k: int
 ) -> tuple[Depth, bool]:
     """Take steps tilted towards station k until any passes its maximum. Also say if one did.
 
@@ -111,9 +105,9 @@ def propose_record(
     """
     station, passed = model.stations[k], False
     can_die = station.whole_chance < 1
-    while not passed and may_go_on(model, depth, stop):
-        kind = _pick_kind(rng, station) if can_die else WHOLE
-        depth, passed = step(rng, model, laws, state, depth, Tilt(kind, k))
+    while not passed and may_go_on(model, state, depth):
+        kind = _pick_kind(state.rng, station) if can_die else WHOLE
+        depth, passed = step(model, laws, state, depth, Tilt(kind, k))
         task = state.path[min(depth.steps, len(state.path)) - 1, k]
         if can_die and kind != _kind_for(station, task):
             return depth, False
@@ -127,31 +121,27 @@ def accept(model: Model, state: State, chance: float) -> bool:
 
 
 @inlined
-def find_maximum(
-    rng: Stream, model: Model, laws: Laws | None, state: State, start: int, stop: np.ndarray
-) -> int:
+def find_maximum(model: Model, laws: Laws | None, state: State, start: int) -> int:
     """Leave in ``state`` the all-time maximum of a walk that begins ``start`` steps back.
 
     Return the depth up to which its steps are kept, or -1 if it was cut short.
     """
     for k in range(state.position.size):
         state.position[k] = state.maximum[k] = state.record_elapsed[k] = state.record_step[k] = 0
-    return finish_walk(rng, model, laws, state, Depth(start, 0.0), stop)
+    return finish_walk(model, laws, state, Depth(start, 0.0))
 
 
 @pasted
-def finish_walk(
-    rng: Stream, model: Model, laws: Laws | None, state: State, depth: Depth, stop: np.ndarray
-) -> int:
+def finish_walk(model: Model, laws: Laws | None, state: State, depth: Depth) -> int:
     """Go on from ``state`` until no record will ever follow. Return as `find_maximum` does."""
     while True:
-        safe, bound = walk_until_safe(rng, model, laws, state, depth, stop)
-        chance = uniform(rng)
+        safe, bound = walk_until_safe(model, laws, state, depth)
+        chance = uniform(state.rng)
         if chance >= bound:
             return safe.steps
-        station = pick_station(rng, state.weight, bound)
-        depth, passed = propose_record(rng, model, laws, state, safe, station, stop)
-        if not may_go_on(model, depth, stop):
+        station = pick_station(state.rng, state.weight, bound)
+        depth, passed = propose_record(model, laws, state, safe, station)
+        if not may_go_on(model, state, depth):
             return -1
         # Given that it fell below the bound, chance / bound is as good as a fresh uniform.
         if not (passed and accept(model, state, chance / bound)):
@@ -160,9 +150,9 @@ def finish_walk(
 
 
 @inlined
-def may_go_on(model: Model, depth: Depth, stop: np.ndarray) -> bool:
+def may_go_on(model: Model, state: State, depth: Depth) -> bool:
     """The limit keeps a fault from hanging a run."""
-    return not stop[0] and depth.steps < model.most_steps
+    return not state.stop[0] and depth.steps < model.most_steps
 
 
 @inlined
