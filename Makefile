@@ -16,8 +16,9 @@ env: $(READY)
 compiled: $(READY)
 	"$(BIN)/python" scripts/warm_cache.py
 
-# Reruns the stages that it is given on its input, several at a time.
-RERUN_EACH := xargs -n 1 -P $(JOBS) sh -c '$(RERUN) --quiet "$$0" && echo "$$0 is done"'
+# Runs a command for each stage on its input, several at a time. A stage prints what it found.
+FOR_EACH := xargs -n 1 -P $(JOBS) sh -c
+RERUN_EACH := $(FOR_EACH) '$(RERUN) --quiet "$$0"'
 TABLES := table1 table2 table3 table4
 # The longest stand first, so that the last ones end together.
 CHECKS := errata method five_steps gradients coverage_means event_simulation marginals coverage_gradient
@@ -26,10 +27,10 @@ LARGE := estimate_coverage replay
 EXTRAS = $(filter-out $(TABLES) $(CHECKS) $(LARGE) summary,$(shell "$(BIN)/dvc" stage list --name-only))
 
 paper: $(READY)
-	@echo "Replicating Tables 1-4, which takes under two minutes."
-	@echo $(TABLES) | $(RERUN_EACH)
-	@"$(BIN)/python" scripts/show_tables.py
-	@echo
+	@echo "Replicating Tables 1-4, which takes under two minutes. Each ± is half a 95% interval."
+	@mkdir -p build
+	@echo $(TABLES) | $(FOR_EACH) '$(RERUN) --quiet "$$0" > "build/$$0.txt"'
+	@cat $(TABLES:%=build/%.txt)
 	@echo "Next come the method, the five steps, the errata and the checks of the paper's claims."
 	@echo $(CHECKS) | $(RERUN_EACH)
 	@echo summary | $(RERUN_EACH)
@@ -63,7 +64,7 @@ test-lowest: $(READY)
 	"$(BIN)/uv" pip compile pyproject.toml --quiet --python .venv-lowest --resolution lowest-direct \
 		--only-binary :all: -o .venv-lowest/lowest.txt
 	"$(BIN)/uv" pip install --quiet --python .venv-lowest -r .venv-lowest/lowest.txt \
-		--editable ".[dask]" hatchling hypothesis ipython nbformat openpyxl pytest pytest-xdist ruamel.yaml simpy
+		--editable ".[dask]" hatchling hypothesis ipython mdit-py-plugins nbformat openpyxl pytest pytest-xdist ruamel.yaml simpy
 	.venv-lowest/bin/python scripts/warm_cache.py
 	.venv-lowest/bin/pytest -q --numprocesses $(JOBS) --ignore tests/test_pipeline.py -W ignore::DeprecationWarning
 

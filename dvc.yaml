@@ -1,12 +1,14 @@
-# One stage per notebook. Each depends on the parts of fjlib that it imports; a test keeps the lists true.
-# A list has the notebook, a line each for the runner, the helpers, the model and the sampler, and
-# then what else this stage uses.
+# One stage per notebook. Each depends on just the code that it imports; a test keeps the lists true.
+# A list has the notebook and its helpers, a line each for the runner, fjlib's basics, the model and
+# the sampler, and then what else this stage uses.
 # Outputs live in git, so no DVC remote is needed. They persist, so a failed stage leaves them alone.
 stages:
   method:
     cmd: python scripts/run_notebook.py method
     deps: [
       notebooks/src/01_method.ipynb,
+      notebooks/helpers/__init__.py, notebooks/helpers/lessons.py, notebooks/helpers/method.py,
+      notebooks/helpers/stage.py,
       requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
       fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
       fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
@@ -17,17 +19,20 @@ stages:
     outs:
       - notebooks/01_method.ipynb: &in_git {cache: false, persist: true}
       - results/method.csv: *in_git
+      - results/method.json: *in_git
       - figures/method_network.png: *in_git
       - figures/method_warm_up.png: *in_git
       - figures/method_walk.png: *in_git
       - figures/method_cost.png: *in_git
     metrics:
-      - results/method.json: *in_git
+      - metrics/method.json: *in_git
 
   five_steps:
     cmd: python scripts/run_notebook.py five_steps
     deps: [
       notebooks/src/01b_five_steps.ipynb,
+      notebooks/helpers/__init__.py, notebooks/helpers/lessons.py, notebooks/helpers/stage.py,
+      notebooks/helpers/steps.py,
       requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
       fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
       fjlib/analytic, fjlib/five_steps.py, fjlib/reference.py,
@@ -36,15 +41,17 @@ stages:
     outs:
       - notebooks/01b_five_steps.ipynb: *in_git
       - results/five_steps.csv: *in_git
+      - results/five_steps.json: *in_git
       - figures/five_steps_path.png: *in_git
       - figures/five_steps_jobs.png: *in_git
     metrics:
-      - results/five_steps.json: *in_git
+      - metrics/five_steps.json: *in_git
 
   table1:
     cmd: python scripts/run_notebook.py table1
     deps: [
       notebooks/src/02_table1.ipynb,
+      notebooks/helpers/__init__.py, notebooks/helpers/stage.py, notebooks/helpers/tables.py,
       requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
       fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
       fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
@@ -55,14 +62,16 @@ stages:
     outs:
       - notebooks/02_table1.ipynb: *in_git
       - results/table1.csv: *in_git
+      - results/table1.json: *in_git
       - figures/table1.png: *in_git
     metrics:
-      - results/table1.json: *in_git
+      - metrics/table1.json: *in_git
 
   table2:
     cmd: python scripts/run_notebook.py table2
     deps: [
       notebooks/src/03_table2.ipynb,
+      notebooks/helpers/__init__.py, notebooks/helpers/stage.py, notebooks/helpers/tables.py,
       requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
       fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
       fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
@@ -73,14 +82,16 @@ stages:
     outs:
       - notebooks/03_table2.ipynb: *in_git
       - results/table2.csv: *in_git
+      - results/table2.json: *in_git
       - figures/table2.png: *in_git
     metrics:
-      - results/table2.json: *in_git
+      - metrics/table2.json: *in_git
 
   table3:
     cmd: python scripts/run_notebook.py table3
     deps: [
       notebooks/src/04_table3.ipynb,
+      notebooks/helpers/__init__.py, notebooks/helpers/stage.py, notebooks/helpers/tables.py,
       requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
       fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
       fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
@@ -92,14 +103,16 @@ stages:
     outs:
       - notebooks/04_table3.ipynb: *in_git
       - results/table3.csv: *in_git
+      - results/table3.json: *in_git
       - figures/table3.png: *in_git
     metrics:
-      - results/table3.json: *in_git
+      - metrics/table3.json: *in_git
 
   table4:
     cmd: python scripts/run_notebook.py table4
     deps: [
       notebooks/src/05_table4.ipynb,
+      notebooks/helpers/__init__.py, notebooks/helpers/stage.py, notebooks/helpers/tables.py,
       requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
       fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
       fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
@@ -111,14 +124,16 @@ stages:
     outs:
       - notebooks/05_table4.ipynb: *in_git
       - results/table4.csv: *in_git
+      - results/table4.json: *in_git
       - figures/table4.png: *in_git
     metrics:
-      - results/table4.json: *in_git
+      - metrics/table4.json: *in_git
 
   coverage_means:
     cmd: python scripts/run_notebook.py coverage_means
     deps: [
       notebooks/src/06_coverage_means.ipynb,
+      notebooks/helpers/__init__.py, notebooks/helpers/coverage.py, notebooks/helpers/stage.py,
       requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
       fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
       fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
@@ -129,14 +144,16 @@ stages:
     outs:
       - notebooks/06_coverage_means.ipynb: *in_git
       - results/coverage_means.csv: *in_git
+      - results/coverage_means.json: *in_git
       - figures/coverage_means.png: *in_git
     metrics:
-      - results/coverage_means.json: *in_git
+      - metrics/coverage_means.json: *in_git
 
   coverage_gradient:
     cmd: python scripts/run_notebook.py coverage_gradient
     deps: [
       notebooks/src/07_coverage_gradient.ipynb,
+      notebooks/helpers/__init__.py, notebooks/helpers/coverage.py, notebooks/helpers/stage.py,
       requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
       fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
       fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
@@ -147,14 +164,16 @@ stages:
     outs:
       - notebooks/07_coverage_gradient.ipynb: *in_git
       - results/coverage_gradient.csv: *in_git
+      - results/coverage_gradient.json: *in_git
       - figures/coverage_gradient.png: *in_git
     metrics:
-      - results/coverage_gradient.json: *in_git
+      - metrics/coverage_gradient.json: *in_git
 
   errata:
     cmd: python scripts/run_notebook.py errata
     deps: [
       notebooks/src/08_errata.ipynb,
+      notebooks/helpers/__init__.py, notebooks/helpers/errata.py, notebooks/helpers/stage.py,
       requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
       fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
       fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
@@ -166,15 +185,17 @@ stages:
     outs:
       - notebooks/08_errata.ipynb: *in_git
       - results/errata.csv: *in_git
+      - results/errata.json: *in_git
       - results/errata_findings.csv: *in_git
       - figures/errata.png: *in_git
     metrics:
-      - results/errata.json: *in_git
+      - metrics/errata.json: *in_git
 
   marginals:
     cmd: python scripts/run_notebook.py marginals
     deps: [
       notebooks/src/09_marginals.ipynb,
+      notebooks/helpers/__init__.py, notebooks/helpers/marginals.py, notebooks/helpers/stage.py,
       requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
       fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
       fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
@@ -186,14 +207,17 @@ stages:
     outs:
       - notebooks/09_marginals.ipynb: *in_git
       - results/marginals.csv: *in_git
+      - results/marginals.json: *in_git
       - figures/marginals.png: *in_git
     metrics:
-      - results/marginals.json: *in_git
+      - metrics/marginals.json: *in_git
 
   event_simulation:
     cmd: python scripts/run_notebook.py event_simulation
     deps: [
       notebooks/src/10_event_simulation.ipynb,
+      notebooks/helpers/__init__.py, notebooks/helpers/distances.py,
+      notebooks/helpers/event_simulation.py, notebooks/helpers/stage.py,
       requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
       fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
       fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
@@ -204,14 +228,16 @@ stages:
     outs:
       - notebooks/10_event_simulation.ipynb: *in_git
       - results/event_simulation.csv: *in_git
+      - results/event_simulation.json: *in_git
       - figures/event_simulation.png: *in_git
     metrics:
-      - results/event_simulation.json: *in_git
+      - metrics/event_simulation.json: *in_git
 
   gradients:
     cmd: python scripts/run_notebook.py gradients
     deps: [
       notebooks/src/11_gradients.ipynb,
+      notebooks/helpers/__init__.py, notebooks/helpers/gradients.py, notebooks/helpers/stage.py,
       requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
       fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
       fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
@@ -222,14 +248,16 @@ stages:
     outs:
       - notebooks/11_gradients.ipynb: *in_git
       - results/gradients.csv: *in_git
+      - results/gradients.json: *in_git
       - figures/gradients.png: *in_git
     metrics:
-      - results/gradients.json: *in_git
+      - metrics/gradients.json: *in_git
 
   exactness:
     cmd: python scripts/run_notebook.py exactness
     deps: [
       notebooks/src/12_exactness.ipynb,
+      notebooks/helpers/__init__.py, notebooks/helpers/exactness.py, notebooks/helpers/stage.py,
       requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
       fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
       fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
@@ -240,14 +268,17 @@ stages:
     outs:
       - notebooks/12_exactness.ipynb: *in_git
       - results/exactness.csv: *in_git
+      - results/exactness.json: *in_git
       - figures/exactness.png: *in_git
     metrics:
-      - results/exactness.json: *in_git
+      - metrics/exactness.json: *in_git
 
   estimate_coverage:
     cmd: python scripts/run_notebook.py estimate_coverage
     deps: [
       notebooks/src/13_estimate_coverage.ipynb,
+      notebooks/helpers/__init__.py, notebooks/helpers/coverage.py,
+      notebooks/helpers/estimate_coverage.py, notebooks/helpers/stage.py,
       requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
       fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
       fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
@@ -258,15 +289,17 @@ stages:
     outs:
       - notebooks/13_estimate_coverage.ipynb: *in_git
       - results/estimate_coverage.csv: *in_git
+      - results/estimate_coverage.json: *in_git
       - results/estimate_coverage_rare.csv: *in_git
       - figures/estimate_coverage.png: *in_git
     metrics:
-      - results/estimate_coverage.json: *in_git
+      - metrics/estimate_coverage.json: *in_git
 
   allocation:
     cmd: python scripts/run_notebook.py allocation
     deps: [
       notebooks/src/14_allocation.ipynb,
+      notebooks/helpers/__init__.py, notebooks/helpers/allocation.py, notebooks/helpers/stage.py,
       requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
       fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
       fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
@@ -278,20 +311,25 @@ stages:
     outs:
       - notebooks/14_allocation.ipynb: *in_git
       - results/allocation.csv: *in_git
+      - results/allocation.json: *in_git
       - figures/allocation.png: *in_git
     metrics:
-      - results/allocation.json: *in_git
+      - metrics/allocation.json: *in_git
 
   summary:
     cmd: python scripts/run_notebook.py summary
     deps: [
       notebooks/src/00_summary.ipynb,
+      notebooks/helpers/__init__.py, notebooks/helpers/claims.py, notebooks/helpers/stage.py,
+      notebooks/helpers/summary.py,
       requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
       fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
       fjlib/analytic, fjlib/paper.py,
       results/table1.csv, results/table2.csv, results/table3.csv, results/table4.csv,
       results/coverage_means.csv, results/coverage_gradient.csv, results/errata_findings.csv,
       results/five_steps.csv, results/event_simulation.csv, results/gradients.csv,
+      results/table1.json, results/table2.json, results/table3.json, results/table4.json,
+      results/coverage_means.json, results/coverage_gradient.json,
       results/five_steps.json, results/event_simulation.json, results/gradients.json,
       # The summary only links to these. With them, `dvc repro --force summary` is the whole paper.
       results/method.json, results/marginals.json,
@@ -299,18 +337,21 @@ stages:
     outs:
       - notebooks/00_summary.ipynb: *in_git
       - results/summary.csv: *in_git
+      - results/summary.json: *in_git
       - results/table1.tex: *in_git
       - results/table2.tex: *in_git
       - results/table3.tex: *in_git
       - results/table4.tex: *in_git
       - figures/summary.png: *in_git
     metrics:
-      - results/summary.json: *in_git
+      - metrics/summary.json: *in_git
 
   pools:
     cmd: python scripts/run_notebook.py pools
     deps: [
       notebooks/src/16_pools.ipynb,
+      notebooks/helpers/__init__.py, notebooks/helpers/distances.py, notebooks/helpers/pools.py,
+      notebooks/helpers/stage.py,
       requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
       fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
       fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
@@ -321,18 +362,20 @@ stages:
     outs:
       - notebooks/16_pools.ipynb: *in_git
       - results/pools.csv: *in_git
+      - results/pools.json: *in_git
       - results/pools_sizes.csv: *in_git
       - figures/pools_sandwich.png: *in_git
       - figures/pools_laws.png: *in_git
       - figures/pools_simpy.png: *in_git
       - figures/pools_sizes.png: *in_git
     metrics:
-      - results/pools.json: *in_git
+      - metrics/pools.json: *in_git
 
   replay:
     cmd: python scripts/run_notebook.py replay
     deps: [
       notebooks/src/17_replay.ipynb,
+      notebooks/helpers/__init__.py, notebooks/helpers/replay.py, notebooks/helpers/stage.py,
       requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
       fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
       fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
@@ -344,6 +387,7 @@ stages:
     outs:
       - notebooks/17_replay.ipynb: *in_git
       - results/replay.csv: *in_git
+      - results/replay.json: *in_git
       - results/replay_coverage.csv: *in_git
       - results/replay_false_alarms.csv: *in_git
       - results/replay_rushes.csv: *in_git
@@ -352,12 +396,13 @@ stages:
       - figures/replay_coverage.png: *in_git
       - figures/replay_rushes.png: *in_git
     metrics:
-      - results/replay.json: *in_git
+      - metrics/replay.json: *in_git
 
   tails:
     cmd: python scripts/run_notebook.py tails
     deps: [
       notebooks/src/18_tails.ipynb,
+      notebooks/helpers/__init__.py, notebooks/helpers/stage.py, notebooks/helpers/tails.py,
       requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
       fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
       fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
@@ -370,17 +415,19 @@ stages:
     outs:
       - notebooks/18_tails.ipynb: *in_git
       - results/tails.csv: *in_git
+      - results/tails.json: *in_git
       - results/tails_shortcut.csv: *in_git
       - results/tails_rare.csv: *in_git
       - results/tails_coverage.csv: *in_git
       - figures/tails.png: *in_git
     metrics:
-      - results/tails.json: *in_git
+      - metrics/tails.json: *in_git
 
   your_network:
     cmd: python scripts/run_notebook.py your_network
     deps: [
       notebooks/src/15_your_network.ipynb,
+      notebooks/helpers/__init__.py, notebooks/helpers/report, notebooks/helpers/stage.py,
       requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
       fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
       fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
@@ -394,13 +441,14 @@ stages:
     outs:
       - notebooks/15_your_network.ipynb: *in_git
       - results/your_network.csv: *in_git
+      - results/your_network.json: *in_git
       - results/your_network_demand.csv: *in_git
       - figures/your_network_tail.png: *in_git
       - figures/your_network_demand.png: *in_git
       - figures/your_network_counts.png: *in_git
       - figures/your_network_gradient.png: *in_git
     metrics:
-      - results/your_network.json: *in_git
+      - metrics/your_network.json: *in_git
 
 plots:
   - results/table1.csv:

@@ -1,6 +1,7 @@
 """Run one stage: execute notebooks/src/NN_<stage>.ipynb with its section of parameters.
 
 Outputs go to a scratch folder first, and replace the last good ones only if the notebook succeeds.
+The stage then prints what it found.
 """
 
 import os
@@ -17,6 +18,7 @@ try:
     import nbformat
     import papermill
     from executed_copy import declared_parameters, finish, keep_if_edited
+    from plain_text import findings
     from ruamel.yaml import YAML
     from traitlets.config import Config
 except ImportError as missing:
@@ -104,6 +106,8 @@ def main(stage: str) -> None:
             (ROOT / path.parent.name).mkdir(exist_ok=True)
             shutil.copyfile(path, ROOT / path.parent.name / path.name)
     copy.write_text(nbformat.writes(executed) + "\n", encoding="utf-8", newline="\n")
+    sys.stdout.reconfigure(errors="replace")  # type: ignore[union-attr]  # not all terminals have †
+    print(f"\n{findings(executed)}\n", flush=True)
 
 
 if __name__ == "__main__":

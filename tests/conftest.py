@@ -1,4 +1,5 @@
 import re
+import sys
 from pathlib import Path
 
 import matplotlib
@@ -24,3 +25,13 @@ def every_caution_has_a_kind(monkeypatch):
         warn(cautions, already_warned, depth + 1)
 
     monkeypatch.setattr(_checks, "warn", checked)
+
+
+@pytest.fixture
+def shown(monkeypatch):
+    """What a notebook would display, each as a mapping from a media type to its text."""
+    outputs = []
+    monkeypatch.setattr("fjlib.notebook._display.display", lambda data, raw: outputs.append(data))
+    monkeypatch.setattr("fjlib.notebook._display._ANSWER.update", lambda data, raw: None)
+    monkeypatch.setattr("matplotlib.pyplot.show", lambda: sys.modules["matplotlib.pyplot"].close())
+    return outputs

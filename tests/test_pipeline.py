@@ -16,7 +16,7 @@ from ruamel.yaml import YAML
 from fjlib import analytic, events, tables
 from fjlib import notebook as nb
 
-from import_graph import used_by
+from import_graph import code_of, names_in, used_by
 from support import ROOT
 
 SOURCES = {path.stem.partition("_")[2]: path for path in sorted(ROOT.glob("notebooks/src/*.ipynb"))}
@@ -56,9 +56,34 @@ def test_every_numbered_metric_also_has_a_key_that_says_what_it_is(stage):
 
 
 @pytest.mark.parametrize("stage", SOURCES)
-def test_a_stage_depends_on_just_the_parts_that_it_imports(stage):
-    listed = {path for path in STAGES[stage]["deps"] if path.startswith("fjlib")}
-    assert listed == used_by(SOURCES[stage])
+def test_a_stage_depends_on_just_the_code_that_it_imports(stage):
+    code = {
+        path for path in STAGES[stage]["deps"] if path.startswith(("fjlib", "notebooks/helpers"))
+    }
+    assert code == used_by(SOURCES[stage])
+
+
+@pytest.mark.parametrize("stage", SOURCES)
+def test_a_notebooks_cells_are_short_and_use_nothing_private(stage):
+    lengths = [len(cell.splitlines()) for cell in code_of(SOURCES[stage])]
+    assert max(lengths) <= 30 and sum(lengths) <= {"summary": 60, "your_network": 120}.get(
+        stage, 999
+    )
+    assert not [name for name in names_in(SOURCES[stage]) if any(part[0] == "_" for part in name)]
+
+
+@pytest.mark.parametrize("stage", SOURCES)
+def test_no_interval_has_a_half_width_of_0(stage):
+    text = (ROOT / "notebooks" / SOURCES[stage].name).read_text("utf-8")
+    assert not re.search(r"± 0(?:\.0+)?(?![\d.])", text)
+
+
+@pytest.mark.slow
+def test_the_metrics_of_all_stages_fit_one_screen():
+    dvc = [sys.executable, "-m", "dvc", "metrics", "show"]
+    head, *rows = subprocess.check_output(dvc, cwd=ROOT, text=True).strip().splitlines()
+    assert head.split() == ["Path", "largest_z", "quantity", "value", "verdict"]
+    assert len(rows) == len(STAGES) < 24 and max(map(len, rows)) <= 120
 
 
 def test_only_the_report_depends_on_the_readers():
@@ -157,7 +182,7 @@ def test_a_params_file_of_format_1_still_fits(stage):
 
 
 def run_stage(folder, stage, parameters):
-    for part in ("scripts", "notebooks/src"):
+    for part in ("scripts", "notebooks/src", "notebooks/helpers"):
         shutil.copytree(ROOT / part, folder / part, dirs_exist_ok=True)
     yaml.dump({stage: parameters}, folder / "params.yaml")
     shutil.copy(ROOT / "validation.yaml", folder)
@@ -170,6 +195,7 @@ def outputs_in(folder):
     paths = [
         *folder.glob("notebooks/*.ipynb"),
         *folder.glob("results/*"),
+        *folder.glob("metrics/*"),
         *folder.glob("figures/*"),
     ]
     return {path: path.read_bytes() for path in paths}
@@ -210,7 +236,8 @@ def test_dvc_runs_with_a_validation_file_that_has_no_section_for_the_tails(tmp_p
 @pytest.mark.slow
 def test_a_short_run_is_inconclusive_and_nothing_is_lost_afterwards(tmp_path):
     short = {"mus": [1.4], "draws": 50, "large_draws": 50}
-    assert run_stage(tmp_path, "table1", short).returncode == 0
+    printed = run_stage(tmp_path, "table1", short).stdout
+    assert re.search(r"True E\[S\] +3.5268\n", printed) and "The run is inconclusive" in printed
     copy = tmp_path / "notebooks/02_table1.ipynb"
     assert "inconclusive" in answer_of(copy) and "replicate" not in answer_of(copy)
 
@@ -291,7 +318,10 @@ def test_the_report_on_another_network_is_right_and_repeatable(tmp_path):
     assert row["best_rate"] == pytest.approx(2, rel=0.02)
     # One server at the first station makes 25% wait longer. With two there, 2.2% do at most.
     answer = answer_of(tmp_path / "notebooks/15_your_network.ipynb")
-    assert answer.startswith("> **The target is not met.**") and row["fewest_servers"] == 2
+    mean, bottleneck, target = re.findall(r"^> \*\*(.*?)\*\*", answer, re.MULTILINE)
+    assert mean.startswith("A job takes 2.2") and bottleneck == "The bottleneck is"
+    assert target == "The target is not met." and row["fewest_servers"] == 2
+    assert f"The bottleneck is {name}, where" in done.stdout
 
 
 @pytest.mark.slow
@@ -397,6 +427,6 @@ def test_the_report_does_not_judge_a_promise_about_waits_that_the_replay_misses(
     done = run_stage(tmp_path, "your_network", parameters)
     assert done.returncode == 0, done.stderr
     answer = answer_of(tmp_path / "notebooks/15_your_network.ipynb")
-    assert answer.startswith("> **The target cannot be judged") and "is 0 in the log" in answer
+    assert "> **The target cannot be judged" in answer and "is 0 in the log" in answer
     metrics = json.loads((tmp_path / "results/your_network.json").read_text())
     assert metrics["agrees_with_record"] == 1 and not metrics.get("target_met")

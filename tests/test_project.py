@@ -45,7 +45,7 @@ def test_the_pipeline_pages_networks_build(tmp_path):
     (tmp_path / "data").mkdir()
     log = pd.read_csv(ROOT / "data/synthetic-example.csv").rename(columns={"job": "run"})
     log.to_csv(tmp_path / "data/my-log.csv", index=False)
-    with_log, *others = map(yaml.load, blocks(ROOT / "docs/pipeline.md", "yaml"))
+    with_log, *others, capacity, promise = map(yaml.load, blocks(ROOT / "docs/pipeline.md", "yaml"))
     assert others[0].pop("log") is others[1].pop("log") is None
     from_file, from_laws = (settings.build_network(**one, folder=tmp_path) for one in others)
     with pytest.warns(UserWarning, match="too short"):
@@ -53,6 +53,12 @@ def test_the_pipeline_pages_networks_build(tmp_path):
     assert replayed.servers.tolist() == [1, 2, 1, 1] and replayed.names == tuple("abcd")
     assert from_file.stations == 4
     assert from_laws.names == ("parse", "index") and from_laws.loads[0] == pytest.approx(0.5)
+    larger = settings.build_network(**others[-1], **capacity, folder=tmp_path)
+    assert larger.loads == pytest.approx(from_laws.loads / [1.2, 4])
+    assert fj.planning.fewest_servers(larger, **promise["target"], seed=1).servers.tolist() == [
+        1,
+        1,
+    ]
 
 
 def test_what_the_user_changed_decides_between_a_log_and_laws():

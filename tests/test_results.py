@@ -1,7 +1,10 @@
 """Tables, quantiles and plots of a result."""
 
+import re
+
 import matplotlib.pyplot as plt
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
@@ -75,9 +78,8 @@ def test_tail_plot_shows_the_share_beyond_each_time(drawn):
     plt.close(ax.figure)
 
 
-def test_names_stay_text_in_a_notebooks_outputs(drawn, tmp_path, monkeypatch):
-    table, shown = notebook.compare(NAMES, drawn.waiting, 0.0), []
-    monkeypatch.setattr("fjlib.notebook._display.display", lambda data, raw: shown.append(data))
+def test_names_stay_text_in_a_notebooks_outputs(drawn, tmp_path, monkeypatch, shown):
+    table = notebook.compare(NAMES, drawn.waiting, 0.0)
     monkeypatch.setenv("FJLIB_OUTPUT", str(tmp_path))
     notebook.show(table)
     notebook.save_table("names", table)
@@ -98,4 +100,16 @@ def test_a_name_that_no_font_can_draw_is_numbered():
     ax.figure.canvas.draw()  # a missing glyph would warn
     first, second, third = (label.get_text() for label in ax.get_yticklabels())
     assert (first, third) == ("Prüfung", "no. 3") and second in ("ビルド", "no. 2")
+    plt.close(ax.figure)
+
+
+def test_an_exact_value_has_no_half_width():
+    assert repr(fj.Interval(np.array([0.0, 0.01]), np.zeros(2), 9)) == "[0, 0.01]"
+
+
+def test_the_days_of_a_replays_plot_do_not_read_as_hours():
+    log = fj.Log(pd.date_range("2025-03-03", "2025-03-16", freq="h"), np.ones((313, 1)))
+    _, ax = fj.plot_replay(fj.replay(log))
+    labels = [label.get_text() for label in ax.get_xticklabels()]
+    assert labels and all(re.fullmatch(r"\d\d Mar", label) for label in labels)
     plt.close(ax.figure)

@@ -15,13 +15,13 @@ from ._display import (
     rounded,
     say,
     show,
-    start,
     symbol,
     typeset,
 )
 from ._figures import plot_binomial, plot_errors, plot_intervals
 from ._paper_tables import as_latex, show_as_printed, with_runs
-from ._save import project_folder, save_figure, save_metrics, save_table, save_text, show_figure
+from ._save import save_figure, save_metrics, save_table, save_text, show_figure
+from ._start import project_folder, start
 from ._verdicts import (
     ENOUGH_DRAWS,
     Agreement,

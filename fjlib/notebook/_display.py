@@ -1,54 +1,16 @@
 """Show tables and computed prose, the same on every run."""
 
-import os
 import re
 import textwrap
-import warnings
-from functools import partial
 from typing import Any
 
-import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from IPython.display import DisplayHandle, display
 
 from ..intervals import _plus_minus
 
-# Okabe and Ito's colours, which readers with colour blindness can tell apart.
-_COLOURS = ["#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"]
 _ANSWER = DisplayHandle("fjlib-answer")
-
-
-def start() -> None:
-    """Make output compact and the same on every run."""
-    os.environ["FJLIB_PROGRESS"] = "0"
-    warnings.showwarning = partial(_show_warning, set())
-    warnings.simplefilter("always", UserWarning)  # on a rerun too
-    plt.rcParams.update(
-        {
-            "figure.figsize": (7, 3.2),
-            "figure.dpi": 110,
-            "figure.constrained_layout.use": True,
-            "axes.grid": True,
-            "axes.axisbelow": True,
-            "axes.prop_cycle": plt.cycler(color=_COLOURS),
-            "axes.spines.top": False,
-            "axes.spines.right": False,
-            "axes.titlesize": "medium",
-            "errorbar.capsize": 2,
-            "grid.alpha": 0.2,
-            "legend.frameon": False,
-            "lines.markersize": 4,
-            "font.size": 9,
-        }
-    )
-
-
-def _show_warning(shown: set[str], message: Any, *where: Any, **options: Any) -> None:
-    """Python's own form would put a path of this computer into the notebook."""
-    if str(message) not in shown:
-        shown.add(str(message))
-        say(f"**Caution:** {literal(message)}")
 
 
 def reserve_answer() -> None:

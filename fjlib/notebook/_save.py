@@ -14,12 +14,6 @@ from numpy.typing import ArrayLike
 from ._display import say
 
 
-def project_folder() -> Path:
-    """The nearest folder at or above the working directory that holds params.yaml."""
-    here = Path.cwd()
-    return next((path for path in (here, *here.parents) if (path / "params.yaml").exists()), here)
-
-
 def save_table(name: str, table: pd.DataFrame) -> None:
     """Write results/<name>.csv, to seven digits, which rounding in libraries does not reach."""
 

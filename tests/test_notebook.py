@@ -12,13 +12,6 @@ from fjlib import paper
 from fjlib.notebook import need
 
 
-@pytest.fixture
-def shown(monkeypatch):
-    outputs = []
-    monkeypatch.setattr("fjlib.notebook._display.display", lambda data, raw: outputs.append(data))
-    return outputs
-
-
 def one_row(printed, mean, half_width):
     table = pd.DataFrame(
         [{"quantity": "E[S]", "mu": np.nan, "printed": printed, "printed_half_width": 0.04}]

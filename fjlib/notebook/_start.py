@@ -1,0 +1,56 @@
+"""Set up the Python process in which a notebook runs."""
+
+import os
+import sys
+import warnings
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import matplotlib.pyplot as plt
+
+from ._display import literal, say
+
+# Okabe and Ito's colours, which readers with colour blindness can tell apart.
+_COLOURS = ["#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"]
+
+
+def project_folder() -> Path:
+    """The nearest folder at or above the working directory that holds params.yaml."""
+    here = Path.cwd()
+    return next((path for path in (here, *here.parents) if (path / "params.yaml").exists()), here)
+
+
+def start() -> None:
+    """Make output compact and the same on every run, and let the notebook import its helpers."""
+    # papermill may run in any folder. An editable install then still knows the way to the clone.
+    folders = (root / "notebooks" for root in (project_folder(), Path(__file__).parents[2]))
+    sys.path[:0] = [str(folder) for folder in folders if (folder / "helpers").is_dir()]
+    os.environ["FJLIB_PROGRESS"] = "0"
+    warnings.showwarning = partial(_show_warning, set())
+    warnings.simplefilter("always", UserWarning)  # on a rerun too
+    plt.rcParams.update(
+        {
+            "figure.figsize": (7, 3.2),
+            "figure.dpi": 110,
+            "figure.constrained_layout.use": True,
+            "axes.grid": True,
+            "axes.axisbelow": True,
+            "axes.prop_cycle": plt.cycler(color=_COLOURS),
+            "axes.spines.top": False,
+            "axes.spines.right": False,
+            "axes.titlesize": "medium",
+            "errorbar.capsize": 2,
+            "grid.alpha": 0.2,
+            "legend.frameon": False,
+            "lines.markersize": 4,
+            "font.size": 9,
+        }
+    )
+
+
+def _show_warning(shown: set[str], message: Any, *where: Any, **options: Any) -> None:
+    """Python's own form would put a path of this computer into the notebook."""
+    if str(message) not in shown:
+        shown.add(str(message))
+        say(f"**Caution:** {literal(message)}")

@@ -1,0 +1,66 @@
+"""The report's answer and its files, from what its sections found."""
+
+from collections.abc import Iterable, Sequence
+from functools import reduce
+from typing import Any
+
+import pandas as pd
+
+from fjlib import notebook as nb
+
+from .. import stage
+from .cautions import caution
+from .record import RecordFinding
+from .system import Belief, Finding
+
+_A_REPLAY = "a *replay*, which serves the log's jobs again in their recorded order"
+
+
+def finish(
+    belief: Belief, record: RecordFinding, headline: Sequence[Finding], others: Sequence[Finding]
+) -> None:
+    """The answer opens with the findings of the ``headline``, in their order."""
+    findings = [*others, record, *headline]
+    tables = [one.by_station for one in findings if one.by_station is not None]
+    nb.save_table("your_network", reduce(pd.merge, tables))
+    figures = {name: value for one in findings for name, value in one.figures.items()}
+    cautions = (sentence for one in findings for sentence in one.cautions)
+    name = f"mean sojourn ({belief.system.unit})"
+    stage.finish(
+        "your_network",
+        answer(belief, record, [one.sentence for one in headline], cautions),
+        stage.Headline(name, figures["mean_sojourn"], verdict(figures)),
+        **figures,
+    )
+
+
+def answer(
+    belief: Belief, record: RecordFinding, findings: Sequence[str], cautions: Iterable[str]
+) -> str:
+    if record.mismatch:  # nothing may stand above this
+        paragraphs = [
+            f"This report rests on {_A_REPLAY}. {record.compared} {record.sentence}",
+            *findings,
+        ]
+    else:
+        paragraphs = [*findings, f"{_origin(belief)} {record.sentence}".strip()]
+    paragraphs += [caution(one) for one in dict.fromkeys(cautions) if one != record.mismatch]
+    return "\n\n".join(filter(None, paragraphs))
+
+
+def _origin(belief: Belief) -> str:
+    origin = f"These figures come from {_A_REPLAY}."
+    if not belief.in_replay:
+        origin = "These figures come from a *model* in which the jobs are independent."
+        origin += f" It is consistent with {_A_REPLAY}." if belief.system.replay else ""
+    if belief.system.present.approximations:
+        origin += " A distribution is approximated, as said below."
+    return origin
+
+
+def verdict(figures: dict[str, Any]) -> str:
+    if not figures.get("agrees_with_record", True):
+        return "misses the record"
+    if "target_met" not in figures:
+        return "no target"
+    return {1: "target met", 0: "target not met"}.get(figures["target_met"], "target not judged")

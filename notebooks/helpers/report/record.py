@@ -1,0 +1,92 @@
+"""The section that sets the replay beside what the log recorded."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+import fjlib as fj
+from fjlib import notebook as nb
+from fjlib import planning
+
+from .cautions import about_record, in_prose
+from .system import Finding, System
+
+_UNCHECKED = (
+    "**The replay could not be checked**, since the file gives no starts or ends on the clock of "
+    "its arrivals. It is right only if the servers and the assumptions below are. To check it, "
+    "name a `start` or an `end` under `read`."
+)
+_ANOTHER_SYSTEM = (
+    " **The report's figures are for another system**, since their servers, rates or join are not "
+    "those recorded. For the recorded one, set `servers: recorded` and the others to null."
+)
+
+
+@dataclass(frozen=True)
+class RecordFinding(Finding):
+    compared: str = ""  # the two means, in words
+    mismatch: str = ""  # the caution, if they are too far apart for any figure to be believed
+
+
+def check_record(
+    system: System, as_it_was: fj.Replay | None, quantiles: Sequence[float], slow: float
+) -> RecordFinding:
+    """``as_it_was`` replays the recorded system. ``slow`` is the quantile of the savings."""
+    if not as_it_was:
+        nb.say(_UNCHECKED if system.replay else "There is no log, and so no record to check.")
+        return RecordFinding(_UNCHECKED if system.replay else "")
+    with warnings.catch_warnings(action="ignore"):  # the answer at the top gives the cautions
+        # A figure is checked when it is asked for, so ask for each kind that the report gives.
+        asked = (
+            as_it_was.summary(),
+            as_it_was.quantile(quantiles),
+            planning.growth(as_it_was, [1], slow),
+        )
+    doubted = about_record(caution for table in asked for caution in table.attrs["cautions"])
+    waits, mismatch = _waits(system, as_it_was), doubted.get("recorded_mean", "")
+    system.show(waits, "recorded_wait", "replayed_wait")
+
+    recorded = as_it_was.to_frame().recorded_sojourn.mean()
+    compared = (
+        f"The log recorded a mean sojourn time of **{system.time(recorded)}**, and a replay of "
+        f"that system gives **{system.time(as_it_was.sojourn.mean())}**."
+    )
+    sentence = verdict(doubted, as_it_was)
+    if not mismatch and not np.array_equal(system.present.sojourn, as_it_was.sojourn):
+        sentence += _ANOTHER_SYSTEM
+    nb.say(f"{compared} {sentence}")
+    figures = {"recorded_mean_sojourn": recorded, "agrees_with_record": not mismatch}
+    cautions = () if mismatch else tuple(doubted.values())
+    return RecordFinding(sentence, cautions, waits, figures, compared, mismatch)
+
+
+def _waits(system: System, as_it_was: fj.Replay) -> pd.DataFrame:
+    tasks, names = as_it_was.task_frame().groupby("station"), list(as_it_was.names)
+    return system.stations(
+        recorded_servers=as_it_was.servers,
+        recorded_wait=tasks.recorded_waiting.mean().reindex(names).to_numpy(),
+        replayed_wait=tasks.waiting.mean().reindex(names).to_numpy(),
+    )
+
+
+def verdict(doubted: Mapping[str, str], as_it_was: fj.Replay) -> str:
+    """``doubted`` holds the cautions about the record, by their kinds."""
+    if mismatch := doubted.get("recorded_mean"):
+        return f"**So do not believe any figure in this report.** {in_prose(mismatch)}"
+    if doubted.keys() == {"recorded_waits"} and not about_record(as_it_was.cautions):
+        return (
+            "The replay gives the recorded mean and quantiles, so **it can be believed** on those. "
+            "It misses a station's recorded wait, by an amount that is small beside the tasks."
+        )
+    if doubted:
+        return (
+            "The replay gives the recorded mean, but **some other figures cannot be believed**. "
+            "The cautions in the answer say which."
+        )
+    agrees = "The replay agrees with what the log recorded, so **it can be believed**."
+    if as_it_was.task_frame().ready.any():
+        return f"{agrees} The order of the stages is inferred, so trust small changes most."
+    return agrees

@@ -1,0 +1,43 @@
+"""What an executed notebook found, for a terminal."""
+
+import re
+from typing import Any
+
+_SYMBOLS = {r"\mu": "mu", r"\rho": "rho", r"\partial ": "d", r"\partial": "d"}
+_CODE = re.compile(r"(?P<fence>`+) ?(?P<text>.+?) ?(?<!`)(?P=fence)(?!`)")
+
+
+def findings(notebook: dict[str, Any]) -> str:
+    """Its title, the outputs of a cell that is tagged ``result``, and its answer."""
+    title, *_ = "".join(notebook["cells"][0]["source"]).splitlines()
+    blocks = [title.removeprefix("# "), *_shown(notebook, "result"), *_shown(notebook, "answer")]
+    return "\n\n".join(_aligned(one) if one.startswith("|") else plain(one) for one in blocks)
+
+
+def _shown(notebook: dict[str, Any], tag: str) -> list[str]:
+    cells = [cell for cell in notebook["cells"] if tag in cell["metadata"].get("tags", [])]
+    outputs = [output.get("data", {}) for cell in cells for output in cell["outputs"]]
+    texts = ["".join(data["text/markdown"]) for data in outputs if "text/markdown" in data]
+    return [re.sub(r"(?m)^> ", "", text) for text in texts]
+
+
+def plain(markdown: str) -> str:
+    """A code span may hold a user's name, so it loses only what would command a terminal."""
+    parts, end = [], 0
+    for code in _CODE.finditer(markdown):
+        parts += [_unmarked(markdown[end : code.start()]), code["text"]]
+        end = code.end()
+    text = "".join([*parts, _unmarked(markdown[end:])])
+    return "".join(letter for letter in text if letter.isprintable() or letter == "\n")
+
+
+def _unmarked(markdown: str) -> str:
+    for latex, text in _SYMBOLS.items():
+        markdown = markdown.replace(latex, text)
+    return re.sub(r"[$*{}]", "", re.sub(r"\[([^][]+)\]\([^)]+\)", r"\1", markdown))
+
+
+def _aligned(table: str) -> str:
+    head, _, *body = (plain(line)[2:-2].split(" | ") for line in table.splitlines())
+    widths = [max(map(len, column)) for column in zip(head, *body, strict=True)]
+    return "\n".join("  ".join(map(str.rjust, row, widths)) for row in [head, *body])

@@ -1,0 +1,236 @@
+"""The report's sections one by one, on systems whose answers can be worked out by hand."""
+
+import ast
+import re
+import warnings
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from markdown_it import MarkdownIt
+from mdit_py_plugins.dollarmath import dollarmath_plugin
+
+import fjlib as fj
+from fjlib import planning
+
+from helpers import report
+from helpers.report import answer, capacity, cautions, target, times
+from helpers.report.record import RecordFinding
+from helpers.report.system import Finding
+from support import ROOT, markov
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
+
+def spaced_out(wait=0.0):
+    """Jobs that never meet. Each takes 5 at `a` and 2 at `b`, after this recorded wait."""
+    came = 100.0 * np.arange(400)
+    tasks = np.tile([5.0, 2.0], (400, 1))
+    return fj.replay(fj.Log(came, tasks, ["a", "b"], start=came[:, None] + wait + 0 * tasks))
+
+
+def belief_in(replay):
+    return report.Belief(report.System(replay, None), None, None, None)
+
+
+def text_of(shown):
+    return "\n".join(one["text/plain"] for one in shown)
+
+
+MARKUP = [
+    "*a*",
+    "_a_",
+    "$x$",
+    "<b>",
+    "[a](b)",
+    "`",
+    "\\",
+    "~~a~~",
+    "&amp;",
+    "www.a.org",
+    "a@b.c",
+    ".",
+]
+
+
+@settings(max_examples=200)
+@given(st.lists(st.sampled_from([*MARKUP, " ", " ", "word", "'", "#"]) | st.text(max_size=3)))
+def test_any_name_in_a_caution_stays_text(parts):
+    sentence = " ".join(f"At {''.join(parts)} it waits.".replace("\0", "").split())
+    parser = MarkdownIt("commonmark").enable("strikethrough").use(dollarmath_plugin)
+    (line,) = parser.parseInline(cautions.as_text(sentence))
+    assert {token.type for token in line.children} <= {"text", "code_inline"}
+    assert "".join(token.content for token in line.children) == sentence
+    # MathJax and the makers of links work on what is left outside the code.
+    prose = " ".join(token.content for token in line.children if token.type == "text")
+    assert not re.search(r"[$\\@]|www\.|://", prose)
+
+
+def test_an_ordinary_caution_has_no_code_in_it():
+    sentence = "The backlog never clears at 'Prüfung 2', whose load is 1.25 (125%)."
+    assert cautions.caution(sentence) == f"**Caution:** {sentence}"
+
+
+def test_advice_to_a_programmer_is_put_in_terms_of_the_parameters():
+    log = fj.Log([0, 0], [[5.0], [5.0]], start=[[0], [0]])
+    (default,) = (one for one in fj.replay(log).cautions if one.kind == "default_servers")
+    assert "write servers: recorded in params.yaml, or" in cautions.caution(default)
+    assert cautions.in_prose("name its column with ready=").endswith(
+        "` ready= `. In `params.yaml`, `ready` goes under `read`."
+    )
+
+
+@pytest.mark.parametrize("advice", cautions.IN_THE_REPORT)
+def test_the_library_still_gives_the_advice_that_the_report_rewords(advice):
+    trees = [ast.parse(path.read_text("utf-8")) for path in ROOT.glob("fjlib/**/*.py")]
+    nodes = [node for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Constant)]
+    assert any(advice in str(node.value) for node in nodes)
+
+
+def test_a_caution_is_shown_once(shown):
+    with warnings.catch_warnings(action="always"):
+        report.show_cautions_as_prose()
+        for _ in range(2):
+            warnings.warn("It is short", stacklevel=1)
+    assert text_of(shown) == "**Caution:** It is short."
+
+
+def test_only_a_refusal_lets_the_report_go_on():
+    with pytest.raises(ValueError) as unstable:
+        markov([0.5])
+    assert report.refusal(unstable.value).kind == "unstable"
+    with pytest.raises(ValueError, match="a typo"):
+        report.refusal(ValueError("a typo"))
+
+
+def test_units_stand_in_the_heads_of_the_columns(shown):
+    came = pd.date_range("2025-03-03", periods=3, freq="10min")
+    report.show_network(report.System(fj.replay(fj.Log(came, [[30.0]] * 3)), None))
+    report.show_network(report.System(None, markov([2, 4], join=1)))
+    text = text_of(shown)
+    assert "every 600.0 seconds on average, and waits for all" in text and "waits for 1 of" in text
+    assert "mean task time (seconds)" in text and "mean task time (time units)" in text
+
+
+@pytest.mark.parametrize(
+    ("wait", "phrase", "agrees"),
+    [
+        (0, "so **it can be believed**.", True),
+        (0.32, "**it can be believed** on those", True),
+        (3, "do not believe any figure", False),
+    ],
+)
+def test_the_verdict_on_the_record(wait, phrase, agrees, shown):
+    replay = spaced_out(wait)
+    found = report.check_record(report.System(replay, None), replay, [0.5], 0.9)
+    assert phrase in found.sentence and "another system" not in found.sentence
+    assert found.figures == {
+        "recorded_mean_sojourn": pytest.approx(5 + wait),
+        "agrees_with_record": agrees,
+    }
+    assert found.by_station.recorded_wait.tolist() == pytest.approx([wait, wait])
+
+
+def test_figures_for_another_system_than_the_recorded_one_say_so(shown):
+    recorded = spaced_out()
+    faster = report.System(fj.replay(recorded.log, rates=[2, 2]), None)
+    assert "for another system" in report.check_record(faster, recorded, [0.5], 0.9).sentence
+
+
+def test_a_log_that_hides_its_queues_is_not_simply_believed(shown):
+    starts = 5.0 * np.arange(400)
+    replay = fj.replay(fj.Log(starts, np.full(400, 5.0), job=range(400), start=starts))
+    found = report.check_record(report.System(replay, None), replay, [0.5], 0.9)
+    assert "cannot be believed" in found.sentence and found.cautions[0].kind == "no_queueing"
+
+
+@pytest.mark.parametrize(
+    ("order", "mismatch", "lead"),
+    [
+        (fj.OrderCheck(9, 5, True), False, "**Believe the replay**"),
+        (fj.OrderCheck(5, 5, False), False, "**Believe the model.**"),
+        (fj.OrderCheck(5, 5, False), True, "Neither"),
+        (None, False, "This is the model alone"),
+    ],
+)
+def test_which_answer_is_believed(order, mismatch, lead):
+    network = markov([2, 2])
+    system = report.System(order and spaced_out(), network)
+    belief = report.Belief(system, fj.estimate(network, n=50, seed=1), None, order)
+    assert times.which_to_believe(belief, mismatch).startswith(lead)
+    assert belief.source == ("replay" if "the replay" in lead else "model")
+
+
+def test_the_savings_name_the_bottleneck_and_show_no_empty_interval(shown):
+    belief = belief_in(spaced_out())
+    summary = belief.result.summary()
+    savings = planning.savings(
+        belief.believed, 0.25, report.stations_to_try(belief, summary), q=0.9
+    )
+    found = report.show_savings(belief, summary, savings, 0.25, 0.9)
+    assert found.sentence.startswith("**The bottleneck is** ` a `")
+    assert "25% faster saves a job 1.000 time units" in found.sentence
+    assert found.by_station["saved_per_1%"].tolist() == pytest.approx([0.05, 0])
+    assert "0 ± 0" not in text_of(shown)
+
+
+@pytest.mark.parametrize(
+    ("second", "half_width", "exact", "clear"),
+    [
+        (0.5, 9, True, True),
+        (0.95, 0, True, False),
+        (0.95, 0.01, False, True),
+        (0.5, 0.3, False, False),
+    ],
+)
+def test_a_bottleneck_must_clearly_lead(second, half_width, exact, clear):
+    slopes = {"saved_per_1%": [1, second], "per_1%_half_width": half_width}
+    ranked = pd.DataFrame({"station": ["a", "b"], **slopes})
+    assert capacity.bottleneck(ranked, exact).startswith("**The bottleneck is") == clear
+
+
+@pytest.mark.parametrize(
+    ("servers", "within", "lead", "rest", "met"),
+    [
+        (2, 6, "is met.**", "100.0% do. The cheapest way found to meet it is to keep the", True),
+        (1, 6, "is not met.**", "50.0% do. The cheapest way found to meet it is to have 2", False),
+        (2, 4, "is not met:**", "no number of servers will do", False),
+    ],
+)
+def test_the_verdict_on_a_target(servers, within, lead, rest, met, shown):
+    pairs = fj.Log(100.0 * (np.arange(4000) // 2), np.full((4000, 1), 5.0))
+    belief, promise = belief_in(fj.replay(pairs, servers=servers)), {"within": within, "q": 0.9}
+    try:
+        plan = planning.fewest_servers(belief.believed, **promise)
+    except ValueError as error:
+        plan = error
+    found = report.show_target(belief, promise, plan)
+    assert found.sentence.startswith(f"**The target {lead}") and rest in found.sentence
+    assert found.figures["target_met"] == met
+    assert answer.verdict(found.figures) == ("target met" if met else "target not met")
+    assert not re.search(r"1(?:\.0+)? ±|to 1\.0*[1-9]", text_of(shown))  # no share passes 1
+
+
+def test_a_share_has_the_decimals_that_its_promise_needs():
+    assert (target.percent(0.8123, 0.8), target.percent(0.99894, 0.999)) == ("81.2%", "99.894%")
+
+
+def test_the_answer_keeps_its_order_unless_nothing_can_be_believed():
+    belief, findings = belief_in(spaced_out()), ["Mean.", "Bottleneck.", "", "Target."]
+    lines = answer.answer(belief, RecordFinding("Fine."), findings, ["Odd."] * 2).split("\n\n")
+    assert lines[:3] == ["Mean.", "Bottleneck.", "Target."] and lines[4:] == ["**Caution:** Odd."]
+    wrong = RecordFinding("Do not believe it.", mismatch="Far off.")
+    first, *rest = answer.answer(belief, wrong, findings, ["Far off."]).split("\n\n")
+    assert first.endswith("Do not believe it.") and rest == lines[:3]
+
+
+def test_each_stations_figures_meet_in_one_row(shown, tmp_path, monkeypatch):
+    monkeypatch.setenv("FJLIB_OUTPUT", str(tmp_path))
+    loads = Finding(by_station=pd.DataFrame({"station": ["a", "b"], "load": [0.1, 0.2]}))
+    ranked = pd.DataFrame({"station": ["b", "a"], "saved": [9, 1]})
+    mean = Finding("Mean.", by_station=ranked, figures={"mean_sojourn": 5, "largest_z": np.nan})
+    report.finish(belief_in(spaced_out()), RecordFinding(), [mean], [loads])
+    saved = (tmp_path / "results/your_network.csv").read_text()
+    assert saved == "station,load,saved\na,0.1,1\nb,0.2,9\n"
