@@ -283,7 +283,7 @@ stages:
       fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
       fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
       fjlib/_results.py, fjlib/_running, fjlib/_sampler,
-      fjlib/analytic, fjlib/estimates, fjlib/tabulation,
+      fjlib/analytic, fjlib/estimates, fjlib/paper.py, fjlib/tabulation,
     ]
     params: [estimate_coverage]
     outs:

@@ -313,15 +313,18 @@ def test_the_report_on_another_network_is_right_and_repeatable(tmp_path):
     assert runs[0] == runs[1] and not (tmp_path / "notebooks/edited").exists()
     row = pd.read_csv(tmp_path / "results/your_network.csv").iloc[0]
     assert row["station"] == f"'{name}"
-    slope = -analytic.TwoStationChain([1.5, 2.5]).gradient[0] * 1.5 / 100
+    chain = analytic.TwoStationChain([1.5, 2.5])
+    slope = -chain.gradient[0] * 1.5 / 100
     assert abs(row["saved_per_1%"] - slope) < 2 * row["per_1%_half_width"]
     assert row["best_rate"] == pytest.approx(2, rel=0.02)
     # One server at the first station makes 25% wait longer. With two there, 2.2% do at most.
     answer = answer_of(tmp_path / "notebooks/15_your_network.ipynb")
     mean, bottleneck, target = re.findall(r"^> \*\*(.*?)\*\*", answer, re.MULTILINE)
-    assert mean.startswith("A job takes 2.2") and bottleneck == "The bottleneck is"
+    (time,) = re.fullmatch(r"A job takes (\S+) time units on average\.", mean).groups()
+    assert float(time) == pytest.approx(chain.mean_sojourn, rel=0.02)
+    assert bottleneck == "The bottleneck is station"
     assert target == "The target is not met." and row["fewest_servers"] == 2
-    assert f"The bottleneck is {name}, where" in done.stdout
+    assert f"The bottleneck is station {name}, where" in done.stdout
 
 
 @pytest.mark.slow

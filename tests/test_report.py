@@ -170,7 +170,7 @@ def test_the_savings_name_the_bottleneck_and_show_no_empty_interval(shown):
         belief.believed, 0.25, report.stations_to_try(belief, summary), q=0.9
     )
     found = report.show_savings(belief, summary, savings, 0.25, 0.9)
-    assert found.sentence.startswith("**The bottleneck is** ` a `")
+    assert found.sentence.startswith("**The bottleneck is station** ` a `")
     assert "25% faster saves a job 1.000 time units" in found.sentence
     assert found.by_station["saved_per_1%"].tolist() == pytest.approx([0.05, 0])
     assert "0 ± 0" not in text_of(shown)
@@ -196,7 +196,7 @@ def test_a_bottleneck_must_clearly_lead(second, half_width, exact, clear):
     [
         (2, 6, "is met.**", "100.0% do. The cheapest way found to meet it is to keep the", True),
         (1, 6, "is not met.**", "50.0% do. The cheapest way found to meet it is to have 2", False),
-        (2, 4, "is not met:**", "no number of servers will do", False),
+        (2, 4, "is not met**, and", "no number of servers will do", False),
     ],
 )
 def test_the_verdict_on_a_target(servers, within, lead, rest, met, shown):

@@ -77,7 +77,7 @@ def _about_the_numbers(tables: Mapping[int, pd.DataFrame], results: Path) -> lis
             r"Table 2: the simulated $\partial E[S]/\partial\mu$.": printed_values(tables[2]),
         },
         "06_coverage_means": {
-            "956 of 1,000 intervals hold $E[S]$, and as many hold $E[D]$.": coverage(
+            "956 of 1,000 intervals hold $E[S]$ and $E[D]$; we count each alone.": coverage(
                 pd.read_csv(results / "coverage_means.csv")
             ),
         },

@@ -111,8 +111,8 @@ def bottleneck(ranked: pd.DataFrame, exact: bool) -> str:
         leads = z > nb.TOLERANCE
     name = nb.literal(top.station)
     if leads.all():
-        return f"**The bottleneck is** {name}, where more speed would help most."
-    return f"**No station is clearly the bottleneck.** One candidate is {name}."
+        return f"**The bottleneck is station** {name}, where more speed would help most."
+    return f"**No station is clearly the bottleneck.** One candidate is station {name}."
 
 
 def _saving(belief: Belief, value: float, half_width: float) -> str:

@@ -49,8 +49,10 @@ def _show_plan(system: System, plan: ServerPlan) -> None:
 
 def _without_plan(refusal: Any) -> Finding:
     hopeless = refusal.kind == "impossible"
-    verdict = "is not met" if hopeless else "cannot be judged"
-    sentence = f"**The target {verdict}:** {in_prose(str(refusal))}"
+    verdict = (
+        "**The target is not met**, and" if hopeless else "**The target cannot be judged**, since"
+    )
+    sentence = f"{verdict} {in_prose(str(refusal))}"
     return Finding(sentence, figures={"target_met": 0 if hopeless else np.nan})
 
 
