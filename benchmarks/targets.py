@@ -42,7 +42,7 @@ def _ratios(*calls: Callable[[], object], rounds: int = 21) -> np.ndarray:
 
 def _output(code: str, **environment: str) -> bytes:
     return subprocess.check_output(
-        [sys.executable, "-c", _PRELUDE + code],
+        [sys.executable, "-Wignore", "-c", _PRELUDE + code],  # that a few draws are too few
         env={**os.environ, "FJLIB_PROGRESS": "0", **environment},
     )
 
