@@ -5,6 +5,7 @@ from pathlib import Path
 
 from plain_text import findings
 
-for path in sorted(Path(__file__).parents[1].glob("notebooks/*_table[1-4].ipynb")):
-    print(f"\n{findings(json.loads(path.read_text('utf-8')))}")
-print("\nEach ± is the half-width of a 95% interval, and † marks a value that does not replicate.")
+paths = sorted(Path(__file__).parents[1].glob("notebooks/*_table[1-4].ipynb"))
+tables = [findings(json.loads(path.read_text("utf-8"))) for path in paths]
+key = "Each ± is the half-width of a 95% interval."
+print("\n\n\n".join([*tables, key]))
