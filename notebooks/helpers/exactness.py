@@ -46,7 +46,7 @@ def plot(
     right.set(xscale="log", xlabel="stations $K$", title="Nelson-Tantawi approximation")
     right.set_xticks(stations, stations)
     right.minorticks_off()
-    right.legend(loc="lower right")
+    right.legend(loc="center left", bbox_to_anchor=(1, 0.5))
     for ax in (left, right):
         ax.axhline(0, color="black", linewidth=1)
     nb.save_figure(
