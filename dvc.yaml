@@ -7,8 +7,8 @@ stages:
     cmd: python scripts/run_notebook.py method
     deps: [
       notebooks/src/01_method.ipynb,
-      notebooks/helpers/__init__.py, notebooks/helpers/lessons.py, notebooks/helpers/method.py,
-      notebooks/helpers/stage.py,
+      notebooks/helpers/__init__.py, notebooks/helpers/axes.py, notebooks/helpers/lessons.py,
+      notebooks/helpers/method.py, notebooks/helpers/stage.py,
       requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
       fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
       fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
@@ -257,7 +257,8 @@ stages:
     cmd: python scripts/run_notebook.py exactness
     deps: [
       notebooks/src/12_exactness.ipynb,
-      notebooks/helpers/__init__.py, notebooks/helpers/exactness.py, notebooks/helpers/stage.py,
+      notebooks/helpers/__init__.py, notebooks/helpers/axes.py, notebooks/helpers/exactness.py,
+      notebooks/helpers/stage.py,
       requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
       fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
       fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
@@ -350,8 +351,8 @@ stages:
     cmd: python scripts/run_notebook.py pools
     deps: [
       notebooks/src/16_pools.ipynb,
-      notebooks/helpers/__init__.py, notebooks/helpers/distances.py, notebooks/helpers/pools.py,
-      notebooks/helpers/stage.py,
+      notebooks/helpers/__init__.py, notebooks/helpers/axes.py, notebooks/helpers/distances.py,
+      notebooks/helpers/pools.py, notebooks/helpers/stage.py,
       requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
       fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
       fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
@@ -375,7 +376,8 @@ stages:
     cmd: python scripts/run_notebook.py replay
     deps: [
       notebooks/src/17_replay.ipynb,
-      notebooks/helpers/__init__.py, notebooks/helpers/replay.py, notebooks/helpers/stage.py,
+      notebooks/helpers/__init__.py, notebooks/helpers/axes.py, notebooks/helpers/replay.py,
+      notebooks/helpers/stage.py,
       requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
       fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
       fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,

@@ -10,6 +10,7 @@ import pandas as pd
 from fjlib import notebook as nb
 
 from . import stage
+from .axes import log_x_axis
 
 
 def show_bias(bias: pd.DataFrame, exact: pd.DataFrame) -> None:
@@ -43,9 +44,8 @@ def plot(
     left.set_title(rf"Empty start, $\mu = {mu:g}$")
     for name, rows in errors.groupby("case"):
         right.errorbar(stations, rows["error_%"], rows.error_half_width, fmt="o-", label=name)
-    right.set(xscale="log", xlabel="stations $K$", title="Nelson-Tantawi approximation")
-    right.set_xticks(stations, stations)
-    right.minorticks_off()
+    right.set_title("Nelson-Tantawi approximation")
+    log_x_axis(right, "stations $K$", stations, [str(count) for count in stations])
     right.legend(loc="center left", bbox_to_anchor=(1, 0.5))
     for ax in (left, right):
         ax.axhline(0, color="black", linewidth=1)

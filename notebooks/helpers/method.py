@@ -13,6 +13,7 @@ from fjlib import Interval
 from fjlib import notebook as nb
 
 from . import stage
+from .axes import log_x_axis
 
 # Where each part of the network stands in its diagram, from left to right.
 _FORK, _QUEUE, _SERVER, _DONE, _JOIN, _EXIT = 2, 3.6, 6.5, 8.6, 12.4, 14.2
@@ -124,9 +125,8 @@ def plot_cost(loads: NDArray, steps: Interval) -> None:
     through_last = steps.mean[-1] * (busy / busy[-1]) ** 2
     plt.errorbar(busy, steps.mean, steps.half_width, fmt="o", label="measured")
     plt.loglog(busy, through_last, "k--", linewidth=1, label=r"$\propto 1/(1-\rho)^2$")
-    plt.gca().set(xlabel=r"load $\rho$", ylabel="mean steps per draw")
-    plt.xticks(busy, [f"{load:g}" for load in loads])
-    plt.minorticks_off()
+    log_x_axis(plt.gca(), r"load $\rho$", busy, [f"{load:g}" for load in loads])
+    plt.ylabel("mean steps per draw")
     plt.legend()
     nb.save_figure(
         "method_cost",

@@ -11,6 +11,7 @@ from fjlib import analytic
 from fjlib import notebook as nb
 
 from . import stage
+from .axes import log_x_axis
 from .distances import plot_distances
 
 _Cases = Mapping[str, pd.DataFrame]  # a table from `nb.compare` for each
@@ -93,10 +94,8 @@ def show_sizes(sizes: pd.DataFrame, load: float) -> None:
         label = f"{count} servers"
         plt.errorbar(rows.variability, rows.ratio, rows.ratio_half_width, fmt="o-", label=label)
     plt.axhline(1, color="grey", linewidth=1, label="one fast server")
-    plt.gca().set(xscale="log", xlabel="variability $v$")
+    log_x_axis(plt.gca(), "variability $v$", variabilities, [f"{v:g}" for v in variabilities])
     plt.ylabel("mean sojourn, over one fast server's")
-    plt.xticks(variabilities, [f"{v:g}" for v in variabilities])
-    plt.minorticks_off()
     plt.legend()
     nb.save_figure(
         "pools_sizes",

@@ -10,6 +10,7 @@ import fjlib as fj
 from fjlib import notebook as nb
 
 from . import stage
+from .axes import log_x_axis
 
 
 def plot_rush(replay: fj.Replay) -> None:
@@ -53,10 +54,8 @@ def show_coverage(trials: pd.DataFrame, logs: int) -> None:
     marked, lengths = coverage[coverage.cautioned > 0.5], coverage.jobs.unique()
     plt.plot(marked.jobs, marked.mean_held, "ko", ms=11, mfc="none", label="mostly cautioned")
     plt.axhline(0.95, color="grey", linewidth=1)
-    plt.gca().set(xscale="log", xlabel="jobs in the log")
+    log_x_axis(plt.gca(), "jobs in the log", lengths, [f"{length:,}" for length in lengths])
     plt.ylabel("share of intervals that hold the mean")
-    plt.xticks(lengths, [f"{length:,}" for length in lengths])
-    plt.minorticks_off()
     plt.legend()
     nb.save_figure(
         "replay_coverage",

@@ -46,7 +46,8 @@ def check_record(
             planning.growth(as_it_was, [1], slow),
         )
     doubted = about_record(caution for table in asked for caution in table.attrs["cautions"])
-    waits, mismatch = _waits(system, as_it_was), doubted.get("recorded_mean", "")
+    tasks = as_it_was.task_frame()
+    waits, mismatch = _waits(system, as_it_was, tasks), doubted.get("recorded_mean", "")
     system.show(waits, "recorded_wait", "replayed_wait")
 
     recorded = as_it_was.to_frame().recorded_sojourn.mean()
@@ -54,7 +55,7 @@ def check_record(
         f"The log recorded a mean sojourn time of **{system.time(recorded)}**, and a replay of "
         f"that system gives **{system.time(as_it_was.sojourn.mean())}**."
     )
-    sentence = verdict(doubted, as_it_was)
+    sentence = verdict(doubted, as_it_was, tasks)
     if not mismatch and not np.array_equal(system.present.sojourn, as_it_was.sojourn):
         sentence += _ANOTHER_SYSTEM
     nb.say(f"{compared} {sentence}")
@@ -63,16 +64,16 @@ def check_record(
     return RecordFinding(sentence, cautions, waits, figures, compared, mismatch)
 
 
-def _waits(system: System, as_it_was: fj.Replay) -> pd.DataFrame:
-    tasks, names = as_it_was.task_frame().groupby("station"), list(as_it_was.names)
+def _waits(system: System, as_it_was: fj.Replay, tasks: pd.DataFrame) -> pd.DataFrame:
+    by_station, names = tasks.groupby("station"), list(as_it_was.names)
     return system.stations(
         recorded_servers=as_it_was.servers,
-        recorded_wait=tasks.recorded_waiting.mean().reindex(names).to_numpy(),
-        replayed_wait=tasks.waiting.mean().reindex(names).to_numpy(),
+        recorded_wait=by_station.recorded_waiting.mean().reindex(names).to_numpy(),
+        replayed_wait=by_station.waiting.mean().reindex(names).to_numpy(),
     )
 
 
-def verdict(doubted: Mapping[str, str], as_it_was: fj.Replay) -> str:
+def verdict(doubted: Mapping[str, str], as_it_was: fj.Replay, tasks: pd.DataFrame) -> str:
     """``doubted`` holds the cautions about the record, by their kinds."""
     if mismatch := doubted.get("recorded_mean"):
         return f"**So do not believe any figure in this report.** {in_prose(mismatch)}"
@@ -87,6 +88,6 @@ def verdict(doubted: Mapping[str, str], as_it_was: fj.Replay) -> str:
             "The cautions in the answer say which."
         )
     agrees = "The replay agrees with what the log recorded, so **it can be believed**."
-    if as_it_was.task_frame().ready.any():
+    if tasks.ready.any():
         return f"{agrees} The order of the stages is inferred, so trust small changes most."
     return agrees
