@@ -63,6 +63,7 @@ if __name__ == "__main__":
     start = time.process_time()
     found = QUESTIONS[name](seed=int(seed))
     seconds = time.process_time() - start
+    answer: object
     if isinstance(found, planning.ServerPlan):
         answer = found.servers.sum()
     elif isinstance(found, fj.Estimate):

@@ -47,7 +47,7 @@ def simulate(
             "waiting": np.nanmean(base.waiting[warm_up:], axis=0),
             "in_station": in_station,
             "unsynchronized": unsynchronized,
-            "gradient": (nudged - sojourn) / (np.array(rates) * 1e-6),
+            "gradient": (np.array(nudged) - sojourn) / (np.array(rates) * 1e-6),
         }
 
     return _independent_runs(one_run, runs, seed)

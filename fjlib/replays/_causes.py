@@ -17,7 +17,7 @@ def likeliest_cause(record: Record, replayed: float, station: int | None) -> str
 
     ``replayed`` is the mean sojourn time, and ``station`` the one whose waits are off, if any.
     """
-    work, recorded = record.work, record.sojourn.mean()
+    work, recorded = record.work, float(record.sojourn.mean())
 
     def explains(mean: float, share: float) -> bool:
         return abs(mean - recorded) <= (1 - share) * abs(replayed - recorded)

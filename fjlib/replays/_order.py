@@ -59,7 +59,7 @@ def compare_with_shuffles(work: Work, capacity: Capacity) -> OrderCheck:
     in_order, means = float(work.serve(capacity).sojourn.mean()), []
     above = below = 0
     for done in range(1, most + 1):
-        means.append(work.serve(capacity, shuffle=rng).sojourn.mean())
+        means.append(float(work.serve(capacity, shuffle=rng).sojourn.mean()))
         above, below = above + (means[-1] >= in_order), below + (means[-1] <= in_order)
         ordinary = min(above, below) >= max(ranks_out, 1)
         # Were its rank ordinary, some shuffle would almost surely have passed it by now.
