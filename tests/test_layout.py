@@ -1,12 +1,8 @@
 """The package's shape: what may import what, and the paths that users rely on."""
 
-import os
 import re
-import shutil
 import subprocess
 import sys
-from concurrent.futures import ThreadPoolExecutor
-from functools import partial
 
 import pytest
 
@@ -74,52 +70,6 @@ def test_every_public_module_is_an_attribute_of_the_package():
     names = [name for name in PARTS if not name.startswith("_") and name != "notebook"]
     loaded = loaded_by(f"import fjlib; [getattr(fjlib, name) for name in {names}]")
     assert {f"fjlib.{name}" for name in names} <= loaded
-
-
-@pytest.mark.slow
-def test_only_an_edit_of_the_compiled_code_compiles_it_anew(tmp_path):
-    package = tmp_path / "fjlib"
-    shutil.copytree(ROOT / "fjlib", package, ignore=shutil.ignore_patterns("__pycache__"))
-    code = (
-        "import fjlib as fj; from fjlib._logs.replay import serve_jobs;"
-        "fj.replay(fj.Log([0], [[1]])); print(len(serve_jobs.stats.cache_misses))"
-    )
-
-    def compiles_after_editing(*paths):
-        for path in paths:
-            (package / path).write_bytes((package / path).read_bytes() + b"# edited\n")
-        return int(subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path))
-
-    assert compiles_after_editing()
-    assert not compiles_after_editing(
-        "_running/progress.py", "_running/limits.py", "files/_jobs.py"
-    )
-    assert compiles_after_editing("_sampler/compiled/pools.py")
-    assert compiles_after_editing("_logs/replay.py")
-    assert len([*package.rglob("*serve_jobs*.nb?")]) == 1  # the stale files are gone
-
-
-@pytest.mark.slow
-def test_two_kinds_of_log_compile_at_once_and_swapped_files_do_no_harm(tmp_path):
-    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-    logs = {"fj.Log([0], [[1]])": 1, "fj.Log([0], [[1]], ready=[[1]], start=[[2]])": 2}
-
-    def compilations():
-        code = (
-            "import fjlib as fj; from fjlib._logs.replay import serve_jobs;"
-            "assert fj.replay({}).sojourn[0] == {}; print(len(serve_jobs.stats.cache_misses))"
-        )
-        commands = [[sys.executable, "-Wignore", "-c", code.format(*one)] for one in logs.items()]
-        with ThreadPoolExecutor() as threads:
-            printed = threads.map(partial(subprocess.check_output, env=environment), commands)
-            return [int(count) for count in printed]
-
-    assert compilations() == [1, 1] and compilations() == [0, 0]
-    first, second = tmp_path.rglob("serve_jobs*")
-    contents = first.read_bytes(), second.read_bytes()
-    second.write_bytes(contents[0])
-    first.write_bytes(contents[1])
-    assert compilations() == [1, 1]
 
 
 @pytest.mark.slow

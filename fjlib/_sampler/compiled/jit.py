@@ -8,7 +8,7 @@ from numba import config, njit, types
 from numba.core.ccallback import CFunc
 from numba.extending import intrinsic
 
-from .cache import cache_for
+from .cache import keep_on_disk
 
 # These functions allocate nothing, so they need not count references to their many arrays. Only
 # compiled code calls them, and compiling wrappers for Python would slow the first call. Without
@@ -38,7 +38,7 @@ def require_compiler() -> None:
 def compiled(function: Callable[..., Any]) -> Any:
     """A function that Python calls."""
     dispatcher: Any = njit(nogil=True, error_model="numpy")(function)
-    dispatcher._cache = cache_for(function)
+    keep_on_disk(dispatcher, function)
     return dispatcher
 
 
@@ -48,7 +48,7 @@ def compiled_apart(function: Callable[..., None], *arguments: Any) -> Any:
     numba compiles an ordinary function again within each of its callers, and of theirs.
     """
     callback: Any = CFunc(function, (arguments, types.void), {}, {"error_model": "numpy"})
-    callback._cache = cache_for(function)
+    keep_on_disk(callback, function)
     callback.compile()
     return callback
 
