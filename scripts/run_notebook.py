@@ -100,7 +100,8 @@ def main(stage: str) -> None:
             print(
                 f"{copy.relative_to(ROOT)} had been edited, so it is kept as "
                 f"{kept.relative_to(ROOT)}. For a lasting change, edit {parameter_file(stage)} or "
-                f"{source.relative_to(ROOT)}."
+                f"{source.relative_to(ROOT)}.",
+                file=sys.stderr,
             )
         for path in Path(scratch, "outputs").glob("*/*"):
             (ROOT / path.parent.name).mkdir(exist_ok=True)

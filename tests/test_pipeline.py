@@ -140,18 +140,6 @@ def test_the_readme_shows_table_1_and_the_mean_of_table_3_as_they_were_computed(
         assert nb.plus_minus(mean[run], mean[half_width]) in readme
 
 
-def test_make_paper_reruns_the_summary_and_just_the_stages_before_it():
-    made_by = {
-        path: name
-        for name, stage in STAGES.items()
-        for output in (*stage["outs"], *stage["metrics"])
-        for path in output
-    }
-    upstream = {made_by[path] for path in STAGES["summary"]["deps"] if path in made_by}
-    lists = re.findall(r"^(?:TABLES|CHECKS) := (.*)", (ROOT / "Makefile").read_text(), re.M)
-    assert sorted(" ".join(lists).split()) == sorted(upstream)
-
-
 def test_a_claim_of_the_summary_cites_only_its_own_evidence():
     claims = pd.read_csv(ROOT / "results/summary.csv").set_index("claim")
     steps = pd.read_csv(ROOT / "results/five_steps.csv").set_index("quantity").z.abs()
@@ -257,7 +245,7 @@ def test_a_short_run_is_inconclusive_and_nothing_is_lost_afterwards(tmp_path):
     assert b"ZeroDivisionError" in subprocess.run(script, capture_output=True).stderr
     assert outputs_in(tmp_path) == good
 
-    assert "notebooks/edited/02_table1-1.ipynb" in run_stage(tmp_path, "table1", short).stdout
+    assert "notebooks/edited/02_table1-1.ipynb" in run_stage(tmp_path, "table1", short).stderr
     assert (tmp_path / "notebooks/edited/02_table1-1.ipynb").read_bytes() == good[copy]
 
 

@@ -7,11 +7,22 @@ permissions:
 
 jobs:
   test:
-    runs-on: ubuntu-latest
+    name: ${{ matrix.targets }} (${{ matrix.os }}, ${{ matrix.python }})
+    runs-on: ${{ matrix.os }}
     timeout-minutes: 40
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [ubuntu-latest]
+        python: ["3.11", "3.15"]
+        # Together these are `make test-all`.
+        targets: [test-lock lint site, test-library, test-notebooks]
+        include:
+          - {os: macos-latest, python: "3.11", targets: test}
+          - {os: macos-latest, python: "3.15", targets: test}
     steps:
       - uses: actions/checkout@v6
       - uses: actions/setup-python@v6
         with:
-          python-version: "3.11"
-      - run: make test
+          python-version: ${{ matrix.python }}
+      - run: make ${{ matrix.targets }}
