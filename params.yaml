@@ -90,7 +90,7 @@ estimate_coverage:
     - {rates: [2.0, 2.0], rtol: 0.0003}
   runs: 250
   further_cases:
-    - {rates: [1.15, 1.15], rtol: 0.1}
+    - {rates: [1.06, 1.06], rtol: 0.1}
     - {rates: [1.4, 1.4], rtol: 0.001}
     - {rates: [1.2, 1.3], rtol: 0.001}
     - {rates: [0.1], servers: [12], rtol: 0.05}

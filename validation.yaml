@@ -3,7 +3,7 @@
 
 pools:
   draws: 200000
-  estimate_draws: 490
+  estimate_draws: 500
   jobs: 800
   forward_jobs: 50000
   load: 0.7
