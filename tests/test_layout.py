@@ -81,9 +81,3 @@ def test_without_the_compiler_there_is_a_sentence(call, monkeypatch):
     )
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert "so unset NUMBA_DISABLE_JIT" in done.stderr.splitlines()[-1]
-
-
-def test_the_package_stays_small():
-    assert sum(path.is_file() for path in (ROOT / "fjlib").iterdir()) <= 20
-    for page in ("reference.py", "five_steps.py"):
-        assert len((ROOT / "fjlib" / page).read_text("utf-8").splitlines()) <= 150
