@@ -10,6 +10,7 @@ no compiler. With "paper", a table is the first run of its notebook.
 """
 
 import time
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -17,9 +18,10 @@ import numpy as np
 import pandas as pd
 
 from . import _checks, analytic, five_steps, paper
+from ._numpy_laws import Jobs
 from .intervals import Interval
 from .laws import Exponential
-from .network import Network
+from .network import Network, _require_network
 
 # What the five steps took on one core of an AMD EPYC, for each draw and each number of its block.
 _SECONDS_PER_DRAW, _SECONDS_PER_NUMBER = 2.2e-4, 1.6e-7
@@ -29,6 +31,36 @@ _LONGEST_FIRST_RUN = 120  # seconds
 def network(rates: Sequence[float]) -> Network:
     """The paper's network: Poisson arrivals of rate 1 and exponential requirements of mean 1."""
     return Network(Exponential(rate=1.0), [Exponential(rate=1.0)] * len(rates), rates)
+
+
+def model(network: Network) -> five_steps.Model:
+    """A network as `five_steps` takes it, with any gaps and any joint law of its tasks.
+
+    It must be in the paper's class: single servers, no skips, and a job waits for all its tasks.
+    The five steps' draws are bare arrays, so this call warns of any doubt about the laws.
+    """
+    _require_network(network)
+    beyond_the_paper = {
+        "a station with several servers": network._has_pools,
+        "jobs that skip a station": network._has_skips,
+        "jobs that leave before all their tasks are done": not network._waits_for_all,
+    }
+    for feature, is_present in beyond_the_paper.items():
+        if is_present:
+            raise ValueError(
+                f"this network has {feature}, which the paper's five steps do not cover; "
+                "use fj.sample"
+            )
+    _checks.warn(network.cautions)
+    for approximation in network.approximations:
+        warnings.warn(f"the draws are exact only for this table: {approximation}", stacklevel=2)
+    jobs = Jobs(network)
+    return five_steps.Model(
+        rates=network.rates,
+        theta=jobs.theta,
+        draw_jobs=jobs.draw,
+        draw_equilibrium_gap=jobs.draw_equilibrium_gap,
+    )
 
 
 def table1(
@@ -82,10 +114,9 @@ def first_sampler(networks: Sequence[Sequence[float]], draws: int) -> str:
     It is "paper", unless the five steps would take over about two minutes or refuse the load.
     """
     try:
-        blocks = [five_steps._checked(rates, seed=0)[-1] * (len(rates) + 1) for rates in networks]
+        seconds = draws * sum(map(_seconds_per_draw, networks))
     except ValueError:
         return "compiled"
-    seconds = draws * sum(_SECONDS_PER_DRAW + _SECONDS_PER_NUMBER * block for block in blocks)
     return "paper" if seconds <= _LONGEST_FIRST_RUN else "compiled"
 
 
@@ -106,6 +137,12 @@ def repeated_intervals(
         name: (Interval.stack([run[name][0] for run in runs]), truth)
         for name, (_, truth) in runs[0].items()
     }
+
+
+def _seconds_per_draw(rates: Sequence[float]) -> float:
+    _, block = five_steps._checked_model(rates)
+    numbers = block * (1 + len(rates))  # a gap and the tasks of each job
+    return _SECONDS_PER_DRAW + _SECONDS_PER_NUMBER * numbers
 
 
 def _two_station_figures(drawn: Any, mu: float) -> dict[str, tuple[Any, float]]:

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import stats
 
 import fjlib as fj
+from fjlib import forward
 
 ROOT = Path(__file__).parents[1]
 ALPHA = 2 * stats.norm.sf(4)
@@ -90,5 +91,51 @@ LAWS = {
         fj.from_scipy(stats.expon(loc=0.4, scale=0.6)),
         1.36,
         lambda s: np.exp(-0.4 * s) / (1 + 0.6 * s),
+    ),
+}
+
+
+def shock(rng, n):
+    own = [rng.exponential(0.5, n), rng.uniform(0, 1, n), rng.gamma(0.5, 0.8, n)]
+    return rng.gamma(2, 0.25, (n, 1)) + np.column_stack(own)
+
+
+def mix(rng, n):
+    small = np.column_stack([rng.exponential(0.5, n), np.zeros(n), rng.uniform(0, 1, n)])
+    large = np.column_stack([rng.gamma(3, 0.7, n), rng.exponential(4, n), np.full(n, 2.0)])
+    return np.where(rng.random((n, 1)) < 0.8, small, large)
+
+
+TABLE = shock(np.random.default_rng(0), 50)
+# Joint laws of three tasks, and gaps: each for fjlib, and as a plain function for a simulation.
+JOINT = {
+    "shock": (
+        fj.CommonShock(
+            common=fj.Erlang(shape=2, rate=4),
+            own=[
+                fj.Exponential(mean=0.5),
+                fj.Uniform(low=0, high=1),
+                fj.Gamma(shape=0.5, rate=1.25),
+            ],
+        ),
+        shock,
+    ),
+    "mix": (
+        fj.JobMix(
+            probs=[0.8, 0.2],
+            tasks=[
+                [fj.Exponential(mean=0.5), fixed(0), fj.Uniform(low=0, high=1)],
+                [fj.Gamma(shape=3, rate=1 / 0.7), fj.Exponential(mean=4), fixed(2)],
+            ],
+        ),
+        mix,
+    ),
+    "table": (fj.JointEmpirical(TABLE), lambda rng, n: rng.choice(TABLE, n)),
+}
+GAPS = {
+    "poisson": (EXP, forward.exponential()),
+    "batches": (
+        fj.Mixture(probs=[0.3, 0.7], laws=[fixed(0), fj.Uniform(low=0.5, high=2.5)]),
+        lambda rng, n: (rng.random(n) < 0.7) * rng.uniform(0.5, 2.5, n),
     ),
 }

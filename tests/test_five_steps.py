@@ -65,16 +65,49 @@ def test_a_longer_path_never_changes_the_waits_that_were_known(seed):
         np.testing.assert_array_equal(longer.waiting[: len(shorter.waiting)], shorter.waiting)
 
 
+BY_HAND = five_steps.Path(
+    arrivals=np.array([-1.0, -2.0, -5.0, -6.0]),
+    tasks=np.array([[2.0, 0.5], [1.5, 0.5], [2.5, 1.0], [2.5, 0.5]]),
+    waiting=np.array([[1.5, 0.0], [1.0, 0.0], [1.5, 0.0], [0.0, 0.0]]),
+)
+JOB_0 = {"tasks": np.array([1.0, 3.0]), "rates": np.array([2.0, 4.0])}
+
+
+def latest(path, jobs):
+    return five_steps.Path(*(values[:jobs] for values in path))
+
+
 def test_the_steps_on_a_path_that_was_worked_by_hand():
-    path = five_steps.Path(
-        arrivals=np.array([-1.0, -2.0, -5.0, -6.0]),
-        tasks=np.array([[2.0, 0.5], [1.5, 0.5], [2.5, 1.0], [2.5, 0.5]]),
-        waiting=np.array([[1.5, 0.0], [1.0, 0.0], [1.5, 0.0], [0.0, 0.0]]),
-    )
-    _, jobs_back = five_steps.go_back(iter([path]))
-    draw = five_steps.output(path, jobs_back, np.array([1.0, 3.0]), np.array([2.0, 4.0]))
+    _, jobs_back = five_steps.go_back(iter([BY_HAND]))
+    draw = five_steps.output(BY_HAND, jobs_back, **JOB_0)
     expected = five_steps.Draw(3.5, [2.5, 0], [2, 0], [0, 2], [-9.5 / 2, 0], [-8.5 / 2, 0], 3)
     np.testing.assert_equal(draw, expected)  # the busy period is one job older than job -N
+
+
+@pytest.mark.parametrize(
+    ("gap", "in_station", "unsynchronized", "jobs_back"),
+    [(0.25, [2, 1], [0, 1], 3), (2.0, [1, 0], [0, 1], 2), (4.0, [0, 0], [0, 0], 1)],
+)
+def test_the_equilibrium_gap_moves_the_counts_alone(gap, in_station, unsynchronized, jobs_back):
+    _, found = five_steps.go_back(iter([BY_HAND]), equilibrium_gap=gap)
+    draw = five_steps.output(BY_HAND, found, **JOB_0, equilibrium_gap=gap)
+    expected = five_steps.output(BY_HAND, 3, **JOB_0)._replace(
+        in_station=in_station, unsynchronized=unsynchronized, jobs_back=jobs_back
+    )
+    np.testing.assert_equal(draw, expected)
+
+
+def test_a_path_that_ends_inside_a_busy_period_is_warned_of():
+    with pytest.warns(UserWarning, match="ends inside a busy period"):
+        draw = five_steps.output(latest(BY_HAND, 3), 3, **JOB_0)
+    assert draw.wait_gradient.tolist() == [-6 / 2, 0]
+
+
+def test_step_1_says_what_it_needs():
+    with pytest.raises(ValueError, match="needs a longer one"):
+        five_steps.go_back(iter([latest(BY_HAND, 2)]))
+    with pytest.raises(TypeError, match="not one path"):
+        five_steps.go_back(BY_HAND)
 
 
 def test_one_maximum_gives_the_same_counts_on_every_path():
@@ -110,7 +143,9 @@ def test_a_seed_fixes_the_draws_of_one_station_too():
     assert drawn.wait_gradient.shape == (10, 1) and not drawn.unsynchronized.any()
 
 
-@pytest.mark.parametrize("function", [five_steps.sample, five_steps.stationary_path])
+@pytest.mark.parametrize(
+    "function", [five_steps.sample, five_steps.stationary_path, reference.sample]
+)
 @pytest.mark.parametrize(
     ("rates", "count", "seed", "sentence"),
     [

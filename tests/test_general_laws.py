@@ -9,6 +9,8 @@ from fjlib import analytic, forward
 
 from support import (
     EXP,
+    GAPS,
+    JOINT,
     LAWS,
     QUANTITIES,
     assert_continuous_law,
@@ -55,51 +57,6 @@ def test_constant_gaps_give_a_product_law():
     rates = [1.3, 1.6, 2.5]
     drawn = fj.sample(fj.Network(fixed(1), [EXP] * 3, rates), 200_000, seed=4)
     assert_continuous_law(drawn.sojourn, lambda t: analytic.deterministic_arrivals_cdf(t, rates))
-
-
-def shock(rng, n):
-    own = [rng.exponential(0.5, n), rng.uniform(0, 1, n), rng.gamma(0.5, 0.8, n)]
-    return rng.gamma(2, 0.25, (n, 1)) + np.column_stack(own)
-
-
-def mix(rng, n):
-    small = np.column_stack([rng.exponential(0.5, n), np.zeros(n), rng.uniform(0, 1, n)])
-    large = np.column_stack([rng.gamma(3, 0.7, n), rng.exponential(4, n), np.full(n, 2.0)])
-    return np.where(rng.random((n, 1)) < 0.8, small, large)
-
-
-TABLE = shock(np.random.default_rng(0), 50)
-JOINT = {
-    "shock": (
-        fj.CommonShock(
-            common=fj.Erlang(shape=2, rate=4),
-            own=[
-                fj.Exponential(mean=0.5),
-                fj.Uniform(low=0, high=1),
-                fj.Gamma(shape=0.5, rate=1.25),
-            ],
-        ),
-        shock,
-    ),
-    "mix": (
-        fj.JobMix(
-            probs=[0.8, 0.2],
-            tasks=[
-                [fj.Exponential(mean=0.5), fixed(0), fj.Uniform(low=0, high=1)],
-                [fj.Gamma(shape=3, rate=1 / 0.7), fj.Exponential(mean=4), fixed(2)],
-            ],
-        ),
-        mix,
-    ),
-    "table": (fj.JointEmpirical(TABLE), lambda rng, n: rng.choice(TABLE, n)),
-}
-GAPS = {
-    "poisson": (EXP, forward.exponential()),
-    "batches": (
-        fj.Mixture(probs=[0.3, 0.7], laws=[fixed(0), fj.Uniform(low=0.5, high=2.5)]),
-        lambda rng, n: (rng.random(n) < 0.7) * rng.uniform(0.5, 2.5, n),
-    ),
-}
 
 
 @pytest.mark.parametrize(

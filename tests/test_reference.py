@@ -44,10 +44,17 @@ def test_against_the_compiled_sampler(rates):
 
 def test_the_compiled_code_mirrors_it_by_name():
     steps = {name for name, value in vars(reference).items() if inspect.isfunction(value)}
-    assert steps - {"sample", "NamedTuple"} <= {*vars(walk), *vars(draws)}
+    public = {name for name in steps if not name.startswith("_")}
+    assert public - {"sample", "NamedTuple"} <= {*vars(walk), *vars(draws)}
 
 
 @pytest.mark.parametrize("rates", [[1.0, 2.0], 2.0, [], [np.nan], [np.inf]])
 def test_rates_without_a_steady_state_are_refused(rates):
     with pytest.raises(ValueError, match="rates above the arrival rate"):
+        reference.sample(rates, 1)
+
+
+@pytest.mark.parametrize("rates", [[2, 1.019], [1.01, 1.01]])
+def test_a_load_at_which_it_would_seem_to_hang_is_refused(rates):
+    with pytest.raises(ValueError, match=r"at least 1\.02, or use fj\.sample"):
         reference.sample(rates, 1)
