@@ -57,12 +57,14 @@ stages:
       fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
       fjlib/_results.py, fjlib/_running, fjlib/_sampler,
       fjlib/analytic, fjlib/five_steps.py, fjlib/paper.py, fjlib/sampling.py, fjlib/tables.py,
+      fjlib/_numpy_laws.py,
     ]
     params: [table1]
     outs:
       - notebooks/02_table1.ipynb: *in_git
       - results/table1.csv: *in_git
       - results/table1.json: *in_git
+      - results/table1.tex: *in_git
       - figures/table1.png: *in_git
     metrics:
       - metrics/table1.json: *in_git
@@ -77,12 +79,14 @@ stages:
       fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
       fjlib/_results.py, fjlib/_running, fjlib/_sampler,
       fjlib/analytic, fjlib/five_steps.py, fjlib/paper.py, fjlib/sampling.py, fjlib/tables.py,
+      fjlib/_numpy_laws.py,
     ]
     params: [table2]
     outs:
       - notebooks/03_table2.ipynb: *in_git
       - results/table2.csv: *in_git
       - results/table2.json: *in_git
+      - results/table2.tex: *in_git
       - figures/table2.png: *in_git
     metrics:
       - metrics/table2.json: *in_git
@@ -97,13 +101,14 @@ stages:
       fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
       fjlib/_results.py, fjlib/_running, fjlib/_sampler,
       fjlib/analytic, fjlib/five_steps.py, fjlib/forward.py, fjlib/paper.py, fjlib/sampling.py,
-      fjlib/tables.py,
+      fjlib/tables.py, fjlib/_numpy_laws.py,
     ]
     params: [table3]
     outs:
       - notebooks/04_table3.ipynb: *in_git
       - results/table3.csv: *in_git
       - results/table3.json: *in_git
+      - results/table3.tex: *in_git
       - figures/table3.png: *in_git
     metrics:
       - metrics/table3.json: *in_git
@@ -118,13 +123,14 @@ stages:
       fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
       fjlib/_results.py, fjlib/_running, fjlib/_sampler,
       fjlib/analytic, fjlib/five_steps.py, fjlib/forward.py, fjlib/paper.py, fjlib/sampling.py,
-      fjlib/tables.py,
+      fjlib/tables.py, fjlib/_numpy_laws.py,
     ]
     params: [table4]
     outs:
       - notebooks/05_table4.ipynb: *in_git
       - results/table4.csv: *in_git
       - results/table4.json: *in_git
+      - results/table4.tex: *in_git
       - figures/table4.png: *in_git
     metrics:
       - metrics/table4.json: *in_git
@@ -179,7 +185,7 @@ stages:
       fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
       fjlib/_results.py, fjlib/_running, fjlib/_sampler,
       fjlib/analytic, fjlib/estimates, fjlib/five_steps.py, fjlib/forward.py, fjlib/paper.py,
-      fjlib/sampling.py,
+      fjlib/sampling.py, fjlib/tables.py, fjlib/_numpy_laws.py,
     ]
     params: [errata]
     outs:
@@ -222,7 +228,8 @@ stages:
       fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
       fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
       fjlib/_results.py, fjlib/_running, fjlib/_sampler,
-      fjlib/events.py, fjlib/forward.py, fjlib/sampling.py,
+      fjlib/analytic, fjlib/events.py, fjlib/five_steps.py, fjlib/forward.py, fjlib/paper.py,
+      fjlib/sampling.py, fjlib/tables.py, fjlib/_numpy_laws.py,
     ]
     params: [event_simulation]
     outs:
@@ -339,10 +346,6 @@ stages:
       - notebooks/00_summary.ipynb: *in_git
       - results/summary.csv: *in_git
       - results/summary.json: *in_git
-      - results/table1.tex: *in_git
-      - results/table2.tex: *in_git
-      - results/table3.tex: *in_git
-      - results/table4.tex: *in_git
       - figures/summary.png: *in_git
     metrics:
       - metrics/summary.json: *in_git

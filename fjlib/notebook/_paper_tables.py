@@ -43,7 +43,7 @@ def show_as_printed(table: pd.DataFrame) -> None:
         say(_BOTH_COMPILED)
 
 
-def as_latex(table: pd.DataFrame, caption: str) -> str:
+def as_latex(table: pd.DataFrame, caption: str, label: str | None = None) -> str:
     """The same as a LaTeX table, for booktabs and graphicx. The caption is LaTeX too."""
     layout = _layout(table)
     head, *body = (
@@ -54,6 +54,7 @@ def as_latex(table: pd.DataFrame, caption: str) -> str:
         r"\begin{table}",
         r"\centering",
         rf"\caption{{{caption}{note}}}",
+        *([rf"\label{{{label}}}"] if label else []),
         r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
         rf"\begin{{tabular}}{{l{'r' * (layout.shape[1] - 1)}}}",
         *(r"\toprule", head, r"\midrule", *body, r"\bottomrule"),
