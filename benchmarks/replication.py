@@ -10,6 +10,7 @@ from tempfile import TemporaryDirectory
 
 import pandas as pd
 
+import fjlib as fj
 from fjlib import five_steps, paper, tables
 
 from .targets import Rows, _sample, _seconds
@@ -24,6 +25,12 @@ def samplers() -> Rows:
         compiled += _seconds(partial(_sample, tables.network(rates), paper.DRAWS))
     yield "The five steps: 10,000 draws of each of the five networks", "≤ 30 s", f"{plain:.0f} s"
     yield "The compiled sampler, for the same", "", f"{compiled:.2f} s"
+
+    shock = fj.CommonShock(common=fj.Exponential(mean=0.5), own=[fj.Uniform(low=0, high=1)] * 3)
+    general = tables.model(fj.Network(fj.Erlang(shape=2, rate=2), shock, [1.8, 1.6, 2.0]))
+    seconds = _seconds(partial(five_steps.sample, general, paper.DRAWS, seed=1))
+    measure = "The five steps: 10,000 draws with Erlang gaps and three correlated tasks"
+    yield measure, "≤ 5 s", f"{seconds:.1f} s"
 
 
 def stages() -> Rows:

@@ -178,7 +178,7 @@ def differentiate(
     Job -tau_k can be older than job -N (erratum 4), so this needs the whole path from `go_back`.
     It warns if a path was cut short of that job, as one from `stationary_path` may be.
     """
-    wait_gradient = -_busy_period_work(path, waiting) / rates
+    wait_gradient = 0 - _busy_period_work(path, waiting) / rates  # a bare minus would print -0
     is_last = waiting + tasks >= sojourn_times(waiting, tasks) * (1 - _ROUNDING)
     gradient_if_last = wait_gradient - tasks / rates
     gradient = np.where(is_last, gradient_if_last / is_last.sum(), 0.0)

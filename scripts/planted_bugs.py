@@ -27,10 +27,17 @@ POOL_TESTS = ("tests/test_pools.py", "-m", "not slow")
 BUGS = {
     "ignore the ceiling": Bug(
         "five_steps.py",
-        "if (maximum[known] <= ceiling).all():",
-        "if True:",
+        "if (later_maximum - walk[known] > ceiling).any():",
+        "if False:",
         "five_steps",
         ("tests/test_five_steps.py",),
+    ),
+    "count with the ordinary gap": Bug(
+        "five_steps.py",
+        "equilibrium_gap = model.draw_equilibrium_gap(rng) if model.draw_equilibrium_gap else None",
+        "equilibrium_gap = None",
+        "event_simulation",
+        ("tests/test_five_steps_models.py", "-m", "not slow"),
     ),
     "skip the acceptance test": Bug(
         f"{COMPILED}/walk.py", "passed and accept(model, state, chance / bound)", "passed", "table1"

@@ -11,6 +11,7 @@ import pandas as pd
 from fjlib import notebook as nb
 
 HOLDS, INCONCLUSIVE = "holds", "inconclusive"
+FIVE_STEPS, COMPILED = "five steps", "compiled"  # the samplers, as a verdict names them
 
 
 class Headline(NamedTuple):

@@ -63,7 +63,9 @@ def _done(path: Path) -> NDArray:
     return path.arrivals[:, None] + path.waiting + path.tasks
 
 
-def finish(table: pd.DataFrame, result: nb.Agreement, others: nb.Agreement, mu: float) -> None:
+def finish(
+    table: pd.DataFrame, result: nb.Agreement, others: list[nb.Agreement], mu: float
+) -> None:
     checked = "As corrected, they agree with the formulas."
     nb.save_table("five_steps", table)
     ours = table.set_index("quantity").ours
@@ -73,7 +75,7 @@ def finish(table: pd.DataFrame, result: nb.Agreement, others: nb.Agreement, mu: 
         "it.** The past grows piece by piece, each under the maximum of the last, until it reaches "
         f"a job that has left. {checked if result.conclusive else result.sentence}",
         stage.Headline(f"E[S] at mu={mu:g}", ours["S"], stage.verdict_of(result)),
-        max(result.largest_z, others.largest_z),
+        max(check.largest_z for check in [result, *others]),
         conclusive=result.conclusive,
         ours=ours,
     )
