@@ -1,6 +1,7 @@
 """The verdicts and the wording of notebooks/helpers, also where the shipped runs never go."""
 
 import json
+import shutil
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ import fjlib as fj
 from fjlib import notebook as nb
 
 from helpers import allocation, claims, coverage, errata, pools, replay, stage, summary, tables
+from support import ROOT
 
 
 def table_of(printed, ours, half_width=0.01):
@@ -85,7 +87,25 @@ def test_an_erratum_needs_evidence_and_enough_draws(draws, is_shown, lead, shown
     page.finish(nb.compare("x", [1, 2], 1.5), nb.Agreement(0.0, True, ""), mean=3.53, z=16)
     first, *_, answer = (one["text/markdown"] for one in shown)
     assert first.startswith(f"**{lead}.**")
-    assert ("inconclusive on 1 of" in answer) == (lead == "Inconclusive") != ("typos" in answer)
+    assert ("inconclusive on 1 of" in answer) == (lead == "Inconclusive") != ("slips" in answer)
+
+
+def test_an_ambiguity_is_not_called_refuted(shown, tmp_path, monkeypatch):
+    monkeypatch.setenv("FJLIB_OUTPUT", str(tmp_path))
+    page = errata.Errata(5000)
+    page.meaning_of_d(1.0, 2.0, 2.0, shown=True)
+    page.finish(nb.compare("x", [1, 2], 1.5), nb.Agreement(0.0, False, ""), mean=3.53, z=16)
+    assert pd.read_csv(tmp_path / "results/errata_findings.csv").verdict.item() == "ambiguous"
+    assert "sound" not in shown[-1]["text/markdown"]  # since the corrections were not confirmed
+
+
+def test_the_compiled_samplers_rows_are_no_evidence_for_the_five_steps(tmp_path):
+    results = shutil.copytree(ROOT / "results", tmp_path / "results")
+    simpy = pd.read_csv(results / "event_simulation.csv").query("sampler == 'compiled'")
+    simpy.drop(columns="sampler").to_csv(results / "event_simulation.csv")  # as in format 4
+    saved = {number: pd.read_csv(results / f"table{number}.csv") for number in (1, 2, 3, 4)}
+    verdicts = {one.notebook: one.judgement.verdict for one in claims.judge_all(saved, results)}
+    assert (verdicts["10_event_simulation"], verdicts["11_gradients"]) == ("not tested", "holds")
 
 
 def test_an_inconclusive_check_does_not_give_its_finding(shown, tmp_path, monkeypatch):

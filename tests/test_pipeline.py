@@ -13,9 +13,11 @@ import pandas as pd
 import pytest
 from ruamel.yaml import YAML
 
+import fjlib as fj
 from fjlib import analytic, events, tables
 from fjlib import notebook as nb
 
+from helpers import tables as table_page
 from import_graph import code_of, names_in, used_by
 from support import ROOT
 
@@ -146,7 +148,10 @@ def test_a_claim_of_the_summary_cites_only_its_own_evidence():
     largest = steps.drop(["V, per station", "H, in all"]).max()
     assert f"4 means is {largest:.1f} standard" in claims.ours["The draws follow the steady state."]
     general = claims.loc["They do so for general gaps and correlated tasks too."]
-    assert "20 means" in general.ours and general.about == "as corrected"  # two networks, not three
+    simpy = pd.read_csv(ROOT / "results/event_simulation.csv").query("sampler == 'five steps'")
+    largest = simpy.z[~simpy.quantity.str.startswith("gradient")].abs().max()
+    assert f"20 means is {largest:.1f} standard" in general.ours and general.sampler == "five steps"
+    assert claims.sampler["Table 3: the ten values of $E[D_k]$."] == "compiled"
 
 
 def test_results_keep_the_columns_and_keys_of_format_1():
@@ -278,7 +283,30 @@ def test_the_summary_follows_the_results_that_it_reads(tmp_path):
     table.assign(verdict=nb.verdicts(table)).to_csv(tmp_path / "results/table4.csv", index=False)
     assert run_stage(tmp_path, "summary", {}).returncode == 0
     assert "Table 4" in answer_of(tmp_path / "notebooks/00_summary.ipynb")
-    assert "does not replicate" in (tmp_path / "results/table4.tex").read_text()
+
+
+@pytest.mark.slow
+def test_a_table_at_other_rates_writes_its_latex_and_says_nothing_of_printed_values(tmp_path):
+    other = {"rates": [1.5, 2.5], "draws": 1000, "large_draws": 5000, "forward_jobs": 5000}
+    done = run_stage(tmp_path, "table3", other)
+    assert done.returncode == 0, done.stderr
+    latex = (tmp_path / "results/table3.tex").read_text()
+    mean = pd.read_csv(tmp_path / "results/table3.csv").ours[0]
+    assert r"\label{tab:fjlib-table3}" in latex and f"{mean:.4f}" in latex
+    executed = tmp_path / "notebooks/04_table3.ipynb"
+    assert "printed value" not in prose_of(executed) + latex and "MATLAB" not in prose_of(executed)
+    assert "paper (seconds)" not in executed.read_text("utf-8")
+
+
+@pytest.mark.parametrize("stage", ["table1", "table2", "table3", "table4"])
+def test_a_tables_notebook_asserts_in_plain_sight(stage):
+    (cell,) = (cell for cell in code_of(SOURCES[stage]) if "assert " in cell)
+    for line in re.findall(r"^assert .*", cell, re.MULTILINE):
+        near, far = (nb.compare("E[S]", fj.Interval(1.0, 0.1, 1000), truth) for truth in (1.3, 1.5))
+        given = {"draws": 1000, "large_draws": 1000, "page": table_page}
+        exec(line, given | {"first": near, "second": near})
+        with pytest.raises(AssertionError, match=r"E\[S\] is 5\.0 standard errors"):
+            exec(line, given | {"first": far, "second": far})
 
 
 @pytest.mark.slow

@@ -11,11 +11,12 @@ import pandas as pd
 from fjlib import analytic, paper
 from fjlib import notebook as nb
 
-from .stage import HOLDS, INCONCLUSIVE
+from .stage import COMPILED, FIVE_STEPS, HOLDS, INCONCLUSIVE
 
 REPLICATES, FAILS, REFUTED, NOT_TESTED = "replicates", "does not replicate", "refuted", "not tested"
 TABLE3_MEAN = "Table 3's mean sojourn time is 3.8452."
 _OTHER_RATES = "Other rates were run."
+_NO_TIES = "The theorem needs stations that never tie (erratum 8)."
 _LAST_DIGIT = 0.5e-4  # the rounding of the paper's true values
 
 
@@ -23,6 +24,7 @@ class Judgement(NamedTuple):
     ours: str  # what we find
     verdict: str
     about: str = "as corrected"  # the algorithm that it is about
+    sampler: str = COMPILED  # the code that made the draws
 
 
 class Claim(NamedTuple):
@@ -31,36 +33,41 @@ class Claim(NamedTuple):
     judgement: Judgement
 
 
+class _Saved(NamedTuple):
+    """A stage's results, of which only one sampler's are evidence."""
+
+    path: Path  # without its ending
+    sampler: str
+
+
 def judge_all(tables: Mapping[int, pd.DataFrame], results: Path) -> list[Claim]:
     return _about_the_algorithm(results) + _about_the_numbers(tables, results)
 
 
 def _about_the_algorithm(results: Path) -> list[Claim]:
-    def checked(text: str, notebook: str, quantities: str, truth: str, remark: str = "") -> Claim:
-        stage = notebook.partition("_")[2]
-        return Claim(text, notebook, _checked_by(results / stage, quantities, truth, remark))
-
+    steps = _Saved(results / "five_steps", FIVE_STEPS)
+    simpy = _Saved(results / "event_simulation", FIVE_STEPS)
+    differences = _Saved(results / "gradients", COMPILED)
     return [
-        checked("The draws follow the steady state.", "01b_five_steps", "[SWQD]", "the formulas"),
-        checked(
+        Claim(
+            "The draws follow the steady state.",
+            "01b_five_steps",
+            _checked_by(steps, "[SWQD]", "the formulas"),
+        ),
+        Claim(
             "They do so for general gaps and correlated tasks too.",
             "10_event_simulation",
-            "sojourn|waiting|in_station|unsynchronized",
-            "an event simulation",
-            "As printed, the sojourn time is biased (erratum 5).",
+            _checked_by(simpy, "sojourn|waiting|in_station|unsynchronized", "an event simulation"),
         ),
-        checked(
+        Claim(
             "Theorem 3.1: the wait's derivative $V$ is unbiased.",
             "01b_five_steps",
-            "V",
-            "the formula",
+            _checked_by(steps, "V", "the formula"),
         ),
-        checked(
+        Claim(
             "Theorem 3.1: the gradient $H$ is unbiased.",
             "11_gradients",
-            "station",
-            "finite differences",
-            "The theorem is right as printed, but step 4 is not (erratum 4).",
+            _checked_by(differences, "station", "finite differences", _NO_TIES),
         ),
     ]
 
@@ -137,16 +144,18 @@ def coverage(rows: pd.DataFrame) -> Judgement:
     return Judgement(ours, REPLICATES if same else FAILS)
 
 
-def _checked_by(saved: Path, quantities: str, truth: str, remark: str) -> Judgement:
-    """By a stage's saved results, of which only the rows that match ``quantities`` are evidence."""
-    rows = pd.read_csv(saved.with_suffix(".csv"))
+def _checked_by(saved: _Saved, quantities: str, truth: str, remark: str = "") -> Judgement:
+    """Only the rows that match ``quantities`` are evidence."""
+    rows = pd.read_csv(saved.path.with_suffix(".csv"))
     rows = rows[rows.quantity.str.match(quantities)]
-    if "case" in rows:  # jobs that leave early are not in the paper
-        rows = rows[~rows.case.str.contains("2 of 3")]
+    if "case" in rows:  # several networks, which are the compiled sampler's unless a column says so
+        rows = rows[rows.get("sampler", pd.Series(COMPILED, rows.index)) == saved.sampler]
+    if rows.empty:
+        return Judgement("The saved results hold no such run.", NOT_TESTED, sampler=saved.sampler)
     furthest = f"The furthest of {len(rows)} means" if len(rows) > 1 else "Our mean"
     ours = f"{furthest} is {rows.z.abs().max():.1f} standard errors from {truth}. {remark}"
-    conclusive = json.loads(saved.with_suffix(".json").read_text())["conclusive"]
-    return Judgement(ours.strip(), HOLDS if conclusive else INCONCLUSIVE)
+    conclusive = json.loads(saved.path.with_suffix(".json").read_text())["conclusive"]
+    return Judgement(ours.strip(), HOLDS if conclusive else INCONCLUSIVE, sampler=saved.sampler)
 
 
 def _true_values() -> Judgement:
@@ -158,4 +167,5 @@ def _true_values() -> Judgement:
     misses = [np.subtract([*map(formula, paper.MUS)], row) for formula, row in printed.items()]
     matches = np.abs(misses) <= _LAST_DIGIT
     ours = f"{matches.sum()} of {matches.size} match to the last digit."
-    return Judgement(ours, REPLICATES if matches.all() else FAILS, about="as printed")
+    verdict = REPLICATES if matches.all() else FAILS
+    return Judgement(ours, verdict, about="as printed", sampler="none")

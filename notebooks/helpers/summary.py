@@ -13,30 +13,31 @@ from . import stage
 from .claims import FAILS, REFUTED, REPLICATES, TABLE3_MEAN, Claim
 
 _CONFIRMED = (REPLICATES, stage.HOLDS)
-_CAPTIONS = {
-    1: "The mean sojourn time and the mean number of unsynchronised tasks at two stations",
-    2: "The derivative of the mean sojourn time in the common rate of two stations",
-    3: "The mean sojourn time and each station's mean number of unsynchronised tasks",
-    4: "The derivative of the mean sojourn time in each station's rate",
-}
 
 
 def show_claims(claims: Sequence[Claim]) -> None:
     rows = []
-    for text, notebook, (ours, verdict, about) in claims:
+    for text, notebook, judgement in claims:
+        verdict = judgement.verdict
         shown = verdict if verdict in _CONFIRMED else f"**{verdict}**"
-        rows.append((text, ours, f"[{shown}]({notebook}.ipynb), {about}"))
-    nb.typeset(pd.DataFrame(rows, columns=["The paper", "We find", "Verdict"]), align="left")
+        rows.append((text, judgement.ours, judgement.sampler, f"[{shown}]({notebook}.ipynb)"))
+    columns = ["The paper", "We find", "Sampler", "Verdict"]
+    nb.typeset(pd.DataFrame(rows, columns=columns), align="left")
 
 
 def show_errata(errata: pd.DataFrame) -> None:
     rest = errata.query("erratum > 1")  # the first is among the claims
-    kinds = rest.get("kind", rest.verdict).where(rest.verdict == REFUTED, stage.INCONCLUSIVE)
+    kinds = rest.get("kind", rest.verdict).mask(rest.verdict == stage.INCONCLUSIVE, rest.verdict)
     links = [
-        f"[{kind}](08_errata.ipynb) ({number}), as printed"
+        f"[{kind}](08_errata.ipynb) ({number})"
         for kind, number in zip(kinds, rest.erratum, strict=True)
     ]
-    columns = {"The paper": rest.claim, "We find": rest.evidence, "Erratum": links}
+    columns = {
+        "The paper": rest.claim,
+        "We find": rest.evidence,
+        "Sampler": rest.get("sampler", ""),
+        "Erratum": links,
+    }
     nb.typeset(pd.DataFrame(columns), align="left")
 
 
@@ -69,12 +70,6 @@ def plot_distances(tables: Mapping[int, pd.DataFrame]) -> None:
     )
 
 
-def save_latex(tables: Mapping[int, pd.DataFrame]) -> None:
-    for number, table in tables.items():
-        source = rf"after Table~{number} of Chen and Shi (2016), with 95\% intervals"
-        nb.save_text(f"table{number}.tex", nb.as_latex(table, f"{_CAPTIONS[number]}, {source}."))
-
-
 def finish(
     claims: Sequence[Claim], table3: pd.DataFrame, errata: pd.DataFrame, results: Path
 ) -> None:
@@ -101,10 +96,7 @@ def answer(
         lead = "This run decides only some of the results."
     else:
         lead = {0: "Yes.", 1: "Yes, except for one result."}.get(len(wrong), "Only in part.")
-    sentences = [
-        f"**{lead}** With the algorithm as corrected, we confirm {confirmed} of the paper's "
-        f"{claims} results."
-    ]
+    sentences = [f"**{lead}** We confirm {confirmed} of the paper's {claims} results."]
     if TABLE3_MEAN in wrong:
         mean = table3.set_index("quantity").loc["E[S]"]
         sentences.append(
@@ -118,7 +110,7 @@ def answer(
         sentences.append(f"The verdict is open on {undecided} of them.")
     if has_errata:
         sentences.append(
-            "As printed, the algorithm has faults, which the [errata](08_errata.ipynb) show and "
-            "mend."
+            "The paper's text has slips that matter to anyone who programs the algorithm, and the "
+            "[errata](08_errata.ipynb) list them."
         )
     return " ".join(sentences)
