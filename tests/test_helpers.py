@@ -55,7 +55,7 @@ def test_a_count_replicates_if_chance_explains_the_difference(covered, printed, 
 @pytest.mark.parametrize(
     ("confirmed", "wrong", "lead", "phrase"),
     [
-        (3, [], "Yes.", "we confirm 3 of the paper's 3"),
+        (3, [], "Yes.", "We confirm 3 of the paper's 3"),
         (2, [claims.TABLE3_MEAN], "Yes, except for one result.", "of 3.85, and we find 3.53"),
         (1, ["A.", "B."], "Only in part.", "does not replicate: *B.*"),
         (2, [], "This run decides only some of the results.", "open on 1 of them"),
