@@ -181,6 +181,7 @@ def test_wrong_arrays(options, message):
         fj.Log(**{"arrivals": [0, 1], "tasks": [[1], [1]]} | options)
 
 
+@pytest.mark.slow
 @quiet
 def test_everything_that_builds_on_a_replay_takes_stages():
     tasks, servers = plan(300, ["a", "aab", "b"]), {"a": 2, "b": 1}
@@ -203,6 +204,7 @@ def test_everything_that_builds_on_a_replay_takes_stages():
     plt.close("all")
 
 
+@pytest.mark.slow
 @quiet
 def test_memory_is_linear_in_the_tasks():
     """One job in 20,000 stages, each at a station of its own."""

@@ -32,6 +32,7 @@ def rare_task(chance, task):
     return fj.Network(fj.Exponential(rate=0.3), [law]), mean, -mean * (2 - load) / (1 - load)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("question", "mean", "slope"),
     [({"within": 3, "rtol": 0.05}, 19.06, -25.1), ({"q": 0.9}, 10.80, -12.5)],
@@ -84,6 +85,7 @@ def test_enough_draws_narrow_the_interval_around_the_truth():
     assert_mean(found.gradient, slope)
 
 
+@pytest.mark.slow
 def test_a_rare_job_that_the_tilt_finds_often_raises_no_alarm():
     found = fj.tail(rare_job(2e-4, 300), within=3, rtol=0.1, seed=1)
     assert found.mean_beyond.half_width < 0.1 * found.mean_beyond.mean and not found.cautions
