@@ -1,6 +1,6 @@
 """Compile the sampler for every kind of network now, so that later processes do not each do it.
 
-One process compiles `sample` and another `estimate` and `tail`.
+Two processes share the work about equally.
 """
 
 import itertools
@@ -19,6 +19,7 @@ SKIPS = fj.Network(UNIT, fj.JobMix(probs=[0.5, 0.5], tasks=[[UNIT, None], [None,
 def compile_draws() -> None:
     for network in SINGLE + POOL:
         fj.sample(network, 1, progress=False)
+    compile_tails(POOL)
     fj.backward_walk(SINGLE[0])
     fj.sandwich(POOL[0])
     with warnings.catch_warnings(action="ignore"):  # that these logs are too short
@@ -30,7 +31,12 @@ def compile_runs() -> None:
     with warnings.catch_warnings(action="ignore"):  # that one draw is too few
         for network in [*SINGLE, *POOL, SKIPS]:
             fj.estimate(network, n=1, progress=False)
-        for network, within in itertools.product(SINGLE + POOL, (0, 9)):  # runs, and head starts
+    compile_tails(SINGLE)
+
+
+def compile_tails(networks: list[fj.Network]) -> None:
+    with warnings.catch_warnings(action="ignore"):
+        for network, within in itertools.product(networks, (0, 9)):  # runs, and head starts
             fj.tail(network, within=within, n=1, progress=False)
 
 
