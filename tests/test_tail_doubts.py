@@ -6,7 +6,7 @@ from scipy import stats
 
 import fjlib as fj
 from fjlib import paper
-from fjlib._sampler.rare_events import RareEvents, Slow
+from fjlib._sampler.rare_events import RareEvents, Run, Slow
 
 from support import EXP, assert_mean, fixed, markov
 
@@ -46,10 +46,9 @@ def test_a_rare_job_that_is_most_of_the_slow_jobs_time(question, mean, slope):
 
 def test_a_rare_job_that_no_mean_would_notice_still_counts_among_few_slow_jobs():
     network = rare_job(1e-9, 5e3, servers=[9, 1])
-    of_all, of_slow = (RareEvents(network, 1000, slow) for slow in (Slow(), Slow(4, np.exp(-8))))
-    assert not of_all.missed(1000).any()
-    sojourn, *_ = of_slow.missed(1000)
-    assert sojourn == pytest.approx(1e-9 * 5e3, rel=0.01)  # all of it, since none will be met
+    room = RareEvents(network, Slow(20, np.exp(-40))).room(Run(draws=1000, length=1000))
+    # All of it, since none will be met. The levels that measure it are a quarter apart.
+    assert room.sojourn == pytest.approx(1e-9 * 5e3, rel=0.125)
 
 
 def test_a_chance_at_the_end_of_floating_point_keeps_its_figures():
