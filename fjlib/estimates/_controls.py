@@ -59,6 +59,7 @@ class Control(NamedTuple):
     time_power: int = 1  # its tail is about that of this power of the station's times
     gap_power: int = 0  # and of this power of the gap
     of_level: bool = False  # it has the tail of the worst station
+    by_wait: bool = False  # it is 0 unless the job waits
     needs_waits: bool = False  # only the jobs that wait set it apart from the other controls
     gradient_only: bool = False  # it involves B, which helps the gradient alone
     needs: str | None = None  # the field of `Means` that only some stations have
@@ -72,11 +73,13 @@ MARTINGALES = (
     Control(
         "(T - E[T])^2 - Var T", lambda runs: runs.station.task_square - runs.mean.task_variance
     ),
-    Control("W (T - E[T])", lambda runs: runs.station.task_by_wait),
-    Control("m (T - E[T])", lambda runs: runs.station.task_by_level, of_level=True),
-    Control("r min(W, m) (T - E[T])", lambda runs: runs.station.task_by_near_wait),
-    Control("r^3 min(W, m) (T - E[T])", lambda runs: runs.station.task_by_nearer_wait),
-    Control("r^3 (T - E[T])", lambda runs: runs.station.task_by_nearness),
+    Control("W (T - E[T])", lambda runs: runs.station.task_by_wait, by_wait=True),
+    Control("m (T - E[T])", lambda runs: runs.station.task_by_level, of_level=True, by_wait=True),
+    Control("r min(W, m) (T - E[T])", lambda runs: runs.station.task_by_near_wait, by_wait=True),
+    Control(
+        "r^3 min(W, m) (T - E[T])", lambda runs: runs.station.task_by_nearer_wait, by_wait=True
+    ),
+    Control("r^3 (T - E[T])", lambda runs: runs.station.task_by_nearness, by_wait=True),
     Control("I - E[I]", lambda runs: runs.job.gap, time_power=0, gap_power=1),
     Control("S (I - E[I])", lambda runs: runs.station.gap_by_backlog, gap_power=1),
     Control("s (I - E[I])", lambda runs: runs.job.gap_by_level, gap_power=1, of_level=True),
@@ -189,21 +192,17 @@ def _queue_means(station: Station, network: Network) -> tuple[float, float, floa
         # B is the derivative of S as all tasks grow in proportion.
         busy_work = mean + wait * (2 + mean / slack)
         return mean + wait, (mean + wait) ** 2 + wait_variance + variance, busy_work
-    if _is_exponential(station) and station.whole_chance == 1:  # S is exponential, of rate theta
+    if station.is_exponential and station.whole_chance == 1:  # S is exponential, of rate theta
         return 1 / station.theta, 2 / station.theta**2, math.nan
     return math.nan, math.nan, math.nan
 
 
 def _pool_means(station: Station, network: Network) -> tuple[float, float, float]:
     """The same where it is M/M/c, by Erlang's C formula. A wait that is not 0 is exponential."""
-    if not (network.arrivals._pieces.is_exponential and _is_exponential(station)):
+    if not (network.arrivals._pieces.is_exponential and station.is_exponential):
         return math.nan, math.nan, math.nan
     mean, servers = station.moments.mean, station.servers
     busy, share = mean / network.arrivals.mean, mean / servers
     wait_if_any = share / (1 - busy / servers)
     wait = wait_if_any * chance_all_busy(busy, servers)
     return wait + mean, 2 * (wait * (wait_if_any + share) + share**2), math.nan
-
-
-def _is_exponential(station: Station) -> bool:
-    return len(station.parts) == 1 and station.parts[0].is_exponential

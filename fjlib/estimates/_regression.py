@@ -14,7 +14,7 @@ from .._results import PER_STATION
 from .._sampler.compiled.arrays import Model
 from .._sampler.plan import Plan
 from ._controls import CONTROLS, KNOWN_MOMENTS, Means, Runs
-from ._trust import at_work, confirmed, event_sums
+from ._trust import at_work, centred_together, confirmed, event_sums
 
 SOJOURN = 0  # its place among the outputs
 _DRAWS_PER_COEFFICIENT = 8  # with fewer, the noise in the coefficients undoes much of their gain
@@ -150,7 +150,9 @@ def _least_squares(products: Floats, usable: np.ndarray) -> tuple[Floats, Floats
     varies = variance > 1e-10 * np.einsum("kii->ki", moments)
     deviation = np.sqrt(np.where(varies, variance, 1.0))
     correlation = covariance / deviation[:, :, None] / deviation[:, None, :]
-    usable = usable & varies[:, controls]
+    steadied = correlation[:, controls, controls] + _RIDGE * np.eye(size)
+    scores = np.sqrt(n) * (means / deviation)[:, controls]
+    usable = centred_together(steadied, scores, usable & varies[:, controls])
 
     slopes = np.zeros_like(correlation[:, outputs, controls])
     for_any_laws = np.resize([control not in KNOWN_MOMENTS for control in CONTROLS], size)

@@ -5,6 +5,7 @@ coefficient rests on a stray event. The laws give the tail, and the pilot must c
 """
 
 import math
+from functools import cache
 
 import numpy as np
 
@@ -29,6 +30,7 @@ def pilots_needed(network: Network, means: Means, jobs: int) -> Floats:
     rare_gap = _square_skewness(gap.moments)
     rare_task = np.array([_square_skewness(station.moments) for station in stations])
     loads = np.maximum((means.task / means.gap).ravel(), 1e-100).clip(max=1)
+    rare_wait = np.array([*map(cache(_rarity_of_long_waits), stations)]) / loads
     needed = np.empty((len(stations), len(CONTROLS)))
     for column, control in zip(needed.T, CONTROLS, strict=True):
         skewness = np.array([solved[station][control.time_power] for station in stations])
@@ -36,7 +38,9 @@ def pilots_needed(network: Network, means: Means, jobs: int) -> Floats:
         column[:] = 4 * (skewness + gap_skewness[control.gap_power]) ** 2
         if control in MARTINGALES:
             # Until a rare value has met a queue, g (T - E[T]) can look like a mere multiple of g.
-            column += 4 * (rare_gap if control.gap_power else rare_task) / (jobs * loads)
+            # In light traffic the long waits, which follow rare values, are the rarest of all.
+            rare_queue = np.maximum(1 / loads, rare_wait * control.by_wait)
+            column += 4 * (rare_gap if control.gap_power else rare_task) * rare_queue / jobs
         if control.needs:
             column[np.isnan(getattr(means, control.needs)).ravel()] = np.inf
     return needed
@@ -64,9 +68,39 @@ def confirmed(products: Floats, at_work_sums: Floats) -> np.ndarray:
     return centred & (sizes**2 > _LEAST_EVENTS * squares)
 
 
+def centred_together(correlation: Floats, scores: Floats, usable: np.ndarray) -> np.ndarray:
+    """The usable controls, less those whose mean is far from 0 beside the earlier ones.
+
+    Two controls may differ only in events that the pilot did not meet. Each then looks centred,
+    but their difference is not, and a fit would turn it into a bias. ``scores`` are the controls'
+    means in standard errors, for a stack of problems.
+    """
+    while True:
+        both_usable = usable[:, :, None] & usable[:, None, :]
+        matrix = np.where(both_usable, correlation, np.eye(usable.shape[-1]))
+        # What the earlier controls leave of each score, again in standard errors.
+        left = np.linalg.solve(np.linalg.cholesky(matrix), (scores * usable)[..., None])[..., 0]
+        is_off = np.abs(left) > _MOST_ERRORS
+        if not is_off.any():
+            return usable
+        # A control that is off makes the later ones look so, and so only the first is dropped.
+        usable = usable & ~(is_off & (is_off.cumsum(axis=-1) == 1))
+
+
 def _square_skewness(law: Moments) -> float:
     _, variance, third = law
     return float((third / variance) ** 2 / variance) if variance else 0.0
+
+
+def _rarity_of_long_waits(station: Station) -> float:
+    """E[R^3]^2 / E[R^2]^3. At a light load, a wait is the rest R of the task in service."""
+    if not (mean := station.moments.mean):
+        return 0.0
+    second, third = (
+        (sum(part.norm(p + 1) for part in station.parts) / mean) ** (p + 1) / (p + 1)
+        for p in (2, 3)
+    )
+    return third**2 / second**3
 
 
 def _time_skewness(station: Station, mean_gap: float) -> dict[int, float]:
