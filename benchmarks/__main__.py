@@ -73,6 +73,7 @@ GROUPS = {
     "logs": lambda: publish("logs", markdown(logs.measure())),
     "calls": lambda: publish_figures("calls", calls.to_a_tenth_of_a_percent()),
     "questions": lambda: publish("questions", markdown(questions.measure())),
+    "staffing": lambda: publish("staffing", markdown(questions.staffing())),
     "targets": lambda: publish("targets", markdown(targets.measure())),
     "efficiency": publish_efficiency,
 }

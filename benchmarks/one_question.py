@@ -1,4 +1,7 @@
-"""Print the processor seconds and the answer of one question. It runs on older releases too."""
+"""Print the processor seconds, the elapsed seconds and the answer of one question.
+
+It runs on older releases too.
+"""
 
 import sys
 import time
@@ -40,6 +43,9 @@ QUESTIONS: dict[str, partial] = {
     "ten pools": partial(_promise, mmc(1 / 6, 1, 12, stations=10), within=0.1),
     "2,000 stations": partial(fj.tail, seldom_slow(), within=0.5, rtol=0.05),
     "1,000 stations": partial(fj.tail, mmc(1 / 0.9, 1, 1, stations=1000), q=0.99),
+    "70 today": partial(_promise, mmc(1 / 49, 1, 70), within=0.1, q=0.999),
+    "50 today": partial(_promise, mmc(1 / 49, 1, 50), within=0.1, q=0.999),
+    "50 today, stricter": partial(_promise, mmc(1 / 49, 1, 50), within=0.1, q=0.9999),
 }
 
 
@@ -53,6 +59,18 @@ def compile_all() -> None:
                 fj.tail(network, within=within, n=1)
 
 
+def answer_to(question: partial, seed: int) -> object:
+    try:
+        found = question(seed=seed)
+    except ValueError:
+        return "refused"
+    if isinstance(found, planning.ServerPlan):
+        return found.servers.sum()
+    if isinstance(found, fj.Estimate):
+        return found.sojourn
+    return found.time if "q" in question.keywords else found.chance
+
+
 if __name__ == "__main__":
     import signal
 
@@ -60,14 +78,6 @@ if __name__ == "__main__":
     name, seed, most_seconds = sys.argv[1:]
     compile_all()
     signal.setitimer(signal.ITIMER_PROF, float(most_seconds))  # which ends the process
-    start = time.process_time()
-    found = QUESTIONS[name](seed=int(seed))
-    seconds = time.process_time() - start
-    answer: object
-    if isinstance(found, planning.ServerPlan):
-        answer = found.servers.sum()
-    elif isinstance(found, fj.Estimate):
-        answer = found.sojourn
-    else:
-        answer = found.time if "q" in QUESTIONS[name].keywords else found.chance
-    print(seconds, answer, sep="\n")
+    start, start_of_clock = time.process_time(), time.perf_counter()
+    answer = answer_to(QUESTIONS[name], int(seed))
+    print(time.process_time() - start, time.perf_counter() - start_of_clock, answer, sep="\n")

@@ -1,11 +1,13 @@
 """Whole calls for questions that users bring, beside a forward run and an earlier release."""
 
+import itertools
 import os
 import subprocess
 import sys
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -15,12 +17,14 @@ import numpy as np
 import pandas as pd
 
 import fjlib as fj
+from fjlib import analytic
 
 from .efficiency import two_digits
 from .forward_runs import large_pool_run
 from .one_question import QUESTIONS, compile_all, mmc
 
 _ROOT, _EARLIER = Path(__file__).parents[1], "1b5a8d9"
+_BEFORE_SHORT_RUNS = "f1c6afb"
 _MOST_SECONDS, _SEEDS = 100, 3
 _SOUND_MEMORIES = 8000  # a shorter forward run gives no sound interval
 
@@ -93,8 +97,15 @@ _ROWS: dict[str, tuple[str, str, str, Callable[[partial, float], Target]]] = {
 }
 
 
-def _ask(name: str, seed: int, release: Path) -> tuple[float, str]:
+class Answer(NamedTuple):
     """The seconds are infinite if the question was given up."""
+
+    seconds: float  # of the processors
+    elapsed: float
+    text: str
+
+
+def _ask(name: str, seed: int, release: Path) -> Answer:
     script = Path(__file__).with_name("one_question.py")
     done = subprocess.run(
         [sys.executable, script, name, str(seed), str(_MOST_SECONDS)],
@@ -103,9 +114,21 @@ def _ask(name: str, seed: int, release: Path) -> tuple[float, str]:
         text=True,
     )
     if done.returncode < 0:
-        return np.inf, ""
-    seconds, answer = done.stdout.splitlines()
-    return float(seconds), answer
+        return Answer(np.inf, np.inf, "")
+    seconds, elapsed, text = done.stdout.splitlines()
+    return Answer(float(seconds), float(elapsed), text)
+
+
+def _median_answer(name: str) -> Answer:
+    return sorted(_ask(name, seed, _ROOT) for seed in range(_SEEDS))[_SEEDS // 2]
+
+
+@contextmanager
+def _release(commit: str) -> Iterator[Path]:
+    with TemporaryDirectory() as folder:
+        files = subprocess.check_output(["git", "archive", commit, "fjlib"], cwd=_ROOT)
+        subprocess.run(["tar", "-x"], input=files, cwd=folder, check=True)
+        yield Path(folder)
 
 
 def _shown(seconds: float) -> str:
@@ -116,15 +139,47 @@ def measure() -> pd.DataFrame:
     with warnings.catch_warnings(action="ignore"):  # that one draw is too few
         compile_all()
     rows = []
-    with TemporaryDirectory() as earlier_release:
-        files = subprocess.check_output(["git", "archive", _EARLIER, "fjlib"], cwd=_ROOT)
-        subprocess.run(["tar", "-x"], input=files, cwd=earlier_release, check=True)
+    with _release(_EARLIER) as earlier_release:
         for name, (text, truth, target, target_of) in _ROWS.items():
-            earlier, _ = _ask(name, 1, Path(earlier_release))
-            seconds, answer = sorted(_ask(name, seed, _ROOT) for seed in range(_SEEDS))[_SEEDS // 2]
+            earlier = _ask(name, 1, earlier_release).seconds
+            seconds, _, answer = _median_answer(name)
             allowed, forward = target_of(QUESTIONS[name], min(earlier, _MOST_SECONDS))
             times = [*map(_shown, (seconds, earlier, forward)), f"{_shown(allowed)} ({target})"]
             rows.append([text, truth, answer, *times])
             print(*rows[-1], sep=" | ", flush=True)
     columns = ["Question", "Right", "Found", "Seconds", f"At {_EARLIER}", "Forward run", "Target"]
     return pd.DataFrame(rows, columns=columns)
+
+
+def _by_erlang(question: partial) -> int:
+    """The fewest servers that keep a promise about the wait, where tasks have a mean of 1."""
+    busy = 1 / question.args[0].arrivals.mean
+    within, q = question.keywords["within"], question.keywords["q"]
+    stable = itertools.count(round(busy) + 1)
+    return next(one for one in stable if analytic.mmc(1, one, busy).wait_cdf(within) >= q)
+
+
+def staffing() -> pd.DataFrame:
+    """Whether the time of `fewest_servers` depends on the servers that there are today."""
+    targets = {"70 today": "≤ 8", "50 today": "≤ 8", "50 today, stricter": "an answer"}
+    rows = []
+    with _release(_BEFORE_SHORT_RUNS) as earlier_release:
+        for name, target in targets.items():
+            question = QUESTIONS[name]
+            earlier, found = _ask(name, 1, earlier_release), _median_answer(name)
+            if np.isinf(earlier.seconds):
+                before = f"over {_MOST_SECONDS} of the processors"
+            else:
+                before = earlier.text if earlier.text == "refused" else _shown(earlier.elapsed)
+            rows.append(
+                {
+                    "Servers today": str(question.args[0].servers.item()),
+                    "Share": str(question.keywords["q"]),
+                    "Right": str(_by_erlang(question)),
+                    "Found": found.text,
+                    "Seconds": _shown(found.elapsed),
+                    f"At {_BEFORE_SHORT_RUNS}": before,
+                    "Target": target,
+                }
+            )
+    return pd.DataFrame(rows)

@@ -1,6 +1,7 @@
 """Decisions about the slow jobs: the fewest servers, the best rates, and what a change saves."""
 
 import itertools
+import re
 
 import numpy as np
 import pytest
@@ -159,3 +160,26 @@ def test_growth_reaches_a_quantile_that_plain_draws_cannot():
     truth = np.log(1e6) / (2 - table.index)
     assert (abs(table["quantile"] - truth) < 2 * table.quantile_half_width).all()
     assert (table.quantile_half_width < 0.01 * truth).all()
+
+
+def desk(servers):
+    return fj.Network(fj.Exponential(rate=49), [EXP], servers=servers)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("q", "fewest"), [(0.998, 67), (0.9999, 73)])
+def test_tight_staffing_today_does_not_put_a_strict_promise_out_of_reach(q, fewest):
+    def share(servers):
+        return analytic.mmc(1, servers, 49).wait_cdf(0.1)
+
+    plan = planning.fewest_servers(desk(50), 0.1, q, "waiting", seed=1)
+    assert share(fewest - 1) < q <= share(fewest) and plan.servers.tolist() == [fewest]
+    assert_mean(plan.share, share(fewest))
+    assert_mean(plan.present, share(50))
+
+
+def test_a_promise_out_of_reach_is_told_what_is_feasible_in_its_own_terms():
+    with pytest.raises(ValueError, match=r"out of reach.*: ask for a lower q$") as refused:
+        planning.fewest_servers(desk(70), 0.1, 1 - 1e-9, "waiting", seed=1)
+    asked, feasible = map(float, re.findall(r"chance of (?:about )?([\d.e-]+)", str(refused.value)))
+    assert asked == 1e-9 < feasible

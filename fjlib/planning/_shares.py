@@ -20,9 +20,11 @@ from ..replays import Replay, _replayed
 HIGHEST_LOAD = 0.995  # that is tried in a network; a draw's time grows as 1 / (1 - load)^2
 _CLEAR = 4  # standard errors from q, at which a share is known to lie on one side
 _FINEST = 0.02  # of 1 - q, the half-width at which a share that is still unclear is left so
-_VARIATES_PER_FIGURE = 1e7  # at least, for a share that is reported; a tenth of a second's work
-_VARIATES_PER_VERDICT = 5e8  # beyond which a share that is still unclear is left so too
+_VARIATES_PER_VERDICT = 6e8  # some seconds' work, after which it is left so too
+# For a share that is reported: at least, and at most unless a sound interval needs more.
+_VARIATES_PER_FIGURE = 1e7, 1e8
 _FIRST_EVENTS = 0.07  # of those that a sound interval needs; enough to tell most choices apart
+_SCREEN_STEP = 4  # so that the short runs together cost a third of the first full one at most
 _ROUNDING = 1e-9
 
 
@@ -44,6 +46,7 @@ class InNetwork:
         self.busy = network.loads * network.servers
         self.fewest = (self.busy / HIGHEST_LOAD).astype(np.int64) + 1
         self._blocks: dict[bytes, int] = {}  # that it took to tell, at each choice of servers
+        self._screened: dict[bytes, Interval | None] = {}
 
     def plenty(self) -> Ints:
         """Servers at which no task is seen to wait."""
@@ -51,24 +54,28 @@ class InNetwork:
         while True:
             servers = self.fewest + spare.astype(np.int64)
             stages = self._stages(servers, "waiting", self._search_seed)
-            if not stages.beyond(0.0, self._first_work(stages)).chance.mean:
+            if not stages.beyond(0.0, _first_work(stages, 1 - self.promise.q)).chance.mean:
                 return servers
             spare *= 1.5
 
     def judged(self, servers: Ints) -> Interval:
         """From twice as many jobs each time, until it is clear whether the share reaches q."""
         within, q, of = self.promise
+        if share := self._far_short(servers):
+            return share
         stages = self._stages(servers, of, self._search_seed)
-        work = self._first_work(stages)
-        share = _complement(stages.beyond(within, work).chance)
+        work = _first_work(stages, 1 - q)
+        share, blocks = _complement(stages.beyond(within, work).chance), work.amount
+        most = _blocks_for(stages, _VARIATES_PER_VERDICT)
         while (
             abs(share.mean - q) < _CLEAR * share.standard_error
             and share.half_width > _FINEST * (1 - q)
-            and work.amount * stages.plan.forward().variates_per_draw < _VARIATES_PER_VERDICT
+            and (more := min(blocks, most - blocks)) >= LANES
         ):
-            share = _average(share, _complement(stages.beyond(within, work).chance))
-            work = work._replace(amount=2 * work.amount)
-        self._blocks[servers.tobytes()] = work.amount
+            further = stages.beyond(within, work._replace(amount=more)).chance
+            share = _average(share, _complement(further))
+            blocks += more
+        self._blocks[servers.tobytes()] = blocks
         return share
 
     def keeps_promise(self, share: Interval) -> bool:
@@ -83,9 +90,11 @@ class InNetwork:
         """From exact starts and new jobs of a fixed number, so that the search cannot bias it."""
         within, q, of = self.promise
         stages = self._stages(servers, of, next(self.seeds))
-        ample = _VARIATES_PER_FIGURE / stages.plan.forward().variates_per_draw
+        far_short = self._far_short(servers)
+        sound = stages.blocks_to_meet(1 - (far_short.high if far_short else q))
+        fewest, most = (_blocks_for(stages, variates) for variates in _VARIATES_PER_FIGURE)
         to_tell = self._blocks.get(servers.tobytes(), 0)
-        blocks = math.ceil(max(stages.blocks_to_meet(1 - q), to_tell, ample))
+        blocks = math.ceil(max(sound, fewest, min(to_tell, most)))
         return _complement(stages.beyond(within, Work(blocks, Unit.EXACT_BLOCKS)).chance)
 
     def cautions(self, servers: Ints) -> tuple[tuple[Caution, ...], tuple[Caution, ...]]:
@@ -97,13 +106,25 @@ class InNetwork:
             found += (not_the_cheapest(f"Loads above {HIGHEST_LOAD} were not tried"),)
         return found, chosen.cautions
 
+    def _far_short(self, servers: Ints) -> Interval | None:
+        """The share, if runs much shorter than a close choice needs show that it is below q."""
+        if (key := servers.tobytes()) not in self._screened:
+            self._screened[key] = self._screen(servers)
+        return self._screened[key]
+
+    def _screen(self, servers: Ints) -> Interval | None:
+        within, q, of = self.promise
+        stages = self._stages(servers, of, self._search_seed)
+        # Each run would show a share of slow jobs that is some times smaller than the last one's.
+        slow = 1.0
+        while (slow := slow / _SCREEN_STEP) > _SCREEN_STEP * (1 - q):
+            share = _complement(stages.beyond(within, _first_work(stages, slow)).chance)
+            if self.clearly_short(share):
+                return share
+        return None
+
     def _stages(self, servers: Ints, of: str, seed: np.random.SeedSequence) -> tails._Stages:
         return tails._Stages(Network.with_servers(self.network, servers), seed, self.runner, of)
-
-    def _first_work(self, stages: tails._Stages) -> Work:
-        """Blocks that would meet some dozens of slow jobs apart, were the promise just kept."""
-        blocks = _FIRST_EVENTS * stages.blocks_to_meet(1 - self.promise.q)
-        return Work(LANES * math.ceil(blocks / LANES), Unit.FORWARD_BLOCKS)
 
 
 class InReplay:
@@ -156,11 +177,22 @@ def not_the_cheapest(reason: str) -> Caution:
     return Caution("search", f"{reason}, so these servers may not be the cheapest of all.")
 
 
+def _first_work(stages: tails._Stages, slow: float) -> Work:
+    """Blocks that would meet some dozens of slow jobs apart, were that the share of those."""
+    blocks = _FIRST_EVENTS * stages.blocks_to_meet(slow)
+    return Work(LANES * math.ceil(blocks / LANES), Unit.FORWARD_BLOCKS)
+
+
+def _blocks_for(stages: tails._Stages, variates: float) -> int:
+    return math.ceil(variates / stages.plan.forward().variates_per_draw)
+
+
 def _complement(chance: Interval) -> Interval:
     return _Share(1 - chance.mean, chance.standard_error, chance.n)
 
 
 def _average(one: Interval, other: Interval) -> Interval:
-    """Of two independent runs of the same size."""
-    error = math.hypot(one.standard_error, other.standard_error) / 2
-    return _Share((one.mean + other.mean) / 2, error, one.n + other.n)
+    """Of two independent runs, each weighted by its blocks."""
+    n = one.n + other.n
+    error = math.hypot(one.n * one.standard_error, other.n * other.standard_error) / n
+    return _Share((one.n * one.mean + other.n * other.mean) / n, error, n)
