@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import gammainccinv, poch
+from scipy.special import gammaincc, gammainccinv, poch
 
 from ._checks import Floats
 
@@ -89,11 +89,30 @@ class Pieces:
         base = np.where(self.kind == GAMMA, poch(self.shape, p) ** (1 / p), 1.0)
         return float((self.weight * (self.offset + self.scale * base) ** p).sum() ** (1 / p))
 
-    def excess_beyond(self, margin: float) -> tuple[Floats, Floats]:
-        """The values more than ``margin`` above the mean, less that mean, and their probabilities.
+    def beyond(self, levels: Floats) -> Floats:
+        """P(Y > level), for levels of any shape."""
+        atoms, above = self._atoms_and_chances_above
+        chance = above[atoms.searchsorted(levels, side="right")]
+        if (gamma := self._gamma).size:
+            each = gammaincc(self.shape[gamma], self._standardised(levels, gamma))
+            chance = chance + (self.weight[gamma] * each).sum(axis=-1)
+        if (uniform := self._uniform).size:
+            each = np.maximum(1 - self._standardised(levels, uniform), 0)
+            chance = chance + (self.weight[uniform] * each).sum(axis=-1)
+        return np.minimum(chance, 1)
 
-        Gamma and uniform pieces are coarsely cut into single values for this.
-        """
+    def _standardised(self, levels: Floats, pieces: np.ndarray) -> Floats:
+        return np.maximum(levels[..., np.newaxis] - self.offset[pieces], 0) / self.scale[pieces]
+
+    @cached_property
+    def _atoms_and_chances_above(self) -> tuple[Floats, Floats]:
+        is_atom = self.kind == ATOM
+        atoms, _, from_here = _in_order(self.offset[is_atom], self.weight[is_atom])
+        return atoms, np.append(from_here, 0)
+
+    @cached_property
+    def _as_values(self) -> tuple[Floats, Floats]:
+        """Single values and their chances. Gamma and uniform pieces are coarsely cut for this."""
         atoms, gamma, uniform = self.kind == ATOM, self._gamma[:, None], self._uniform[:, None]
         tail = np.exp(-np.arange(45.0))  # a gamma is cut where its tail falls to these
         quarters = (np.arange(4) + 0.5) / 4
@@ -112,9 +131,37 @@ class Pieces:
         values, weights = (
             np.concatenate(column, axis=None) for column in zip(*slices, strict=True)
         )
-        excess = values - self.moments.mean
-        beyond = excess > margin + 1e-12 * self.moments.mean
-        return excess[beyond], weights[beyond]
+        return values, weights
+
+    @cached_property
+    def coarsened(self) -> tuple[Floats, Floats]:
+        """At most some dozens of values, and their chances. Each stands for those just below."""
+        values, weights, from_here = _in_order(*self._as_values)
+        _, starts = np.unique(np.floor(-2 * np.log(from_here)), return_index=True)
+        return np.maximum.reduceat(values, starts), np.add.reduceat(weights, starts)
+
+    def excess_beyond(self, margin: float) -> tuple[Floats, Floats]:
+        """By how much values exceed the mean, if by more than ``margin``, and their chances."""
+        return self._far_from_mean(margin, direction=1)
+
+    def shortfall_beyond(self, margin: float) -> tuple[Floats, Floats]:
+        """The same below the mean."""
+        if margin >= self.moments.mean:  # no value is negative
+            return np.empty(0), np.empty(0)
+        return self._far_from_mean(margin, direction=-1)
+
+    def _far_from_mean(self, margin: float, direction: int) -> tuple[Floats, Floats]:
+        values, weights = self._as_values
+        distance = direction * (values - self.moments.mean)
+        beyond = distance > margin + 1e-12 * self.moments.mean
+        return distance[beyond], weights[beyond]
+
+    @property
+    def far(self) -> float:
+        """The highest value, or for a gamma one that no run meets."""
+        # By Bernstein's inequality, a gamma passes this many scales with a chance below exp(-45).
+        scales = np.where(self.kind == GAMMA, self.shape + np.sqrt(90 * self.shape) + 45, 1)
+        return float((self.offset + self.scale * scales).max())
 
     @property
     def low(self) -> float:
@@ -172,6 +219,12 @@ class Pieces:
 def reweighted(weight: Floats, log_factor: Floats) -> Floats:
     result = weight * np.exp(log_factor - log_factor.max())
     return result / result.sum()
+
+
+def _in_order(values: Floats, weights: Floats) -> tuple[Floats, Floats, Floats]:
+    """The values, rising, with their weights and the total weight from each one on."""
+    order = np.argsort(values, kind="stable")
+    return values[order], weights[order], weights[order][::-1].cumsum()[::-1]
 
 
 def _uniform_log_mgf(c: Floats) -> Floats:

@@ -17,6 +17,11 @@ PER_STATION = ("waiting", "in_station", "unsynchronized", "gradient")
 QUANTITIES = ("sojourn", *PER_STATION)
 
 
+def by_quantity(outputs: np.ndarray) -> dict[str, np.ndarray]:
+    """Of outputs in a summary's order, the K values of each quantity after the sojourn time."""
+    return dict(zip(PER_STATION, outputs[1:].reshape(len(PER_STATION), -1), strict=True))
+
+
 def summary_table(
     result: Any, names: Sequence[str], intervals: dict[str, Interval], few_events: ArrayLike
 ) -> "pd.DataFrame":

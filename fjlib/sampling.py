@@ -2,7 +2,7 @@
 
 from concurrent.futures import Executor
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -14,6 +14,7 @@ from ._checks import Caution, Floats, Ints
 from ._results import (
     PER_STATION,
     QUANTITIES,
+    by_quantity,
     described,
     job_table,
     marked,
@@ -22,10 +23,11 @@ from ._results import (
 )
 from ._running.chunks import Runner, Seed, root_seed
 from ._running.limits import memory_for, refuse_if_endless
+from ._sampler import rare_events
 from ._sampler.compiled.arrays import Draws
 from ._sampler.illustrations import Sandwich, backward_walk, sandwich
 from ._sampler.plan import plan_draws
-from ._sampler.rare_events import RareEvents
+from ._sampler.rare_events import RareEvents, Run
 from .intervals import Interval
 from .network import Network
 
@@ -86,7 +88,14 @@ class Sample:
         intervals = {name: Interval.of(getattr(self, name), level) for name in QUANTITIES}
         events = np.hstack([(np.abs(getattr(self, name)) > 0).sum(axis=0) for name in QUANTITIES])
         errors = np.hstack([interval.standard_error for interval in intervals.values()])
-        few_events = RareEvents(self.network, 1).few_events(len(self), events, errors, len(self))
+        rare, run = RareEvents(self.network), Run(len(self), ordinary=True)
+        few_events = rare.few_events(run, events, errors, len(self))
+        if few_events.any():
+            errors = np.hypot(errors, rare.room_in_sample(run).by_output * few_events)
+            wider = {"sojourn": errors[0], **by_quantity(errors)}
+            intervals = {
+                name: replace(intervals[name], standard_error=wider[name]) for name in wider
+            }
         return summary_table(self, self.network.names, intervals, few_events)
 
     def quantile(self, q: ArrayLike, level: float = 0.95) -> Any:
@@ -161,6 +170,6 @@ def sample(
                     for whole, part in zip(arrays, chunk, strict=True):
                         whole[start : start + len(part)] = part
         error = Interval.of(arrays.sojourn).standard_error
-    cautions = RareEvents(network, jobs=1).cautions(n, error)
+    cautions = rare_events.cautions(RareEvents(network), Run(n), error)
     _checks.warn(cautions)
     return Sample(*arrays, network, root, network.cautions + cautions)

@@ -90,7 +90,7 @@ def test_too_few_draws_are_told_how_many_are_needed(draw):
 
 
 def test_a_missed_rtol_is_said(monkeypatch):
-    monkeypatch.setattr("fjlib._sampler.rare_events.RareEvents.runs_for", lambda *_: 1)
+    monkeypatch.setattr("fjlib._sampler.rare_events.runs_for", lambda *_: 1)
     with pytest.warns(UserWarning, match=r"above rtol=0\.0001"):
         assert fj.estimate(markov([1.4, 1.4]), rtol=1e-4, seed=1).cautions
 

@@ -3,5 +3,5 @@
 The algorithm itself is in `compiled`. The modules here take a network to the arrays of one run:
 `tilts` solves for each station's tilt, `costs` chooses lengths, `layout` fills the arrays, and
 `plan` draws one chunk from them. `counts` sums a chunk's slow jobs, `rare_events` says what a run
-is too short to meet, and `illustrations` shows what lies behind a draw.
+may lack, and `illustrations` shows what lies behind a draw.
 """

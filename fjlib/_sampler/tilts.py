@@ -27,7 +27,7 @@ ROUNDING = 1e-12
 _LOG_ODDS_OF_SHORT_PATH = 50
 # A pool's theta, over the most that it could be. Nearer to 1 the lag grows without bound.
 _POOL_TILT = 0.8
-_OUTSIZED = 15  # standard deviations above the mean
+OUTSIZED = 15  # standard deviations from the mean; an exponential law is that far one time in 10^7
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +53,7 @@ class Station:
 
     @property
     def outsized_margin(self) -> float:
-        return _OUTSIZED * math.sqrt(self.moments.variance)
+        return OUTSIZED * math.sqrt(self.moments.variance)
 
     @cached_property
     def outsized(self) -> tuple[Floats, Floats]:
@@ -64,6 +64,10 @@ class Station:
 
     def log_mgf(self, s: float) -> float:
         return sum(part.log_mgf(s) for part in self.parts)
+
+    @property
+    def is_exponential(self) -> bool:
+        return len(self.parts) == 1 and self.parts[0].is_exponential
 
     @property
     def longest_task(self) -> float:

@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks
-from .._checks import Caution, Floats
-from .._results import PER_STATION, QUANTITIES, described, summary_table
+from .._checks import Caution
+from .._results import QUANTITIES, by_quantity, described, summary_table
 from .._running.chunks import Runner, Seed, root_seed
+from .._sampler import rare_events
 from .._sampler.compiled.stream import LANES
-from .._sampler.rare_events import RareEvents
 from .._sampler.sizing import ENOUGH_EVENTS, Unit, Work, for_skew
 from ..intervals import Interval
 from ..network import Network
@@ -93,12 +93,14 @@ def estimate(
 ) -> Estimate:
     """Unbiased means of the sojourn time, waiting times, counts and gradient, with intervals.
 
+    Each interval leaves room for the rare events that the laws allow and the run may have missed.
+
     Parameters
     ----------
     rtol
         The half-width wanted for the mean sojourn time, relative to that mean; 0.001 unless ``n``
         is given. The run is sized once, with a margin, and a caution says if it still ends wider.
-        Its size and its intervals allow for rare, very long tasks that a pilot would miss.
+        Its size allows for rare events that a pilot would miss, such as very long tasks.
     n
         The number of draws to average, instead of ``rtol``. Below 500 no controls are used. A
         caution says if a sound interval, or the laws' rare events, call for more.
@@ -124,9 +126,9 @@ def of_size(
 ) -> Estimate:
     stages = Stages(network, seed, runner, lanes=work.amount)
     run = stages.of_size(work)
-    rare = RareEvents(network, run.plan.model.run_length)
-    result = _result(stages, run, rare, level, allowance=0.0)
-    found = rare.cautions(run.n, result.sojourn.standard_error) or _doubt_the_size(run)
+    result = _result(stages, run, level)
+    noise = math.sqrt(run.variances[SOJOURN] / run.n)
+    found = rare_events.cautions(stages.rare, run.as_run, noise) or _doubt_the_size(run)
     return replace(result, cautions=result.cautions + found)
 
 
@@ -134,32 +136,25 @@ def to_precision(
     network: Network, rtol: float, seed: np.random.SeedSequence, runner: Runner, level: float = 0.95
 ) -> Estimate:
     stages = Stages(network, seed, runner)
-    run = stages.to_precision(rtol, level)
-    rare = RareEvents(network, run.plan.model.run_length)
-    result = _result(stages, run, rare, level, rare.allowance(run.n))
+    result = _result(stages, stages.to_precision(rtol, level), level)
     return replace(result, cautions=result.cautions + _doubt_the_width(result.sojourn, rtol))
 
 
-def _result(
-    stages: Stages, run: Moments, rare: RareEvents, level: float, allowance: Floats | float
-) -> Estimate:
-    """``allowance`` widens each output's standard error, for what the run may have missed."""
-    n, means, noise = run.n, run.means, np.sqrt(run.variances / run.n)
-    errors = np.hypot(noise, allowance)
-    errors[1:] *= for_skew(_SKEW_ALLOWANCE, run.blocks)
-    shape = (-1, stages.network.stations)  # after the sojourn time come K values a quantity
-    rows = zip(PER_STATION, means[1:].reshape(shape), errors[1:].reshape(shape), strict=True)
+def _result(stages: Stages, run: Moments, level: float) -> Estimate:
+    n, noise = run.n, np.sqrt(run.variances / run.n)
+    errors = np.hypot(noise, stages.rare.room(run.as_run).by_output)
+    means, station_errors = by_quantity(run.means), by_quantity(errors)
+    skew = for_skew(_SKEW_ALLOWANCE, run.blocks)
     return Estimate(
-        sojourn=Interval(float(means[SOJOURN]), float(errors[SOJOURN]), n, level),
-        **{name: Interval(mean, error, n, level) for name, mean, error in rows},
+        sojourn=Interval(float(run.means[SOJOURN]), float(errors[SOJOURN]), n, level),
+        **{name: Interval(means[name], skew * station_errors[name], n, level) for name in means},
         n=n,
         pilot=stages.draws - n,
         variance_saved=run.variance_saved,
         network=stages.network,
         seed=stages.seed,
         cautions=stages.network.cautions,
-        # Events of exponential sizes count as half as many of one size.
-        _few_events=rare.few_events(n, 2 * run.events, noise, run.blocks),
+        _few_events=stages.rare.few_events(run.as_run, run.exponential_events, noise, run.blocks),
         run_length=run.plan.model.run_length,
     )
 

@@ -11,12 +11,13 @@ import numpy as np
 from scipy.special import stdtrit
 
 from .._checks import Floats
+from .._results import by_quantity
 from .._running.chunks import Runner, child_seeds
 from .._running.limits import refuse_if_endless
-from .._sampler import sizing
+from .._sampler import rare_events, sizing
 from .._sampler.compiled.stream import LANES
 from .._sampler.plan import Plan, plan_runs
-from .._sampler.rare_events import RareEvents
+from .._sampler.rare_events import RareEvents, Run
 from .._sampler.sizing import Pilot, Unit, Work
 from ..network import Network
 from ._controls import true_means
@@ -47,6 +48,18 @@ class Moments(NamedTuple):
     def blocks(self) -> float:
         return self.n * self.plan.model.run_length / self.plan.block
 
+    @property
+    def exponential_events(self) -> Floats:
+        """Events of exponential sizes count as half as many of one size, so this doubles them."""
+        return 2 * self.events
+
+    @property
+    def as_run(self) -> Run:
+        """Ordinary waits need room at a station that seldom queued, or seldom was last."""
+        is_seldom = rare_events.is_seldom(self.exponential_events, self.blocks)
+        seldom = by_quantity(is_seldom)
+        return Run(self.n, self.plan.model.run_length, seldom["waiting"] | seldom["gradient"])
+
 
 class Stages:
     """Each stage has draws of its own.
@@ -60,6 +73,7 @@ class Stages:
         self.plan = plan_runs(network, min(lanes / LANES, 1), _LEAST_MEMORY)
         self.network, self.means, self.runner = network, true_means(network), runner
         self.pilots_needed = pilots_needed(network, self.means, self.plan.block // 2)
+        self.rare = RareEvents(network)
         self.seed, self.seeds, self.draws = seed, child_seeds(seed), 0
 
     def of_size(self, work: Work) -> Moments:
@@ -124,10 +138,12 @@ class Stages:
         return totals
 
     def _judged(self, pilot: Moments, rtol: float, level: float) -> Pilot:
-        rare = RareEvents(self.network, pilot.n * self.plan.block)  # as if it were one long run
         mean, variance = pilot.means[SOJOURN], pilot.variances[SOJOURN] / pilot.n
         mean = max(mean - 2 * math.sqrt(variance), abs(mean) / 2)  # on the safe side
         # If all of the mean lies in rare tasks, the pilot may have seen none of it.
-        error = rtol * max(mean, rare.least_sojourn) / stdtrit(pilot.n - 1, (1 + level) / 2)
+        mean = max(mean, rare_events.least_sojourn(self.rare))
+        error = rtol * mean / stdtrit(pilot.n - 1, (1 + level) / 2)
+        one_long_run = pilot.as_run._replace(draws=1, length=pilot.n * self.plan.block)
+        growth = rare_events.runs_for(self.rare, one_long_run, variance, error)
         doubt = max(pilot.kurtosis - 3, _LEAST_KURTOSIS) / pilot.n
-        return Pilot(self.plan, rare.runs_for(error, variance), pilot.n, doubt)
+        return Pilot(self.plan, growth, pilot.n, doubt)

@@ -195,7 +195,7 @@ class _Runs:
         with warnings.catch_warnings(action="ignore", category=UserWarning):
             result = run(network, seed=next(self.seeds), **size)
         if result.cautions != network.cautions:
-            self._doubt("were too short for the network's rare, very long tasks")
+            self._doubt("were too short for the network's rare events")
         return result
 
     def quantile(self, network: Network, q: float, n: int = 0, rtol: float = 0.0) -> Interval:

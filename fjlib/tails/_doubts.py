@@ -36,11 +36,11 @@ def of_the_run(figures: Figures, head_start: bool) -> tuple[Caution, ...]:
 def of_rare_tasks(figures: Figures) -> tuple[Caution, ...]:
     caution = Caution(
         "rare_tasks",
-        "Much of the slow jobs' mean may be due to rare, very long tasks, which a run of this "
-        "size seldom meets. The intervals for that mean and its gradient are wide to allow for "
-        "them, and only a far lower rtol or a far larger n will narrow them.",
+        "Much of the slow jobs' mean may be due to rare, very long tasks or very short gaps, "
+        "which a run of this size seldom meets. The intervals for that mean and its gradient are "
+        "wide to allow for them, and only a far lower rtol or a far larger n will narrow them.",
     )
-    return (caution,) if figures.allowance > _LARGE_ALLOWANCE * figures.mean_beyond.mean else ()
+    return (caution,) if figures.allowance > _LARGE_ALLOWANCE * figures.mean_beyond.high else ()
 
 
 def of_the_precision(figures: Figures, sought: Interval, rtol: float) -> tuple[Caution, ...]:

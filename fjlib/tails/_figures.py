@@ -1,6 +1,6 @@
 """From the sums over slow jobs to means and intervals."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,10 +8,9 @@ import numpy as np
 from .._checks import Floats
 from .._sampler.compiled.slow_jobs import ABOVE, BUSY_WORK, EXCESS, LAST, SLOW
 from .._sampler.counts import Counts, by_kind
+from .._sampler.rare_events import Run
 from .._sampler.sizing import ENOUGH_EVENTS
 from ..intervals import Interval, _Share
-
-_UNSEEN = 1.5  # events that every standard error allows for; with none seen, the rule of three
 
 
 class Figures(NamedTuple):
@@ -27,8 +26,9 @@ class Figures(NamedTuple):
     rank_error: float = 0.0  # for a quantile, the half-width of the chance of exceeding it
     share: float = 0.0  # of all jobs, that mean_beyond is over; at an atom it exceeds the chance
     share_error: float = 0.0  # its standard error, relative to it
-    unit: float = 1.0  # as in `Counted`
-    allowance: float = 0.0  # in the error of mean_beyond, for rare tasks that may have been missed
+    run: Run = Run(0)
+    unseen: float = 0.0  # as in `Counted`
+    allowance: float = 0.0  # in the error of mean_beyond, for outsized events that it may lack
 
     @classmethod
     def of_no_job(cls, time: float, stations: int, level: float) -> "Figures":
@@ -48,6 +48,11 @@ class Crossing(NamedTuple):
     least: float
     most: float
     share: float  # of the bin's weight, that belongs to those jobs
+    weight: float = 0.0  # of the whole bin
+
+    def is_atom(self, tolerance: float) -> bool:
+        """Whether it holds several jobs, of a weight of at most 1 each, that took the same time."""
+        return self.weight > 1 and self.most - self.least <= tolerance
 
 
 @dataclass(frozen=True)
@@ -59,14 +64,14 @@ class Counted:
     level: float
     unit: float
     events: float
-    event: float  # the weight of one event: a head start's largest, or a run's cluster of slow jobs
-    missed: float = 0.0  # of the chance, for rare, very long tasks that runs may not have met
+    run: Run
+    unseen: float  # the share of all jobs that events which were not met may make slow
     skew: float = 1.0  # the factor that widens the other intervals
 
     def chance(self, row: int = SLOW) -> Interval:
         scale = self.unit / self.counts.n
-        error = scale * np.hypot(self.counts.noise()[row], _UNSEEN * self.event)
-        return self.interval(scale * self.counts.sums[row], np.hypot(error, self.missed), _Share)
+        error = np.hypot(scale * self.counts.noise()[row], self.unseen)
+        return self.interval(scale * self.counts.sums[row], error, _Share)
 
     def crossing(self, chance: float) -> Crossing:
         """Where the time lies that is exceeded with this chance."""
@@ -76,7 +81,8 @@ class Counted:
         weight, reached = chance * self.counts.n / self.unit, np.cumsum(bins["weight"])
         i = min(int(np.searchsorted(reached, weight, "right")), len(bins) - 1)
         share = min(1 - (reached[i] - weight) / bins["weight"][i], 1)
-        return Crossing(float(bins["least"][i]), float(bins["most"][i]), float(share))
+        least, most, whole = (float(bins[field][i]) for field in ("least", "most", "weight"))
+        return Crossing(least, most, float(share), whole)
 
     def beyond(self, time: float) -> Figures:
         """The figures, if the jobs were counted from this given time."""
@@ -84,19 +90,28 @@ class Counted:
 
     def at_quantile(self, chance: float, wider: "Counted", tolerance: float) -> Figures:
         """The figures, if the jobs were the slowest share ``chance`` of those in ``wider``."""
-        time, reach = wider.crossing(chance).most, self.chance().half_width
+        tied, reach = wider.crossing(chance), self.chance().half_width
         # Woodruff (1952): the interval holds the times whose chance could be the one asked for.
-        low, high = wider.crossing(chance + reach).least, wider.crossing(chance - reach).most
+        lowest, highest = wider.crossing(chance + reach), wider.crossing(chance - reach)
+        time, low, high = tied.most, lowest.least, highest.most
         half_width = max(time - low, high - time) * (high - low > tolerance)
         timed = self.interval(time, half_width / self.interval(0.0, 1.0).half_width)
         # At an atom, fewer jobs than asked for are strictly slower.
         above = self.chance(ABOVE)
-        exceeded = above if above.high < chance else self.interval(chance, 0.0, _Share)
+        near_atom = above.high < chance or any(one.is_atom(tolerance) for one in (tied, lowest))
+        exceeded = above if near_atom else self.interval(chance, 0.0, _Share)
         # Noise moves the quantile, and so swaps jobs for others that are only just slow.
         between = wider.counts.sums - self.counts.sums
         just_slow = between / between[SLOW] if between[SLOW] > 0 else self._per_slow_job
         just_slow[EXCESS] = 0.0
-        return self._figures(timed, exceeded, just_slow)._replace(rank_error=reach)
+        figures = self._figures(timed, exceeded, just_slow)
+        # Such jobs, and those that share the quantile's bin, count as taking the time itself. They
+        # may take as little as its lower end, which matters where two atoms lie there.
+        in_its_bin = max(chance - above.mean, 0) * (tied.most - tied.least > tolerance)
+        in_doubt = min((reach + in_its_bin) / chance, 1)
+        second_order = in_doubt * (time - low) * (time - low > tolerance) / 2
+        mean = wider_by(figures.mean_beyond, second_order)
+        return figures._replace(mean_beyond=mean, rank_error=reach)
 
     def interval(
         self, mean: Floats | float, error: Floats | float, kind: type = Interval
@@ -114,18 +129,22 @@ class Counted:
         slow = self.counts.sums[SLOW] or np.nan
         job, station = by_kind(self._per_slow_job)
         job_error, station_error = by_kind(self.skew * self.counts.noise(slopes) / slow)
-        # A station that was seldom last could be so in an event that was not met.
-        unseen = _UNSEEN * self.event / slow * (len(self.rates) > 1)
-        work_error = np.hypot(station_error[BUSY_WORK], unseen * station[BUSY_WORK].sum())
+        work, work_error = station[BUSY_WORK], station_error[BUSY_WORK]
         return Figures(
             time,
             chance,
             mean_beyond=self.interval(time.mean + job[EXCESS], job_error[EXCESS]),
-            gradient=self.interval(0 - station[BUSY_WORK] / self.rates, work_error / self.rates),
-            last=self.interval(station[LAST], np.hypot(station_error[LAST], unseen), _Share),
+            gradient=self.interval(0 - work / self.rates, work_error / self.rates),
+            last=self.interval(station[LAST], station_error[LAST], _Share),
             events=self.events,
             n=self.counts.n,
             share=self.chance().mean,
             share_error=self.counts.noise()[SLOW] / slow,
-            unit=self.unit,
+            run=self.run,
+            unseen=self.unseen,
         )
+
+
+def wider_by(interval: Interval, error: Floats | float) -> Interval:
+    """With a further standard error, which is independent of its own."""
+    return replace(interval, standard_error=(interval.standard_error**2 + error**2) ** 0.5)

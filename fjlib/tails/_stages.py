@@ -1,6 +1,7 @@
 """The stages of one tail: pilots that find the slow jobs and size the run, and the run."""
 
 import math
+import sys
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import replace
@@ -12,10 +13,10 @@ from .._checks import refusal
 from .._running.chunks import Runner, child_seeds
 from .._running.limits import refuse_if_endless
 from .._sampler import sizing
-from .._sampler.compiled.slow_jobs import BINS, SLOW, Question
+from .._sampler.compiled.slow_jobs import BINS, EXCESS, SLOW, Question
 from .._sampler.counts import Counts
 from .._sampler.plan import Plan, plan_runs
-from .._sampler.rare_events import Slow
+from .._sampler.rare_events import UNSEEN, RareEvents, Run, Slow, is_seldom
 from .._sampler.sizing import ENOUGH_EVENTS, Pilot, Unit, Work
 from .._sampler.tilts import analyse
 from ..network import Network
@@ -38,7 +39,10 @@ _REACH_IN_VARIATES, _REACH_IN_BLOCKS = 5e10, 1e5
 
 
 class Stages:
-    """Each stage has draws of its own. ``of`` is "sojourn" or "waiting"."""
+    """Each stage has draws of its own. ``of`` is "sojourn" or "waiting".
+
+    ``remedy`` is what the caller's user can do about slow jobs that are out of reach.
+    """
 
     def __init__(
         self,
@@ -47,7 +51,9 @@ class Stages:
         runner: Runner,
         of: str = "sojourn",
         level: float = 0.95,
+        remedy: str = "ask for a lower q",
     ) -> None:
+        self._remedy = remedy
         self.own_task = of == "sojourn"
         if not (self.own_task or network._waits_for_all):  # the longest wait ignores the join
             network = Network(
@@ -133,11 +139,11 @@ class Stages:
         return self._sized(lambda work: self.widened(self.slowest(chance, work)), too_wide_by, rtol)
 
     def widened(self, figures: Figures) -> Figures:
-        """The latest stage's figures, with a mean and a gradient that allow for rare tasks.
+        """The latest stage's figures, with room for rare events in those of the slow jobs.
 
         This takes a millisecond, so it is left to those who want more than the time or the chance.
         """
-        return _rare.widened(self.network, figures, self.own_task, self.head_start)
+        return _rare.widened(self.network, figures, self.own_task)
 
     def blocks_to_meet(self, chance: float) -> float:
         """Roughly, the blocks that give enough events of this chance, if they are within reach."""
@@ -203,19 +209,21 @@ class Stages:
         with closing(self.runner.run(count, n, plan.chunk_size, seed)) as chunks:
             counts = reduce(Counts.merged, chunks)
         slow, counted = counts.sums[SLOW], partial(Counted, counts, self.rates, self.level)
-        events = float(sizing.count_events(counts.sums, counts.squares, plan, n)[SLOW])
+        by_row = sizing.count_events(counts.sums, counts.squares, plan, n)
+        events, ordinary = float(by_row[SLOW]), bool(is_seldom(by_row[EXCESS]))
         if self.head_start:  # no draw counts for more than the unit, which protects the chance
+            unit = math.exp(self.walk.log_bound(self.floor))
+            run = Run(min(n / unit, sys.float_info.max), ordinary=ordinary, tilted=True)
             # Light draws show nothing of the heavy ones that may not have been met.
-            events = min(events, slow / _LIGHTEST_EVENT)
-            return counted(math.exp(self.walk.log_bound(self.floor)), events, event=1.0)
-        unit = 1 / plan.model.run_length
-        found = Slow(max(question.time, 0), unit * slow / n, self.own_task)
+            return counted(unit, min(events, slow / _LIGHTEST_EVENT), run, UNSEEN * unit / n)
+        run = Run(n, plan.model.run_length, ordinary)
+        found = Slow(max(question.time, 0), slow / run.jobs, self.own_task)
+        # An event is as large as those that were met, unless the laws allow for larger ones.
+        as_met = UNSEEN * (slow / events if slow else self._cluster) / run.jobs
+        by_laws = RareEvents(self.network, found).of_the_job(run).missed_share(run.jobs)
+        unseen = max(as_met, float(by_laws))
         return counted(
-            unit,
-            events,
-            event=slow / events if slow else self._cluster,
-            missed=_rare.missed_chance(self.network, found, n, plan, self.grain),
-            skew=sizing.for_skew(_SKEW_ALLOWANCE, events),
+            1 / run.length, events, run, unseen, sizing.for_skew(_SKEW_ALLOWANCE, events)
         )
 
     @property
@@ -230,12 +238,13 @@ class Stages:
         return ENOUGH_EVENTS * self._cluster / jobs
 
     def _out_of_reach(self, finding: str) -> ValueError:
+        feasible = 1.2 * self._least_in_runs  # so that it still is when rounded to two digits
         return refusal(
             "out_of_reach",
             f"{finding}. Slow jobs cannot be drawn on their own at pools, with a join that leaves "
             "many tasks behind, or where single long tasks make the tail, so they must be waited "
-            f"for. That is feasible here down to a chance of about {self._least_in_runs:.0e}: "
-            "ask for a lower q or a shorter time, or give tail() an n= to run as long as you like",
+            f"for. That is feasible here down to a chance of about {feasible:.2g}: "
+            f"{self._remedy}",
         )
 
 

@@ -32,8 +32,8 @@ class Tail:
     time
         The time beyond which a job is slow. It has no error if it was given as ``within``.
     chance
-        The probability of a slow job. If ``q`` was given it is 1 - q, unless ``time`` is an atom,
-        a time that many jobs take exactly. Then it is measured, and smaller.
+        The probability of a slow job. If ``q`` was given it is 1 - q, unless ``time`` may be an
+        atom, a time that many jobs take exactly. Then it is measured, and can be smaller.
     mean_beyond
         The mean time of the slow jobs: those beyond ``within``, or the slowest share 1 - q. Like
         the next two, it is NaN if no slow job was met.
@@ -99,7 +99,7 @@ def tail(
     """The time that a share ``q`` of the jobs stay within, or the chance of exceeding a time.
 
     The chance is unbiased. The other figures are a quantile and ratios, whose bias shrinks as 1 / n
-    and so is far below their standard errors. The intervals are widened for rare, very long tasks
+    and so is far below their standard errors. The intervals leave room for rare events
     that the draws may have missed, which can leave the slow jobs' mean and gradient very wide.
 
     Parameters
@@ -136,7 +136,8 @@ def tail(
         else _checks.number("within", within, zero_ok=True)
     )
     runner = Runner(workers, executor, progress)
-    stages = Stages(network, root, runner, of, _checks.fraction("level", level))
+    remedy = "ask for a lower q or a shorter time, or give tail() an n= to run as long as you like"
+    stages = Stages(network, root, runner, of, _checks.fraction("level", level), remedy)
     if within is None:
         figures = (
             stages.slowest(given, Work(n, Unit.DRAWS)) if n else stages.slowest_to(rtol, given)

@@ -12,7 +12,7 @@ from fjlib import notebook as nb
 
 # Advice to a programmer, and the same for the report's reader.
 IN_THE_REPORT = {
-    "; estimate(rtol=...) allows for such tasks itself": ", so raise draws in params.yaml",
+    "; estimate(rtol=...) finds such a size itself": ", so raise draws in params.yaml",
     "pass servers=log.recorded_servers (in params.yaml, servers: recorded)": (
         "write servers: recorded in params.yaml"
     ),
