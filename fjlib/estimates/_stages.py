@@ -55,10 +55,12 @@ class Moments(NamedTuple):
 
     @property
     def as_run(self) -> Run:
-        """Ordinary waits need room at a station that seldom queued, or seldom was last."""
-        is_seldom = rare_events.is_seldom(self.exponential_events, self.blocks)
-        seldom = by_quantity(is_seldom)
-        return Run(self.n, self.plan.model.run_length, seldom["waiting"] | seldom["gradient"])
+        """Ordinary waits need room at a station that seldom queued."""
+        return Run(self.n, self.plan.model.run_length, self.rests_on_few("waiting"))
+
+    def rests_on_few(self, quantity: str) -> np.ndarray:
+        """For each station."""
+        return by_quantity(rare_events.is_seldom(self.exponential_events, self.blocks))[quantity]
 
 
 class Stages:

@@ -53,10 +53,7 @@ class RareEvents:
     def room(self, run: Run) -> Room:
         network, gap, jobs = self.network, self.network.arrivals.mean, run.jobs
         own, waits = self.times.own_tasks(run), [*self.times.waits(run)]
-        waiting = sum(
-            (part.stations.missed_time(jobs) for part in waits), np.zeros(network.stations)
-        )
-        job_waits = sum(part.job.missed_time(jobs) for part in waits)
+        waiting, job_waits = self._missed_waits(waits, jobs)
         # The jobs that were not met lack their usual times too. They may also differ from the rest
         # in which station is last, and which waits for the others.
         odd_jobs = sum(part.job.missed_share(jobs) for part in (own, *waits))
@@ -64,8 +61,10 @@ class RareEvents:
 
         tasks = own.stations.missed_time(jobs) + self.times.base * UNSEEN / jobs * self._varies
         held_up = self._held_up(own, waits, jobs) + odd_jobs * self._usual_times.max()
-        work = self._deciding_tasks(own, jobs) + self._late_joins(jobs)
-        work += self._as_work(np.minimum(waiting, job_waits))
+        # A job late in a backlog has all its work, but waits little, so no head start favours it.
+        as_plain = [*self.times.waits(run._replace(tilted=False))] if run.tilted else waits
+        work = self._as_work(np.minimum(*self._missed_waits(as_plain, jobs)))
+        work += self._deciding_tasks(own, jobs) + self._late_joins(jobs)
         work += odd_jobs * self._usual_times / (1 - network.loads) * (network.stations > 1)
         return Room(
             sojourn=float(own.job.missed_time(jobs) + job_waits),
@@ -99,6 +98,12 @@ class RareEvents:
             gradient=work / self.network.rates,
         )
         return can_occur & (is_seldom(events, blocks) | (missed.by_output > NEGLIGIBLE * errors))
+
+    def _missed_waits(self, waits: Sequence[Part], jobs: float) -> tuple[Floats, float]:
+        """At each station, and in the job's time."""
+        none = np.zeros(self.network.stations)
+        at_stations = sum((part.stations.missed_time(jobs) for part in waits), none)
+        return at_stations, sum(part.job.missed_time(jobs) for part in waits)
 
     def _held_up(self, own: Part, waits: Sequence[Part], jobs: float) -> Floats:
         """For each station, the unseen time for which a job goes on after its task there is done.
