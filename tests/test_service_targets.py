@@ -183,3 +183,9 @@ def test_a_promise_out_of_reach_is_told_what_is_feasible_in_its_own_terms():
         planning.fewest_servers(desk(70), 0.1, 1 - 1e-9, "waiting", seed=1)
     asked, feasible = map(float, re.findall(r"chance of (?:about )?([\d.e-]+)", str(refused.value)))
     assert asked == 1e-9 < feasible
+
+
+def test_a_promise_that_no_job_can_break_takes_one_server():
+    network = fj.Network(fixed(2), [fixed(1)], servers=3)
+    plan = planning.fewest_servers(network, within=0.1, q=0.95, of="waiting", seed=1)
+    assert plan.servers.tolist() == [1] and plan.share.low == 1

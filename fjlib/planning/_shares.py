@@ -66,11 +66,10 @@ class InNetwork:
         stages = self._stages(servers, of, self._search_seed)
         work = _first_work(stages, 1 - q)
         share, blocks = _complement(stages.beyond(within, work).chance), work.amount
-        most = _blocks_for(stages, _VARIATES_PER_VERDICT)
         while (
             abs(share.mean - q) < _CLEAR * share.standard_error
             and share.half_width > _FINEST * (1 - q)
-            and (more := min(blocks, most - blocks)) >= LANES
+            and (more := min(blocks, _blocks_for(stages, _VARIATES_PER_VERDICT) - blocks)) >= LANES
         ):
             further = stages.beyond(within, work._replace(amount=more)).chance
             share = _average(share, _complement(further))
