@@ -1,8 +1,8 @@
 """Means with confidence intervals."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -63,6 +63,10 @@ class Interval:
     def covers(self, value: ArrayLike) -> Any:
         """Whether the interval holds ``value``."""
         return np.abs(self.mean - np.asarray(value)) <= self.half_width
+
+    def _wider_by(self, error: Any) -> Self:
+        """With a further standard error, which is independent of its own."""
+        return replace(self, standard_error=(self.standard_error**2 + error**2) ** 0.5)
 
     def __repr__(self) -> str:
         texts = [*map(self._text, np.ravel(self.mean), np.ravel(self.half_width))]

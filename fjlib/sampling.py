@@ -2,7 +2,7 @@
 
 from concurrent.futures import Executor
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -91,11 +91,9 @@ class Sample:
         rare, run = RareEvents(self.network), Run(len(self), ordinary=True)
         few_events = rare.few_events(run, events, errors, len(self))
         if few_events.any():
-            errors = np.hypot(errors, rare.room_in_sample(run).by_output * few_events)
-            wider = {"sojourn": errors[0], **by_quantity(errors)}
-            intervals = {
-                name: replace(intervals[name], standard_error=wider[name]) for name in wider
-            }
+            is_marked = {"sojourn": few_events[0], **by_quantity(few_events)}
+            for name, room in rare.room_in_sample(run).items():
+                intervals[name] = intervals[name]._wider_by(room * is_marked[name])
         return summary_table(self, self.network.names, intervals, few_events)
 
     def quantile(self, q: ArrayLike, level: float = 0.95) -> Any:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks
-from .._checks import Caution, Floats
+from .._checks import Caution
 from .._results import QUANTITIES, by_quantity, described, summary_table
 from .._running.chunks import Runner, Seed, root_seed
 from .._sampler import rare_events
@@ -142,7 +142,7 @@ def to_precision(
 
 def _result(stages: Stages, run: Moments, level: float) -> Estimate:
     n, noise = run.n, np.sqrt(run.variances / run.n)
-    errors = np.hypot(noise, _room(stages, run))
+    errors = np.hypot(noise, stages.rare.room(run.as_run).by_output)
     means, station_errors = by_quantity(run.means), by_quantity(errors)
     skew = for_skew(_SKEW_ALLOWANCE, run.blocks)
     return Estimate(
@@ -157,16 +157,6 @@ def _result(stages: Stages, run: Moments, level: float) -> Estimate:
         _few_events=stages.rare.few_events(run.as_run, run.exponential_events, noise, run.blocks),
         run_length=run.plan.model.run_length,
     )
-
-
-def _room(stages: Stages, run: Moments) -> Floats:
-    """For each output. A station that was seldom last could be so in a long but ordinary queue."""
-    room, seldom_last = stages.rare.room(run.as_run), run.rests_on_few("gradient")
-    if seldom_last.any():
-        ordinary = run.as_run.ordinary | seldom_last
-        more = stages.rare.room(run.as_run._replace(ordinary=ordinary))
-        room = room._replace(gradient=more.gradient, unsynchronized=more.unsynchronized)
-    return room.by_output
 
 
 def _doubt_the_size(run: Moments) -> tuple[Caution, ...]:

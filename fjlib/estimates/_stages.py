@@ -56,11 +56,9 @@ class Moments(NamedTuple):
     @property
     def as_run(self) -> Run:
         """Ordinary waits need room at a station that seldom queued."""
-        return Run(self.n, self.plan.model.run_length, self.rests_on_few("waiting"))
-
-    def rests_on_few(self, quantity: str) -> np.ndarray:
-        """For each station."""
-        return by_quantity(rare_events.is_seldom(self.exponential_events, self.blocks))[quantity]
+        seldom = by_quantity(rare_events.is_seldom(self.exponential_events, self.blocks))
+        length = self.plan.model.run_length
+        return Run(self.n, length, ordinary=seldom["waiting"], seldom_last=seldom["gradient"])
 
 
 class Stages:

@@ -1,6 +1,6 @@
 """From the sums over slow jobs to means and intervals."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -110,7 +110,7 @@ class Counted:
         in_its_bin = max(chance - above.mean, 0) * (tied.most - tied.least > tolerance)
         in_doubt = min((reach + in_its_bin) / chance, 1)
         second_order = in_doubt * (time - low) * (time - low > tolerance) / 2
-        mean = wider_by(figures.mean_beyond, second_order)
+        mean = figures.mean_beyond._wider_by(second_order)
         return figures._replace(mean_beyond=mean, rank_error=reach)
 
     def interval(
@@ -143,8 +143,3 @@ class Counted:
             run=self.run,
             unseen=self.unseen,
         )
-
-
-def wider_by(interval: Interval, error: Floats | float) -> Interval:
-    """With a further standard error, which is independent of its own."""
-    return replace(interval, standard_error=(interval.standard_error**2 + error**2) ** 0.5)

@@ -3,11 +3,9 @@
 Such an event can make most of the slow jobs' time, although it makes few of the slow jobs.
 """
 
-import numpy as np
-
 from .._sampler.rare_events import RareEvents, Slow
 from ..network import Network
-from ._figures import Figures, wider_by
+from ._figures import Figures
 
 
 def widened(network: Network, figures: Figures, own_task: bool) -> Figures:
@@ -15,14 +13,12 @@ def widened(network: Network, figures: Figures, own_task: bool) -> Figures:
         return figures
     rare = RareEvents(network, Slow(figures.time.mean, figures.share, own_task))
     room = rare.room(figures.run)
-    # A station that was seldom last could be so in those events, with the work that is usual there.
-    others_last = figures.unseen / figures.share * (network.stations > 1)
     usual_work = -(figures.gradient.mean * network.rates).sum()
-    gradient = np.maximum(room.gradient / figures.share, others_last * usual_work / network.rates)
+    last, gradient = room.of_slow_jobs(figures.unseen, usual_work)
     of_outsized = rare.of_the_job(figures.run._replace(ordinary=False))
     return figures._replace(
-        mean_beyond=wider_by(figures.mean_beyond, room.sojourn / figures.share),
-        gradient=wider_by(figures.gradient, gradient),
-        last=wider_by(figures.last, others_last),
+        mean_beyond=figures.mean_beyond._wider_by(room.sojourn / figures.share),
+        gradient=figures.gradient._wider_by(gradient),
+        last=figures.last._wider_by(last),
         allowance=float(of_outsized.missed_time(figures.run.jobs)) / figures.share,
     )

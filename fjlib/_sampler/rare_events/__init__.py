@@ -5,7 +5,8 @@ it shows that. So its interval leaves *room* for them, at the size that the laws
 
 The sizes are rough. They decide how wide an interval is, how long to run and what to doubt, and
 never enter a mean. `curves` holds the rule. `tasks`, `waits` and `times` say how often a time
-passes each level. `outputs` turns that into room for each figure, and `sizes` into draws.
+passes each level. `room` turns that into room for each figure, and `sizes` into draws. `outputs`
+puts these together for one network.
 """
 
 from .curves import UNSEEN

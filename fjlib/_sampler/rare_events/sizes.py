@@ -51,6 +51,8 @@ def cautions(rare: RareEvents, run: Run, standard_error: float) -> tuple[Caution
     """For a run whose mean sojourn time has this standard error, if it is too short."""
     network = rare.network
     stations, job = rare.times.outsized.in_draws_of(run.length)
+    if not (stations.chance.any() or job.chance.any()):
+        return ()
     missed = stations.missed_time(run.jobs)
     worst = int(np.argmax(missed))
     noise = {one: _ordinary_variance(one, network, run.length) for one in set(analyse(network))}

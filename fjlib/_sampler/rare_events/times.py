@@ -11,7 +11,7 @@ from ...network import Network
 from ..tilts import OUTSIZED, ROUNDING, analyse
 from .curves import Curve, levels_up_to, ratio
 from .tasks import Chances, Tasks
-from .waits import LEAST_SHARE, Queue, short_gaps
+from .waits import LEAST_SHARE, queues_of, short_gaps
 
 _FAR = 45  # times its mean, which an exponential time passes with a chance that no run can meet
 _LARGEST_EXPONENT = 100  # keeps a head start's gain finite
@@ -34,6 +34,7 @@ class Run(NamedTuple):
     # its own variance shows what they can do.
     ordinary: np.ndarray | bool = False
     tilted: bool = False  # by a head start; the draws are then the plain ones that it is worth
+    seldom_last: np.ndarray | bool = False  # for each station, whether it decided few of the jobs
 
     @property
     def jobs(self) -> float:
@@ -62,11 +63,10 @@ class Times:
     """
 
     def __init__(self, network: Network, slow: Slow) -> None:
-        self._network, self._slow = network, slow
+        self.network, self.slow = network, slow
         self._stations, self._tasks = analyse(network), Tasks(network)
-        queue_at = cache(lambda station: Queue(station, network.arrivals, slow.chance))
-        self.queues = [*map(queue_at, self._stations)]
-        self._has_backlogs = any(queue.backlogs.chance.size for queue in self.queues)
+        self.queues = queues_of(network)
+        self._has_backlogs = any(queue.has_backlogs(slow.chance) for queue in set(self.queues))
         self.base = max(slow.time, self._tasks.least * slow.own_task)
         self.mean_tasks = network._joint.mean / network.rates / network.visits * slow.own_task
         self._visits = network.visits[:, np.newaxis]
@@ -78,19 +78,38 @@ class Times:
         # The wait at each station that makes a job with an ordinary task slow.
         self._to_go = np.maximum(slow.time - self.mean_tasks, 0)
 
+    @cached_property
+    def can_queue(self) -> np.ndarray:
+        return np.array([queue.chance > 0 for queue in self.queues])
+
+    @cached_property
+    def varies(self) -> np.ndarray:
+        """For each station, whether a task's time there is random at all."""
+        return self.can_queue | [station.moments.variance > 0 for station in self._stations]
+
+    @cached_property
+    def usual(self) -> Floats:
+        """Roughly, a task's mean time at each station, with its wait."""
+        return self.mean_tasks + [queue.chance * queue.scale for queue in self.queues]
+
+    @cached_property
+    def has_joins(self) -> bool:
+        """Whether a finished task may have to wait for another."""
+        return min(self.network.join, self.network._most_tasks) > 1
+
     def own_tasks(self, run: Run) -> Part:
         """What the job's tasks take, if none waits."""
         return self._as_drawn(self._own_tasks, run)
 
     def waits(self, run: Run) -> Iterator[Part]:
         """A wait may be what makes a job slow, or it may add to a job that is slow anyway."""
-        if self._network._waits_for_all and not (self._has_backlogs or np.any(run.ordinary)):
+        if self.network._waits_for_all and not (self._has_backlogs or np.any(run.ordinary)):
             return
         stations, job = self._waits_from(self._to_go, run)
-        if not self._network._waits_for_all:
+        if not self.network._waits_for_all:
             job += self._coincidences
         yield self._as_drawn(Part(stations, job), run)
-        if self._slow.chance < 1:  # by then a head start's walk is ordinary again
+        if self.slow.chance < 1:  # by then a head start's walk is ordinary again
             on_top = self._waits_from(0 * self._to_go, run, self._share_at_base)
             yield on_top.in_draws_of(run.length)
 
@@ -103,13 +122,13 @@ class Times:
     def outsized(self) -> Part:
         """The backlogs, and the other times that lie very far above their mean."""
         stations, job = self._own_tasks
-        if not self._network._waits_for_all:
+        if not self.network._waits_for_all:
             job = job.with_chance(self._with_ordinary_waits)
         return Part(self.backlogs.stations + _far_out(stations), self.backlogs.job + _far_out(job))
 
     @cached_property
     def _own_tasks(self) -> Part:
-        if self._slow.own_task:
+        if self.slow.own_task:
             chances = self._tasks.alone(self._above_base)
         else:
             chances = Chances(self._nothing.sum(axis=0), self._nothing)
@@ -123,7 +142,7 @@ class Times:
             counted = np.reshape(run.ordinary, (-1, 1))
             stations += self._ordinary_from(start).thinned(share * counted)
         # With a partial join, ordinary waits reach the job only as `_coincidences`.
-        reaching = stations if self._network._waits_for_all else backlogs
+        reaching = stations if self.network._waits_for_all else backlogs
         return Part(stations, self._through_join(reaching))
 
     def _ordinary_from(self, start: Floats) -> Curve:
@@ -134,17 +153,17 @@ class Times:
     def _backlogs_from(self, start: Floats) -> Curve:
         if not self._has_backlogs:
             return Curve(self._levels, self._nothing)
-        above = cache(lambda queue, level: queue.in_backlog(level + self._levels))
+        above = cache(lambda queue, level: queue.in_backlog(level + self._levels, self.slow.chance))
         chance, by_jobs = np.swapaxes([*map(above, self.queues, start)], 0, 1)
         return Curve(self._levels, chance, ratio(by_jobs, chance))
 
     @cached_property
     def _share_at_base(self) -> float:
         """The share of the jobs that reach the base. At an atom they outnumber the slow ones."""
-        if not self._slow.own_task:
-            return self._slow.chance
+        if not self.slow.own_task:
+            return self.slow.chance
         (reaching,) = self._tasks.alone(np.array([self.base * (1 - ROUNDING)])).job
-        return max(self._slow.chance, reaching)
+        return max(self.slow.chance, reaching)
 
     # A partial join.
 
@@ -165,7 +184,7 @@ class Times:
 
     def _through_join(self, waits: Curve) -> Curve:
         """What the stations' waits add to the job, which may leave some of them behind."""
-        network, job = self._network, waits.thinned(self._visits).of_any_station()
+        network, job = self.network, waits.thinned(self._visits).of_any_station()
         if network._waits_for_all or network._has_skips:
             return job
         late = self._own_tasks.stations.chance + self._ordinary_delays.chance + waits.chance
@@ -178,8 +197,8 @@ class Times:
 
     @property
     def _backlogs_are_independent(self) -> bool:
-        joint = self._network._joint
-        early_by, _ = short_gaps(self._network.arrivals)
+        joint = self.network._joint
+        early_by, _ = short_gaps(self.network.arrivals)
         return len(joint._probs) == 1 and not joint._common and not early_by.size
 
     # A head start.
@@ -190,7 +209,7 @@ class Times:
         With a partial join, its walk may have turned ordinary before the job is that slow.
         """
         part = part.in_draws_of(run.length)
-        if not (run.tilted and self._network._waits_for_all):
+        if not (run.tilted and self.network._waits_for_all):
             return part
         theta = min(station.theta for station in self._stations if station.theta)
         oftener = np.exp(np.minimum(theta * self._levels, _LARGEST_EXPONENT))

@@ -4,14 +4,16 @@ A backlog follows an *outsized* task or gap, one that lies very far from its law
 then drains by the *slack* with each job, which is the mean gap less a server's mean work per job.
 """
 
-from collections.abc import Iterator
+from functools import cache
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from ..._checks import Floats
 from ...laws import Law
-from ..tilts import OUTSIZED, Station, chance_all_busy
+from ...network import Network
+from ..tilts import OUTSIZED, Station, analyse, chance_all_busy
 
 # The longest busy periods in a run climb to about this many mean waits, since e^5 is of the order
 # of the few hundred events that a sound run holds.
@@ -35,7 +37,8 @@ _NO_BACKLOGS = Backlogs(*np.empty((3, 0)))
 class Queue:
     """The waits at one station, for the jobs that visit it.
 
-    ``slow_share`` is the share of the jobs that a figure is about.
+    A ``slow_share`` is the share of the jobs that a figure is about. The smaller it is, the rarer
+    are the backlogs that count.
 
     Attributes
     ----------
@@ -44,18 +47,17 @@ class Queue:
         period holds that many jobs. The first two are 0 if the station never queues.
     """
 
-    def __init__(self, station: Station, gap: Law, slow_share: float) -> None:
-        self._station, self._gap, self._slow_share = station, gap, slow_share
+    def __init__(self, station: Station, gap: Law) -> None:
+        self._station, self._gap = station, gap
         self._slack = gap.mean - station.moments.mean / station.servers
         self._busy = station.moments.mean / gap.mean  # servers, on average
         self.chance, self.scale, self.cluster = 0.0, 0.0, 1.0
-        self.backlogs = _NO_BACKLOGS
+        self._after_tasks = self._after_gaps = _NO_BACKLOGS
         if station.theta:
             self.chance = self._all_busy(station.servers)
             self.scale = min(self._wait_if_any(station.servers), 1 / station.theta)
             self.cluster = 1 + LONG_BUSY_PERIOD * self.scale / self._slack
-            if kinds := [*self._of_long_tasks(), *self._of_short_gaps()]:
-                self.backlogs = Backlogs(*np.hstack(kinds))
+            self._after_tasks, self._after_gaps = self._of_long_tasks(), self._of_short_gaps()
 
     def ordinary(self, levels: Floats) -> Floats:
         """The chance of a wait above each level: as for Poisson arrivals, or Lundberg's bound."""
@@ -65,20 +67,32 @@ class Queue:
         bound = np.exp(-self._station.theta * np.maximum(levels - self._station.lag, 0))
         return np.minimum(as_if_poisson, bound)
 
-    def in_backlog(self, levels: Floats) -> tuple[Floats, Floats]:
+    def has_backlogs(self, slow_share: float) -> bool:
+        return bool(self._after_gaps.chance.size or self._long_tasks_count(slow_share))
+
+    def in_backlog(self, levels: Floats, slow_share: float) -> tuple[Floats, Floats]:
         """The same in a backlog; and that chance again, with each backlog weighted by its jobs."""
-        chance, height, jobs = self.backlogs
+        after_tasks = self._after_tasks if self._long_tasks_count(slow_share) else _NO_BACKLOGS
+        chance, height, jobs = np.hstack([after_tasks, self._after_gaps])
         above = chance * jobs * np.maximum(1 - levels[:, np.newaxis] / height, 0)
         return above.sum(axis=1), (above * np.maximum(jobs, 1)).sum(axis=1)
 
-    def _of_long_tasks(self) -> Iterator[Backlogs]:
+    def _long_tasks_count(self, slow_share: float) -> bool:
+        chance, height, jobs = self._after_tasks
+        if not chance.size:
+            return False
+        variance = self._station.moments.variance
+        spread = variance**0.5 + variance / (2 * self._slack * self._station.servers**2)
+        return bool((chance * height * jobs / 2).sum() > LEAST_SHARE * spread * slow_share)
+
+    def _of_long_tasks(self) -> Backlogs:
         """A task T adds T^2 / (2 slack) in all, its term in the Pollaczek-Khinchine formula.
 
         At a pool it delays the others no more than at one server as fast as the pool, and no more
         than if the pool had lost a server meanwhile.
         """
         if self._station.is_exponential:  # its long tasks only continue its ordinary queue
-            return
+            return _NO_BACKLOGS
         servers, (excess, chance) = self._station.servers, self._station.outsized
         task = self._station.moments.mean + excess
         height = task / servers
@@ -89,18 +103,17 @@ class Queue:
             is_milder = lost_height * lost_jobs < height * jobs
             height = np.where(is_milder, lost_height, height)
             jobs = np.where(is_milder, lost_jobs, jobs)
-        variance = self._station.moments.variance
-        spread = variance**0.5 + variance / (2 * self._slack * servers**2)
-        if (chance * height * jobs / 2).sum() > LEAST_SHARE * spread * self._slow_share:
-            yield Backlogs(chance, height, jobs)
+        return Backlogs(chance, height, jobs)
 
-    def _of_short_gaps(self) -> Iterator[Backlogs]:
+    def _of_short_gaps(self) -> Backlogs:
         """The next job comes early, and waits for the task before it unless a server is free."""
         servers = self._station.servers
         early_by, chance = short_gaps(self._gap)
         height = np.minimum(early_by, self._station.moments.mean / servers)
-        if height.size:  # that job waits the whole height, as much as two jobs of an even fall
-            yield Backlogs(chance * self._all_busy(servers - 1), height, 2 + height / self._slack)
+        if not height.size:
+            return _NO_BACKLOGS
+        # That job waits the whole height, as much as two jobs of an even fall.
+        return Backlogs(chance * self._all_busy(servers - 1), height, 2 + height / self._slack)
 
     def _all_busy(self, servers: int) -> float:
         """By Erlang's formula, or more if the jobs come in bursts.
@@ -121,6 +134,17 @@ class Queue:
         mean, variance, _ = self._station.moments
         burstiness = max(self._gap.variance / self._gap.mean**2, 1)
         return (variance + mean**2 * burstiness) / (2 * mean * (servers - self._busy))
+
+
+_queues: WeakKeyDictionary[Network, list[Queue]] = WeakKeyDictionary()
+
+
+def queues_of(network: Network) -> list[Queue]:
+    """One per station. They are kept with the network, since each stage of a tail needs them."""
+    if network not in _queues:
+        queue_at = cache(lambda station: Queue(station, network.arrivals))
+        _queues[network] = [*map(queue_at, analyse(network))]
+    return _queues[network]
 
 
 def _chance_lost(gap: Law, mean_task: float, servers: int) -> float:
