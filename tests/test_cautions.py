@@ -89,6 +89,17 @@ def test_too_few_draws_are_told_how_many_are_needed(draw):
     assert_mean(enough.sojourn, truth)
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_backlogs_are_judged_at_their_own_size():
+    """Room for 1.5 events of one size is 0.4 standard errors once a run expects 14 of them."""
+    chance = 1e-4
+    network, _ = alone(rarely(chance, 60), 0.3)
+    events_per_draw = chance * fj.estimate(network, n=500, seed=1).run_length
+    for events, is_doubted in ((7, True), (28, False)):
+        found = fj.estimate(network, n=round(events / events_per_draw), seed=1)
+        assert any(caution.kind == "rare_tasks" for caution in found.cautions) == is_doubted
+
+
 def test_a_missed_rtol_is_said(monkeypatch):
     monkeypatch.setattr("fjlib._sampler.rare_events.runs_for", lambda *_: 1)
     with pytest.warns(UserWarning, match=r"above rtol=0\.0001"):

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -50,10 +51,10 @@ def runs_for(rare: RareEvents, pilot: Run, variance: float, error: float) -> flo
 def cautions(rare: RareEvents, run: Run, standard_error: float) -> tuple[Caution, ...]:
     """For a run whose mean sojourn time has this standard error, if it is too short."""
     network = rare.network
-    stations, job = rare.times.outsized.in_draws_of(run.length)
+    stations, job = rare.times.outsized
     if not (stations.chance.any() or job.chance.any()):
         return ()
-    missed = stations.missed_time(run.jobs)
+    missed = _as_large_as_usual(stations, run).missed_time(run.jobs)
     worst = int(np.argmax(missed))
     noise = {one: _ordinary_variance(one, network, run.length) for one in set(analyse(network))}
     # Controls that cut a station's ordinary noise cut its events alike, so those are weighed
@@ -70,7 +71,9 @@ def cautions(rare: RareEvents, run: Run, standard_error: float) -> tuple[Caution
         return (_too_few(run, events, missed[worst], max(for_stations, for_the_job)),)
     if for_the_job > run.draws:
         events = "very slow jobs, so the mean sojourn time"
-        return (_too_few(run, events, float(job.missed_time(run.jobs)), for_the_job),)
+        return (
+            _too_few(run, events, _as_large_as_usual(job, run).missed_time(run.jobs), for_the_job),
+        )
     return ()
 
 
@@ -86,17 +89,26 @@ def _too_few(run: Run, events: str, missed: float, enough: float) -> Caution:
 
 def _enough(curve: Curve, run: Run, ordinary_variance: float, standard_error: float) -> float:
     """The run's draws if they meet enough events, given its standard error; else what would."""
+    in_draws, events = curve.in_draws_of(run.length), _as_large_as_usual(curve, run)
 
     def suffice(draws: float, error: float) -> bool:
         jobs = draws * run.length
-        usual = math.sqrt(ordinary_variance / draws + curve.variance(jobs) / jobs)
+        usual = math.sqrt(ordinary_variance / draws + in_draws.variance(jobs) / jobs)
         # A run that met more events than usual is wide but too high, so its width is no excuse.
         credited = np.clip(error, _LOW_BY_CHANCE * usual, usual)
-        return not curve.missed_time(jobs) > NEGLIGIBLE * credited
+        return not events.missed_time(jobs) > NEGLIGIBLE * credited
 
     if suffice(run.draws, standard_error):
         return run.draws
     return _first(lambda draws: suffice(draws, 0.0), run.draws)
+
+
+def _as_large_as_usual(curve: Curve, run: Run) -> Curve:
+    """The events at their own size, since a caution that erred on the safe side would cry wolf.
+
+    The room takes all jobs of a backlog to wait its full height, and on average they wait half.
+    """
+    return replace(curve, cluster=np.maximum(curve.cluster / 2, 1)).in_draws_of(run.length)
 
 
 def _ordinary_variance(station: Station, network: Network, jobs: int) -> float:
