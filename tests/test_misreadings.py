@@ -243,3 +243,26 @@ def test_large_instants_in_arrays_keep_their_digits(first, step):
     result = fj.replay(fj.Log(instants, np.full((500, 1), step), start=instants[:, None]))
     assert not result.waiting.any() and result.log.recorded_servers == [1]
     assert result.log.recorded_sojourn == pytest.approx(step, rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    "other",
+    [
+        "\x1b[32munit tests\x1b[0m",
+        "\x1b[1;31munit\x1b[m tests\x1b[K",
+        "\\u001b[32munit tests\\u001b[0m",
+        "[32munit tests[0m",
+        "unit te\tsts",
+        "unit te\r\nsts",
+        "unit tests\\n",
+        "unit tests_x000D_",
+        "unit\u00ad tests\u200e\x08",
+    ],
+    ids=ascii,
+)
+def test_what_a_reader_cannot_see_makes_no_second_station_in_silence(other):
+    table = pd.DataFrame({"run": [1, 2], "step": ["unit tests", other], "took": [4.5, 6.5]})
+    for source in (table, io.StringIO(table.to_csv(index=False))):
+        with pytest.warns(UserWarning, match="are read as two stations") as warned:
+            fj.read_tasks(source, job="run", station="step", duration="took", incomplete="skip")
+        assert str(warned[0].message).isprintable()

@@ -16,6 +16,7 @@ ARGUMENTS = {name for read in (LOG, GAPS) for name in inspect.signature(read).pa
 SPAN, TOOK = {"start": "from", "end": "to"}, {"arrival": "at", "duration": "took"}
 LONG = {"job": "run", "station": "step", "duration": "took"}
 DROP, SKIP = {"incomplete": "drop"}, {"incomplete": "skip"}
+TWO_DAYS = "2025-04-07,9:00:00,9:05:00\n2025-04-08,10:00:00,10:05:00"
 UNIX = "".join(f"{1740988800 + 7 * i},{1740988805 + 7 * i},5.5\n" for i in range(9))
 
 
@@ -118,6 +119,37 @@ CASES = {
     "hours are missing": [
         (f"at,took\n{rows}", LOG, TOOK | {"unit": 1}, {"clock": "mm:ss", "days": "one"})
         for rows in ("01:00.5,1\n02:00.5,1", "01:00.5,1\n50:00.5,1\n02:00.5,1\n03:00.5,1")
+    ],
+    "may be times of day": [
+        (f"from,to\n{rows}", LOG, SPAN, {"clock": "hhmm"}, {"clock": "plain"})
+        for rows in ("0850,0910", "850,910\n912,932\n945,1005\n1050,1110")
+    ],
+    "numbers beside the dates": [
+        (
+            "on,from,to\n2025-04-07,850,910",
+            LOG,
+            SPAN | {"date": "on"},
+            {"clock": "hhmm"},
+            {"unit": 1},
+        )
+    ],
+    "have no dates, and column": [
+        (f"{name},from,to\n{TWO_DAYS}", LOG, SPAN, {"date": name}, {"days": "one"})
+        for name in ("day", "booked")
+    ],
+    "the order of the rows shows": [
+        (f"on,from,to\n{TWO_DAYS}", LOG, SPAN | {"days": "consecutive"}, {"date": "on"})
+    ],
+    "but no date": [
+        (f"on,from,to\n{TWO_DAYS}\n,11:00:00,11:05:00", LOG, SPAN | {"date": "on"}, DROP, SKIP)
+    ],
+    "times of day have none": [
+        (
+            "from,to\n2025-04-07T09:00:00+02:00,9:05:00",
+            LOG,
+            SPAN | {"date": "from"},
+            {"timezone": "Europe/Paris"},
+        )
     ],
     "times of day without": [
         ("stamp\n8:00:00\n20:00:00\n9:00:00\n9:30:00", GAPS, {}, {"days": days})

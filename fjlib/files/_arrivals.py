@@ -9,10 +9,12 @@ from .._checks import Floats
 from ._jobs import Jobs
 from ._options import Options
 from ._sheet import Sheet
-from ._values.clues import are_unix_times, runs_one_way, unix_unit
+from ._values.clock_digits import ONE_O_CLOCK
+from ._values.clues import are_unix_times, first_times, has_time, runs_one_way, unix_unit
 from ._values.dates import holds_dates
 from ._values.durations import read_durations
-from ._values.instants import has_time
+from ._values.times_of_day import holds_times_of_day
+from ._values.twelve_hours import is_twelve_hour
 
 _GAP_NAME = re.compile(r"(?i)gap|inter.?arrival|interval|delta|between|\biat")
 _INSTANT_NAME = re.compile(r"(?i)stamp|created|submitted|arrived|arrival.?time|epoch|unix|[ _]at$")
@@ -22,7 +24,7 @@ _TIME_NAME = re.compile(r"(?i)time|arriv|date|start|^ts?$")
 def detect_kind(sheet: Sheet, column: int, options: Options) -> str:
     """Gaps or timestamps. The values decide where they can; the name only tips the balance."""
     sheet = sheet.rows(has_time(sheet, column))
-    if holds_dates(sheet, column):
+    if holds_dates(sheet, column) or _are_times_of_day(sheet, column, options):
         return "timestamps"
     values = read_durations(sheet, [column], options, signed=True).values[:, 0]
     name, steps = sheet.names[column], np.diff(values)
@@ -42,6 +44,14 @@ def detect_kind(sheet: Sheet, column: int, options: Options) -> str:
         f"{sheet.origin}: column {name!r} may hold gaps or timestamps; "
         "pass kind='gaps' or kind='timestamps'"
     )
+
+
+def _are_times_of_day(sheet: Sheet, column: int, options: Options) -> bool:
+    """For certain, since 9:05:00 alone could be a gap."""
+    is_said = options.date is not None or options.days is not None or options.clock in ONE_O_CLOCK
+    if is_said and holds_times_of_day(sheet, column, options):
+        return not _GAP_NAME.search(sheet.names[column])
+    return any(map(is_twelve_hour, first_times(sheet, column)))
 
 
 def read_gaps(jobs: Jobs, column: int, options: Options) -> Floats:

@@ -1,6 +1,7 @@
 """The jobs and stations that are kept, where a file lacks some tasks."""
 
 import itertools
+import re
 import string
 import unicodedata
 
@@ -14,6 +15,11 @@ from ._sheet import Sheet
 from ._tasks import Entries
 
 _MOST_CELLS = 10**8  # of a table that is mostly skips
+_ESCAPE = r"(?:\x1b|\\x1b|\\u001b|\\0?33|\\e|\^\[|_x001b_)"  # itself, or as programs spell it out
+_UNSEEN = re.compile(
+    rf"{_ESCAPE}\[[0-9;?]*[a-z]|\[[0-9;]+m"  # a terminal's codes, perhaps without their escape
+    r"|\\[tnr]|_x000[9ad]_"  # a tab or a line break that is spelled out
+)
 
 
 def keep_complete(
@@ -85,8 +91,7 @@ def _doubt_names(sheet: Sheet, tasks: Tasks, names: list[str]) -> None:
     """Where jobs may skip stations, a second spelling of a name passes for a further station."""
     first_with: dict[str, int] = {}
     for k, name in enumerate(names):
-        spelling = unicodedata.normalize("NFKC", name).casefold().strip(string.punctuation)
-        other = first_with.setdefault(spelling, k)
+        other = first_with.setdefault(_letters_of(name), k)
         if (
             other != k
             and not np.isin(*(tasks.job[tasks.station == one] for one in (k, other))).any()
@@ -96,3 +101,10 @@ def _doubt_names(sheet: Sheet, tasks: Tasks, names: list[str]) -> None:
                 "if they are one station, spell them alike in the file"
             )
             return
+
+
+def _letters_of(name: str) -> str:
+    """Without its case, its spaces, the punctuation around it, and what a reader cannot see."""
+    text = _UNSEEN.sub("", unicodedata.normalize("NFKC", name).casefold())
+    seen = (letter for letter in text if letter.isprintable() and not letter.isspace())
+    return "".join(seen).strip(string.punctuation)

@@ -23,6 +23,7 @@ class Options:
     unit: float | None
     dayfirst: bool | None
     timezone: str | None
+    date: str | None
     days: str | None
     decimal: str | None
     clock: str | None
@@ -49,7 +50,7 @@ class Options:
         _checks.choice("repeated", self.repeated, "error", "first", "last", "sum", "keep")
         _checks.choice("days", self.days, None, "one", "consecutive")
         _checks.choice("decimal", self.decimal, None, ".", ",")
-        _checks.choice("clock", self.clock, None, "h:mm", "mm:ss")
+        _checks.choice("clock", self.clock, None, "h:mm", "mm:ss", "hhmm", "hhmmss", "plain")
         header = self.header
         if header is not None and (header is True or not isinstance(header, int) or header < 0):
             raise ValueError(
@@ -95,6 +96,7 @@ class Options:
     def columns(self) -> list[Any]:
         """The columns that are named as anything but stations."""
         named = [self.arrival, self.station, self.duration, self.ready, self.start, self.end]
+        named += [self.date]
         filters = [*(self.where or {}), *(self.without or {})]
         return [*as_list(self.job), *(name for name in named if name is not None), *filters]
 

@@ -55,6 +55,7 @@ def read_log(
     timestamp_unit: float | None = None,
     dayfirst: bool | None = None,
     timezone: str | None = None,
+    date: str | None = None,
     days: str | None = None,
     decimal: str | None = None,
     clock: str | None = None,
@@ -109,11 +110,15 @@ def read_log(
     timezone
         The zone of timestamps that name none, such as "Europe/Paris". Without it they are read as
         a clock with no summer time.
+    date
+        The column of dates, for columns that hold times of day alone. It dates the first of a row's
+        times, and each of the others follows within 24 hours, so a task may end after midnight.
     days : "one" or "consecutive"
-        For times of day without dates: whether all are from one day, or the rows are in order and
-        the next day begins wherever the clock runs back.
+        For times of day with no ``date``: whether all are from one day, or the rows are in order
+        and the next day begins wherever the clock runs back.
     decimal : "." or ","
-    clock : "h:mm" or "mm:ss"
+    clock : "h:mm", "mm:ss", "hhmm", "hhmmss" or "plain"
+        How to read 12:30. The last three say whether instants such as 0850 are times of day.
     delimiter, encoding, sheet
     header
         The header's row number, from 1, or False if there is none. These last six are detected; an
@@ -159,6 +164,7 @@ def read_tasks(
     unit: float | None = None,
     dayfirst: bool | None = None,
     timezone: str | None = None,
+    date: str | None = None,
     days: str | None = None,
     decimal: str | None = None,
     clock: str | None = None,
@@ -205,6 +211,7 @@ def read_arrivals(
     unit: float | None = None,
     dayfirst: bool | None = None,
     timezone: str | None = None,
+    date: str | None = None,
     days: str | None = None,
     decimal: str | None = None,
     clock: str | None = None,
@@ -266,7 +273,8 @@ def _origin(
     sheet: Sheet, kept: np.ndarray, unit_in_doubt: float | None = None, start: Any = None
 ) -> Origin:
     """What the result should keep."""
-    return Origin(_checks.of_kind("data", sheet.cautions), int((~kept).sum()), start, unit_in_doubt)
+    cautions = dict.fromkeys(sheet.cautions)  # arrivals and starts may raise the same doubt
+    return Origin(_checks.of_kind("data", cautions), int((~kept).sum()), start, unit_in_doubt)
 
 
 def _bare(options: Options, entries: Entries) -> bool:

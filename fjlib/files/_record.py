@@ -25,7 +25,7 @@ def arrivals_and_instants(sheet: Sheet, options: Options) -> tuple[int, Instants
     came = read_instants(sheet, [column], options, options.timestamp_unit, "timestamp_unit")
     if columns:
         try:
-            return column, came, task_instants(sheet, options).on_clock_of(came, options.days)
+            return column, came, task_instants(sheet, options).on_clock_of(came)
         except ValueError as error:
             if options.duration is None or options.ready is not None:
                 raise

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ._values.spans import has_units
+from ._values.twelve_hours import is_twelve_hour
 
 ROWS_SEARCHED = 200  # for the delimiter and the header
 _VALUE = re.compile(r"[-+]?[.,]?\d[\d\s.,:'’/TZeE+-]*")
@@ -113,4 +114,6 @@ def is_value(cell: Any) -> bool:
     text = label(cell)
     if not isinstance(cell, str):
         return bool(text)
-    return bool(_VALUE.fullmatch(text) or DATE.search(text) or has_units(text))
+    return bool(
+        _VALUE.fullmatch(text) or DATE.search(text) or has_units(text) or is_twelve_hour(text)
+    )

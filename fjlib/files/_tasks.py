@@ -12,10 +12,11 @@ from .._logs.clock import sharpened
 from .._logs.tasks import Tasks
 from ._jobs import Jobs
 from ._options import Options, as_list
-from ._sheet import Sheet, find, in_all, label, labels
+from ._sheet import Sheet, find, in_all, labels
 from ._values.clues import are_unix_times, runs_one_way, unix_unit
 from ._values.durations import Durations, read_durations
 from ._values.instants import Instants
+from ._values.times_of_day import holds_times_of_day
 from ._wide import refuse_counters, refuse_totals, station_columns
 
 _FINE_UNIT = re.compile(r"(?i)nano|micro|(?<![a-z])[nuµ]s(?![a-z])")
@@ -99,8 +100,8 @@ def _time_between(
 ) -> Floats:
     sizes = np.diff(sharpened(np.array([start, end])), axis=0)[0]
     problem = "the task ends before it starts"
-    first = "".join(map(label, sheet.cells[column][sizes < 0].head(1)))
-    if re.match(r"\d+:\d\d" if options.clock == "h:mm" else r"\d+:\d\d:", first):
+    is_undated = options.date is None and options.days != "consecutive"
+    if is_undated and (sizes < 0).any() and holds_times_of_day(sheet, column, options):
         problem += " (for times of day that pass midnight, pass days='consecutive')"
     sheet.leave_out(sizes < 0, column, problem, options.incomplete)
     return np.where(sizes < 0, np.nan, sizes)

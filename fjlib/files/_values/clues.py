@@ -1,13 +1,35 @@
 """Tell instants from lengths of time by their values, and find instants that cannot be right."""
 
+import itertools
+
 import numpy as np
+import pandas as pd
 
 from ..._checks import Floats
-from .._sheet import Sheet, label
+from .._sheet import MISSING, Sheet, label
 
-DAY = 86_400
+HOUR, DAY = 3600, 86_400
 _YEAR = 365 * DAY
 _UNIX_SECONDS = (9e8, 4.2e9)  # 1998 to 2103
+SPREADSHEET_DAYS = (36_000, 60_000)  # 1998 to 2064
+SPREADSHEET_1970 = 25_569
+_NO_TIME = {*MISSING, "unknown", "0001-01-01t00:00:00z"}  # as Slurm and Go write "not yet"
+
+
+def has_time(sheet: Sheet, column: int) -> np.ndarray:
+    """For each row, whether its cell holds anything."""
+    cells = sheet.cells[column]
+    if cells.dtype.kind != "O":
+        return cells.notna().to_numpy()
+    codes, values = pd.factorize(cells, use_na_sentinel=False)
+    filled = [str(value).strip().lower() not in _NO_TIME for value in values.tolist()]
+    return np.array(filled)[codes]
+
+
+def first_times(sheet: Sheet, column: int) -> list[str]:
+    """The first cells that hold anything, which are enough to tell how a column is written."""
+    filled = (text for text in map(label, sheet.cells[column]) if text.lower() not in _NO_TIME)
+    return [*itertools.islice(filled, 20)]
 
 
 def within(values: Floats, bounds: tuple[float, float]) -> bool:

@@ -11,19 +11,24 @@ from pandas.tseries.api import guess_datetime_format
 from ..._checks import Floats
 from .._options import Options
 from .._sheet import DATE, Sheet, label
-from .clues import refuse_strays
+from .clues import first_times, refuse_strays
+from .twelve_hours import HALF_OF_DAY
 from .zones import ENDS_IN_ZONE, Fault, with_numeric_offsets
 
 _DIGITS_ONLY = re.compile(r"^((?:19|20)\d\d(?:0[1-9]|1[0-2])[0-3]\d)(\d{4}|\d{6})?$")  # 20250331
 _DAY_AND_MONTH = r"^(?:[A-Za-z]+,? )?(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{4}|\d\d)(?!\d)[.,]?"
 _TIME_FIRST = r"^(\d\d?:\d\d.*?),? (\d+[-/.]\d\d?[-/.]\d+)$"
+_DOTTED_HALF_OF_DAY = re.compile(r"(?i)[ap]\. ?m")  # 9:05 p. m.
 _COMMA_FRACTION = r"(\d:\d\d:\d\d),(\d+)(?![\d/.]|-\d\d?-)"
 
 
 def holds_dates(sheet: Sheet, column: int) -> bool:
-    cells = [label(cell) for cell in sheet.cells[column].head(20)]
+    return are_dates(first_times(sheet, column))
+
+
+def are_dates(cells: list[str]) -> bool:
     spelled = sum(bool(DATE.search(cell)) for cell in cells)
-    return 2 * spelled >= len(cells) or all(map(_DIGITS_ONLY.match, cells))
+    return bool(cells) and (2 * spelled >= len(cells) or all(map(_DIGITS_ONLY.match, cells)))
 
 
 def read_timestamps(sheet: Sheet, column: int, options: Options) -> tuple[Floats, pd.Timestamp]:
@@ -41,6 +46,8 @@ def read_timestamps(sheet: Sheet, column: int, options: Options) -> tuple[Floats
     else:
         texts = pd.Series([label(cell) for cell in cells], dtype=object)
         iso = texts.str.replace(_COMMA_FRACTION, r"\1.\2", regex=True)  # older pandas drops it
+        if any(map(_DOTTED_HALF_OF_DAY.search, texts.head(20))):
+            iso = iso.str.replace(rf"(?<=[\d ]){HALF_OF_DAY}", r"\1m", regex=True)
         iso = iso.str.replace(_TIME_FIRST, r"\2 \1", regex=True)
         iso = with_numeric_offsets(iso, fault)
         iso = iso.str.replace(_DIGITS_ONLY, lambda m: f"{m[1]}T{m[2] or '0000'}", regex=True)

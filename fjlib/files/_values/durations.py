@@ -18,6 +18,7 @@ from .._options import Options
 from .._sheet import MISSING, Sheet
 from .numbers import marks_of, plain, settled_mark
 from .spans import clock_seconds, has_units, parts_of, unit_seconds
+from .twelve_hours import is_twelve_hour, twelve_hour_seconds
 
 _EXCEL_DAY_ZERO = datetime.datetime(1899, 12, 31)
 
@@ -70,7 +71,8 @@ class Durations(NamedTuple):
 def read_durations(
     sheet: Sheet, columns: Sequence[int], options: Options, signed: bool = False
 ) -> Durations:
-    read = [_read_column(sheet, position, options) for position in columns]
+    """The cells of a ``signed`` column are instants, which may be negative or times of day."""
+    read = [_read_column(sheet, position, options, signed) for position in columns]
     mark = options.decimal or _settled(read) or _likely_mark(sheet, read)
     for column in read:
         _read_numbers(column, mark)
@@ -110,7 +112,7 @@ def _number(text: str, mark: str) -> float:
     return float(plain(text, mark))
 
 
-def _read_column(sheet: Sheet, position: int, options: Options) -> _Column:
+def _read_column(sheet: Sheet, position: int, options: Options, signed: bool) -> _Column:
     """All but the numbers in its text, whose decimal mark the other columns may settle."""
     codes, cells = pd.factorize(sheet.cells[position])
     values, spans = np.full(len(cells), np.nan), np.zeros(len(cells), bool)
@@ -118,7 +120,7 @@ def _read_column(sheet: Sheet, position: int, options: Options) -> _Column:
     if cells.dtype.kind in "iuf":
         values[:] = cells
         return column
-    items, clocks, typed = cells.tolist(), {}, {}
+    items, clocks, of_day, typed = cells.tolist(), {}, {}, {}
     if cells.inferred_type == "string" and re.fullmatch(r"[0-9.,eE+-]*", "".join(items)):
         column.texts = {i: text for i, text in enumerate(items) if text not in ("", "-")}
         return column
@@ -127,7 +129,9 @@ def _read_column(sheet: Sheet, position: int, options: Options) -> _Column:
             typed[i], spans[i] = cell, not isinstance(cell, Number)
             continue
         text = cell.strip() if cell.isascii() else " ".join(cell.replace("−", "-").split())
-        if ":" in text:
+        if is_twelve_hour(text):
+            of_day[i], spans[i] = text, True
+        elif ":" in text:
             clocks[i], spans[i] = text, True
         elif has_units(text):
             column.with_units[i], spans[i] = text, True
@@ -135,7 +139,14 @@ def _read_column(sheet: Sheet, position: int, options: Options) -> _Column:
             column.texts[i] = text
     column.read(typed.items(), _typed_cell)
     column.read(clocks.items(), partial(clock_seconds, clock=options.clock))
+    column.read(of_day.items(), twelve_hour_seconds if signed else _not_a_duration)
     return column
+
+
+def _not_a_duration(text: str) -> float:
+    raise ValueError(
+        f"{text!r} is a time of day, not a duration; name such columns with start= and end="
+    )
 
 
 def _typed_cell(cell: Any) -> float:

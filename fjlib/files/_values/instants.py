@@ -1,7 +1,6 @@
 """Read columns of timestamps of any kind on one clock."""
 
 import datetime
-import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -14,18 +13,25 @@ import pandas as pd
 from ..._checks import Floats
 from ..._logs.clock import sharpened
 from .._options import Options
-from .._sheet import MISSING, Sheet, label
-from .clues import DAY, refuse_strays, runs_one_way, unix_unit, within
+from .._sheet import Sheet, label
+from .clock_digits import doubt_clock_digits
+from .clues import (
+    DAY,
+    HOUR,
+    SPREADSHEET_1970,
+    SPREADSHEET_DAYS,
+    first_times,
+    has_time,
+    refuse_strays,
+    runs_one_way,
+    unix_unit,
+    within,
+)
 from .dates import holds_dates, read_timestamps
+from .days import on_their_days, runs_back, with_dates
 from .durations import Durations, read_durations
 from .numbers import plain, settled_mark
-
-_NO_TIME = {*MISSING, "unknown", "0001-01-01t00:00:00z"}  # as Slurm and Go write "not yet"
-_MOST_DISORDER = 900  # seconds by which a row may simply be out of order
-_HOUR = 3600
-_TWO_PARTS = re.compile(r"\d\d?:\d\d(?:[.,]\d+)?")
-_SPREADSHEET_DAYS = (36_000, 60_000)  # 1998 to 2064
-_SPREADSHEET_1970 = 25_569
+from .times_of_day import holds_times_of_day, lacks_hours
 
 
 class Instants(NamedTuple):
@@ -35,13 +41,11 @@ class Instants(NamedTuple):
     zero: Decimal = Decimal(0)  # what was subtracted from them: for dates, the seconds since 1970
     unit: float = 1.0  # the seconds in a unit of the file's Unix times
 
-    def on_clock_of(self, other: "Instants", days: str | None) -> "Instants":
+    def on_clock_of(self, other: "Instants") -> "Instants":
         """Counted from the other's 0; unchanged if only one of the two has dates."""
         if bool(self.zero) != bool(other.zero):
             return self
         values = self.values + float(self.zero - other.zero)
-        if days == "consecutive" and not self.zero:  # each row's times follow the other's
-            values += DAY * np.ceil(np.nan_to_num(other.values - values[:, :1]) / DAY)
         return self._replace(values=values, start=other.start, zero=other.zero)
 
 
@@ -59,24 +63,24 @@ class _Stacked(Sheet):
         return self.whole.error(in_first, first, problem)
 
 
-def has_time(sheet: Sheet, column: int) -> np.ndarray:
-    """For each row, whether its cell holds anything."""
-    cells = sheet.cells[column]
-    if cells.dtype.kind != "O":
-        return cells.notna().to_numpy()
-    codes, values = pd.factorize(cells, use_na_sentinel=False)
-    filled = [str(value).strip().lower() not in _NO_TIME for value in values.tolist()]
-    return np.array(filled)[codes]
-
-
 def read_instants(
     sheet: Sheet, columns: Sequence[int], options: Options, unit: float | None, argument: str
 ) -> Instants:
     """``unit`` is the seconds in a plain number, and ``argument`` the name by which it is given."""
-    given = np.array([has_time(sheet, column) for column in columns])
-    for column, filled in zip(columns, given, strict=True):
-        if not filled.any():
+    for column in columns:
+        if not first_times(sheet, column):
             raise ValueError(f"{sheet.origin}: column {sheet.names[column]!r} holds no times")
+    if options.date is not None:
+        sheet = with_dates(sheet, columns, options, unit)
+    elif all(holds_times_of_day(sheet, column, options) for column in columns):
+        return Instants(on_their_days(sheet, columns, options), None, True)
+    return _read_as_one(sheet, columns, options, unit, argument)
+
+
+def _read_as_one(
+    sheet: Sheet, columns: Sequence[int], options: Options, unit: float | None, argument: str
+) -> Instants:
+    given = np.array([has_time(sheet, column) for column in columns])
     parts = [sheet.cells[column][rows] for column, rows in zip(columns, given, strict=True)]
     if len({part.dtype for part in parts}) > 1:
         parts = [part.astype(object) for part in parts]
@@ -102,11 +106,8 @@ def read_instants(
         )
     read = _from_numbers(stacked, numbers, options, unit, argument)
     values[rows, positions] = read.values
-    clocks = [label(cell) for cell in stacked.cells[0].head(20)]
-    if all(map(_TWO_PARTS.fullmatch, clocks)) and options.clock != "h:mm":
+    if lacks_hours(first_times(stacked, 0), options):
         _doubt_the_hours(sheet, columns[0], values[:, 0], options)
-    elif any(re.search(r"\d:\d", cell) for cell in clocks):
-        values = _on_their_days(sheet, columns[0], values, options.days)
     return read._replace(values=values)
 
 
@@ -122,16 +123,17 @@ def _from_numbers(
         zero = first * Decimal(str(unit or seconds))
         start = pd.Timestamp(int(zero.scaleb(9))) if unit in (None, seconds) else None
         return Instants(elapsed * (unit or seconds), start, True, zero, unit or seconds)
-    if unit == DAY and np.median(values) > _SPREADSHEET_1970:
-        refuse_strays(sheet, 0, (values - _SPREADSHEET_1970) * DAY)
-        start = pd.Timestamp(values.min() - _SPREADSHEET_1970, unit="D")
-        zero = Decimal(values.min() - _SPREADSHEET_1970) * DAY
+    if unit == DAY and np.median(values) > SPREADSHEET_1970:
+        refuse_strays(sheet, 0, (values - SPREADSHEET_1970) * DAY)
+        start = pd.Timestamp(values.min() - SPREADSHEET_1970, unit="D")
+        zero = Decimal(values.min() - SPREADSHEET_1970) * DAY
         return Instants((values - values.min()) * DAY, start, True, zero)
-    if unit is None and len(dated := values[values > 0]) > 1 and within(dated, _SPREADSHEET_DAYS):
+    if unit is None and len(dated := values[values > 0]) > 1 and within(dated, SPREADSHEET_DAYS):
         raise ValueError(
             f"{sheet.origin}: column {sheet.names[0]!r} looks like a spreadsheet's dates, in days; "
             f"pass {argument}=86400 to get seconds, or {argument}=1 to keep the unit"
         )
+    doubt_clock_digits(sheet, 0, values, options)
     return Instants(values * (unit or 1.0), None, unit is not None)
 
 
@@ -155,47 +157,16 @@ def _since_earliest(cells: pd.Series, values: Floats, mark: str | None) -> tuple
 def _doubt_the_hours(sheet: Sheet, column: int, times: Floats, options: Options) -> None:
     """A spreadsheet shows a timestamp with fractions as mm:ss.0, and saves what it shows."""
     sheet, times = sheet.rows(~np.isnan(times)), times[~np.isnan(times)]
-    if times.max() >= _HOUR or (options.clock, options.days) == ("mm:ss", "one"):
+    if times.max() >= HOUR or (options.clock, options.days) == ("mm:ss", "one"):
         return
     problem = (
         "the hours are missing from these times, as when a spreadsheet saves timestamps as "
         "mm:ss.0; format them as yyyy-mm-dd hh:mm:ss.000 in the original, and export it again"
     )
-    back = _runs_back(times)
+    back = runs_back(times)
     if not (back.any() and runs_one_way(times)):
         problem += ", or pass clock='mm:ss' and days='one' if they all lie within one hour"
     if back.any():
         raise sheet.error(back, column, f"the clock runs back here, and {problem}")
     if options.clock is None:
         sheet.doubt(f"in {sheet.names[column]!r}, {problem}")
-
-
-def _on_their_days(sheet: Sheet, column: int, times: Floats, days: str | None) -> Floats:
-    """The first column settles a row's day. Its other times follow within 24 hours."""
-    first, known = times[:, :1].copy(), ~np.isnan(times[:, 0])
-    later = (times - first) % DAY if days == "consecutive" else times - first
-    first[known, 0] = _with_days(sheet.rows(known), column, times[known, 0], days)
-    return np.where(known[:, None], first + later, times)
-
-
-def _with_days(sheet: Sheet, column: int, times: Floats, days: str | None) -> Floats:
-    """Times of day as instants. Where the clock runs back, only the user knows the day."""
-    back = _runs_back(times)
-    if days == "one" or times.max() >= DAY or not back.any():
-        return times
-    if days is None:
-        raise sheet.error(
-            back,
-            column,
-            "these are times of day without dates, and here the clock runs back; add the dates, "
-            "or pass days='consecutive' if each such step begins the next day, or days='one' if "
-            "all rows are from one day",
-        )
-    return times - DAY * np.cumsum(np.sign(np.diff(times, prepend=0)) * back)
-
-
-def _runs_back(times: Floats) -> np.ndarray:
-    """For each row, whether it goes against the file's direction by more than mere disorder."""
-    steps = np.diff(times, prepend=times[0])
-    steps = -steps if np.count_nonzero(steps < 0) > np.count_nonzero(steps > 0) else steps
-    return steps < -min(0.25 * np.ptp(times), _MOST_DISORDER)

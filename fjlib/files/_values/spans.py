@@ -57,7 +57,7 @@ def clock_seconds(text: str, clock: str | None) -> float:
         raise ValueError(f"{text!r} is not a duration; write h:mm:ss or a number, zero or more")
     days, first, second, third, decimals = match.groups()
     clock = "h:mm" if days else clock
-    if third is None and clock is None and decimals is None:
+    if third is None and clock not in ("h:mm", "mm:ss") and decimals is None:
         raise ValueError(
             f"{text!r} may be hours and minutes or minutes and seconds; "
             "pass clock='h:mm' or clock='mm:ss'"

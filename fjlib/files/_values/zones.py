@@ -46,6 +46,10 @@ def with_numeric_offsets(texts: pd.Series, fault: Fault) -> pd.Series:
     return pd.concat([texts.drop(spelled.index), spelled.map(_respelled)]).reindex(texts.index)
 
 
+def without_zone(text: str) -> str:
+    return _ZONE.sub(r"\g<clock>", text)
+
+
 def _respelled(text: str) -> str:
     zone = _ZONE.search(text)
     if zone is None:
