@@ -43,16 +43,6 @@ class Capacity(NamedTuple):
         return work / mean_gap if mean_gap else np.where(work, np.inf, 0.0)
 
 
-class Asked(NamedTuple):
-    """A question that an answer from a log is checked for, beyond the mean sojourn time."""
-
-    q: Any = None  # the quantiles; with `within`, the share that is promised
-    within: float | None = None  # the share of the jobs that stay within this time
-    of: str = "sojourn"
-    slowest: bool = False  # the mean beyond the quantile, in its place
-    changes: bool = False  # what other servers, speed or demand would do
-
-
 def _servers(values: Any, stations: int) -> Ints:
     """One whole number per station, or one for them all; 1 if none is given."""
     if values is None or isinstance(values, str) or not np.iterable(values):

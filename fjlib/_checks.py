@@ -15,18 +15,48 @@ Ints = NDArray[np.int64]
 
 
 class Caution(str):
-    """A sentence that gives a reason to doubt a result. Its ``kind`` is a word for code to test."""
+    """A sentence that gives a reason to doubt a result.
 
-    __slots__ = ("kind",)
+    Its ``kind`` is a word for code to test. It is ``slight`` if all that it doubts is a wait, by an
+    amount that is small beside the tasks.
+    """
+
+    __slots__ = ("kind", "slight")
     kind: str
+    slight: bool
 
-    def __new__(cls, kind: str, sentence: str) -> "Caution":
+    def __new__(cls, kind: str, sentence: str, slight: bool = False) -> "Caution":
         caution = super().__new__(cls, sentence)
-        caution.kind = kind
+        caution.kind, caution.slight = kind, slight
         return caution
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Caution, (self.kind, str(self))
+        return Caution, (self.kind, str(self), self.slight)
+
+
+class Witness:
+    """Evidence that came with measured data, and may speak against some figures but not others.
+
+    A doubt about all figures is simply one of the data's cautions. This base has no evidence.
+    """
+
+    def of_waits(self) -> tuple[Caution, ...]:
+        return ()
+
+    def of_quantiles(self, q: Any) -> tuple[Caution, ...]:
+        return ()
+
+    def of_slowest(self, q: float) -> tuple[Caution, ...]:
+        """Of the mean time beyond that quantile."""
+        return ()
+
+    def of_tail(self, q: float | None, within: float | None, of: str) -> tuple[Caution, ...]:
+        """Of the figures of `tail`. With both q and ``within``, of that promise."""
+        return ()
+
+    def of_changes(self) -> tuple[Caution, ...]:
+        """Of what other servers, speed or demand would do."""
+        return ()
 
 
 def of_kind(kind: str, sentences: Iterable[str]) -> tuple[Caution, ...]:
@@ -48,6 +78,7 @@ class Origin(NamedTuple):
     start: datetime.datetime | None = None  # the date at time 0
     # If a file gave the task times as bare numbers: the seconds in a unit of its timestamps.
     unit_in_doubt: float | None = None
+    witness: Witness = Witness()
 
 
 def number(name: str, value: Any, *, zero_ok: bool = False) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _checks
-from ._checks import Floats
+from ._checks import Caution, Floats, Witness
 from .intervals import Interval
 
 if TYPE_CHECKING:
@@ -41,7 +41,30 @@ def summary_table(
     table["seen"] = ["time average" if q in at_a_random_time else "on arrival" for q, _ in rows]
     if np.any(few_events):
         table["note"] = np.where(few_events, "rests on few events", "")
-    return marked(table, result.approximations, result.cautions)
+    return _marked_by_row(table, result.approximations, result.cautions)
+
+
+def checked_summary(table: "pd.DataFrame", witness: Witness) -> "pd.DataFrame":
+    """With any doubt about its waits, which is warned of at the line that asked for the table."""
+    _checks.warn(found := witness.of_waits(), depth=2)
+    return _marked_by_row(table, table.attrs["approximations"], table.attrs["cautions"] + found)
+
+
+def checked_quantiles(table: Any, q: ArrayLike, result: Any, witness: Witness) -> Any:
+    """The same for a table of these quantiles, which also gets the result's own doubts."""
+    _checks.warn(found := witness.of_quantiles(q), depth=2)
+    return marked(table, result.approximations, result.cautions + found)
+
+
+def _marked_by_row(
+    summary: "pd.DataFrame", approximations: Sequence[str], cautions: tuple[Caution, ...]
+) -> "pd.DataFrame":
+    """A slight doubt marks only the rows of the waits, if there are any."""
+    summary = marked(summary, approximations, cautions)
+    if cautions and "waiting" in summary.index:
+        is_other = summary.index.get_level_values("quantity") != "waiting"
+        summary.loc[is_other, "caution"] = " ".join(one for one in cautions if not one.slight)
+    return summary
 
 
 def quantile(values: Floats, q: Any) -> Any:

@@ -28,6 +28,7 @@ class _NoTask(Deterministic):
 class JointLaw(_Qualified):
     """What every joint law offers. Build one with a subclass or `read_tasks`."""
 
+    _witness = _checks.Witness()
     _unit_in_doubt: float | None = None
 
     def __init__(self, probs: Floats, own: list[list[Law]], common: Law | None = None) -> None:
@@ -139,7 +140,7 @@ class JointEmpirical(JointLaw):
         names = _checks.column_names(table) if names is None else names
         self._names = None if names is None else _checks.station_names(names, stations)
         self._cautions, self._dropped = _origin.cautions, _origin.dropped
-        self._unit_in_doubt = _origin.unit_in_doubt
+        self._unit_in_doubt, self._witness = _origin.unit_in_doubt, _origin.witness
         self._probs, self._own, self._common = np.full(rows, 1 / rows), [], None
         self._refuse_blanks(missing)
 

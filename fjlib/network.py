@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _checks
-from ._capacity import FULL_LOAD, Asked, Capacity, unit_hint
+from ._capacity import FULL_LOAD, Capacity, unit_hint
 from ._checks import Floats, Ints
 from .joint import JobMix, JointLaw
 from .laws import Law, _law_list, _one_law, _Qualified
@@ -120,9 +120,9 @@ class Network(_Qualified):
     def _waits_for_all(self) -> bool:
         return self.join >= self._most_tasks
 
-    def _against_record(self, _: Asked) -> tuple[_checks.Caution, ...]:
-        """Only the network of a log has a record."""
-        return ()
+    @property
+    def _witness(self) -> _checks.Witness:
+        return self._joint._witness
 
     def _refuse_if_unstable(self) -> None:
         loads = self.loads

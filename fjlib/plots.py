@@ -11,7 +11,7 @@ from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.dates import ConciseDateFormatter
 
-from ._checks import Floats
+from ._checks import Caution, Floats
 from .estimates import Estimate
 from .replays import Replay
 from .sampling import Sample
@@ -30,9 +30,9 @@ def plot_tail(result: Sample | Replay, ax: Axes | None = None) -> Axes:
         raise TypeError(
             "plot_tail needs draws from sample() or a replay; an estimate has only means"
         )
-    ax = _axes(result, ax)
     beyond = np.geomspace(0.999, min(10 / len(result), 0.5), 300)
     quantiles = result.quantile(1 - beyond)
+    ax = _axes(result, ax, more_doubts=quantiles.attrs["cautions"])
     label = "draws" if isinstance(result, Sample) else "replay"
     (line,) = ax.plot(quantiles["value"], beyond, label=label)
     ax.fill_betweenx(
@@ -129,13 +129,16 @@ def _on_clock(result: Replay, times: Floats) -> np.ndarray:
     return np.datetime64(start.replace(tzinfo=None), "us") + (1e6 * instants).astype("m8[us]")
 
 
-def _axes(result: _Result, ax: Axes | None, height: float = 0.01) -> Axes:
+def _axes(
+    result: _Result, ax: Axes | None, height: float = 0.01, more_doubts: Sequence[Caution] = ()
+) -> Axes:
     """The axes, with a line at this height if the result has doubts."""
     if not isinstance(result, _Result):
         raise TypeError(f"give the result of sample(), estimate() or replay(), not {result!r}")
     ax = plt.subplots(layout="constrained")[1] if ax is None else ax
     doubts = ["approximate: a law is tabulated"] if result.approximations else []
-    doubts += ["see the result's cautions"] if result.cautions else []
+    if any(not caution.slight for caution in (*result.cautions, *more_doubts)):
+        doubts.append("see the result's cautions")
     if doubts:
         ax.text(
             0.99,
@@ -200,5 +203,5 @@ def _draws(font_file: str, letter: str) -> bool:
 
 
 def _means(result: _Result) -> Any:
-    """A replay's summary would warn of waits that are too small to show in these plots."""
-    return result._summary() if isinstance(result, Replay) else result.summary()
+    """Without the warning of waits that are off by too little to show in these plots."""
+    return result.summary() if isinstance(result, Estimate) else result._summary()

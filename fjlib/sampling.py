@@ -15,9 +15,10 @@ from ._results import (
     PER_STATION,
     QUANTITIES,
     by_quantity,
+    checked_quantiles,
+    checked_summary,
     described,
     job_table,
-    marked,
     quantile_table,
     summary_table,
 )
@@ -85,6 +86,9 @@ class Sample:
 
     def summary(self, level: float = 0.95) -> "pd.DataFrame":
         """Every mean with its interval, indexed by quantity and station."""
+        return checked_summary(self._summary(level), self.network._witness)
+
+    def _summary(self, level: float = 0.95) -> "pd.DataFrame":
         intervals = {name: Interval.of(getattr(self, name), level) for name in QUANTITIES}
         events = np.hstack([(np.abs(getattr(self, name)) > 0).sum(axis=0) for name in QUANTITIES])
         errors = np.hstack([interval.standard_error for interval in intervals.values()])
@@ -109,7 +113,8 @@ class Sample:
         def ranks(probs: Floats, _: Floats) -> tuple[Floats, Floats]:
             return binom.ppf(miss, len(self), probs), binom.ppf(1 - miss, len(self), probs) + 1
 
-        return marked(quantile_table(self.sojourn, q, ranks), self.approximations, self.cautions)
+        table = quantile_table(self.sojourn, q, ranks)
+        return checked_quantiles(table, q, self, self.network._witness)
 
     def to_frame(self) -> "pd.DataFrame":
         """One row per draw, with columns ``sojourn`` and ``<quantity>_<station>``."""

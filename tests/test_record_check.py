@@ -29,6 +29,11 @@ def as_recorded(table, **options):
     return fj.replay(log, servers=log.recorded_servers)
 
 
+def rebuilt(model):
+    """A plain network, from the laws of a log's model."""
+    return fj.Network(model.arrivals, model.tasks, servers=model.servers)
+
+
 def of_kind(kind, result):
     cautions = result.attrs["cautions"] if hasattr(result, "attrs") else result.cautions
     return [caution for caution in cautions if caution.kind.startswith(kind)]
@@ -75,7 +80,8 @@ def test_a_wait_that_is_not_negligible_reaches_every_result_and_leaves_the_mean_
         lambda replay, q: planning.growth(replay, [1], q),
         lambda replay, q: planning.growth(replay.log.network(servers=20), [1], q, 500, seed=1),
         lambda replay, q: planning.bootstrap(replay.log.network(servers=20), q, 2, 50, seed=1),
-        lambda replay, q: fj.tail(replay.log.network(servers=20), q=q, rtol=0.1, seed=1),
+        lambda replay, q: fj.sample(replay.log.network(servers=20), 500, seed=1).quantile(q),
+        lambda replay, q: fj.sample(rebuilt(replay.log.network(servers=20)), 9, seed=1).quantile(q),
     ],
 )
 def test_a_quantile_is_checked_by_that_quantile(ask):
@@ -85,6 +91,56 @@ def test_a_quantile_is_checked_by_that_quantile(ask):
     (caution,) = of_kind("recorded", ask(replay, 0.99))
     for times in (table.end - table.came, table.end - table.start):
         assert f"{np.quantile(times, 0.99, method='inverted_cdf'):.4g} in" in caution
+
+
+def test_each_figure_of_a_tail_is_checked_by_that_figure():
+    table = launched_late(300, share=0.02)
+    model, recorded = as_recorded(table).log.network(servers=20), table.end - table.came
+
+    def doubts(**question):
+        return " ".join(of_kind("recorded", fj.tail(model, **question, rtol=0.1, seed=1)))
+
+    assert not doubts(q=0.2) and not doubts(within=50)
+    assert f"0.99-quantile is {recorded.nlargest(21).min():.4g} in" in doubts(q=0.99)
+    assert f"within 250 is {(recorded <= 250).mean():.4g} in" in doubts(within=250)
+    # Here the quantile and the share hold, but the slow jobs' mean does not.
+    assert f"beyond the 0.7-quantile is {recorded.nlargest(600).mean():.4g} in" in doubts(q=0.7)
+    assert f"quantile is {recorded[recorded > 130].mean():.4g} in" in doubts(within=130)
+
+
+@pytest.mark.parametrize(
+    "summary_of",
+    [
+        lambda model: fj.sample(model, 500, seed=1).summary(),
+        lambda model: fj.estimate(model, rtol=0.05, seed=1).summary(),
+    ],
+    ids=["sample", "estimate"],
+)
+def test_the_waits_of_a_logs_model_are_checked(summary_of):
+    model = as_recorded(launched_late(5)).log.network(servers=20)
+    with pytest.warns(UserWarning, match="wait at .* is 5 in the log.*but 0 in") as warned:
+        summary = summary_of(model)
+    assert [one.filename for one in warned] == [__file__]
+    marked = summary.caution.str.contains("mean wait")
+    assert marked["waiting"].all() and marked.sum() == 1
+    assert "caution" not in summary_of(as_recorded(served(4, 0.7)).log.network(servers=4))
+
+
+def test_an_estimates_waits_need_no_summary_to_be_doubted_and_spoil_no_other_answer():
+    model = as_recorded(launched_late(5)).log.network(servers=20)
+    assert of_kind("recorded_waits", fj.estimate(model, rtol=0.05, seed=1))
+    assert not model.cautions and not planning.savings(model, rtol=0.05, seed=1).attrs["cautions"]
+
+
+def test_the_words_fit_the_size_of_the_doubt():
+    slightly_late = as_recorded(launched_late(5))
+    model = slightly_late.log.network(servers=20)
+    for result in (slightly_late.summary(), fj.tail(model, q=0.9, of="waiting", n=50, seed=1)):
+        (caution,) = of_kind("recorded", result)
+        assert caution.slight and pickle.loads(pickle.dumps(caution)).slight
+        assert "not believe" not in caution and "little beside tasks of 9" in caution
+    (caution,) = of_kind("recorded", as_recorded(launched_late(300, share=0.02)).quantile(0.99))
+    assert not caution.slight and "do not believe" in caution
 
 
 def test_the_best_rates_for_the_slowest_are_checked_by_their_mean():
@@ -123,10 +179,13 @@ def test_nested_spans_are_named():
         spans = [("web", 0, first + second + 25), ("db", 15, 15 + first)]
         spans += [("db", 15 + first, 15 + first + second)]
         rows += [(trace, name, 1000 * trace + a, 1000 * trace + b) for name, a, b in spans]
+    rows += [(trace, "web", 1000 * trace, 1000 * trace + 60) for trace in range(100, 500)]
     table = pd.DataFrame(rows, columns=["trace", "service", "start", "end"])
-    replay = as_recorded(table, job="trace", station="service", arrival=None, repeated="keep")
+    spans = {"job": "trace", "station": "service", "repeated": "keep", "incomplete": "skip"}
+    replay = as_recorded(table, arrival=None, **spans)
     (caution,) = of_kind("recorded", planning.savings(replay))
     assert caution.kind == "recorded_waits" and "nested spans" in caution and "'db'" in caution
+    assert "In 100 of the 500 jobs" in caution
 
 
 HIDDEN = {

@@ -1,6 +1,7 @@
 """The report's sections one by one, on systems whose answers can be worked out by hand."""
 
 import ast
+import json
 import re
 import warnings
 
@@ -118,7 +119,7 @@ def test_units_stand_in_the_heads_of_the_columns(shown):
     ("wait", "phrase", "agrees"),
     [
         (0, "so **it can be believed**.", True),
-        (0.32, "**it can be believed** on those", True),
+        (0.32, "the recorded mean and quantiles, so **it can be believed**.", True),
         (3, "do not believe any figure", False),
     ],
 )
@@ -126,11 +127,60 @@ def test_the_verdict_on_the_record(wait, phrase, agrees, shown):
     replay = spaced_out(wait)
     found = report.check_record(report.System(replay, None), replay, [0.5], 0.9)
     assert phrase in found.sentence and "another system" not in found.sentence
-    assert found.figures == {
-        "recorded_mean_sojourn": pytest.approx(5 + wait),
-        "agrees_with_record": agrees,
-    }
+    assert found.figures["recorded_mean_sojourn"] == pytest.approx(5 + wait)
+    assert found.figures["agrees_with_record"] == agrees
     assert found.by_station.recorded_wait.tolist() == pytest.approx([wait, wait])
+
+
+def test_a_slight_doubt_stays_out_of_the_opening_answer(shown):
+    replay = spaced_out(0.32)
+    network = replay.log.network()
+    means, drawn = fj.estimate(network, rtol=0.1, seed=1), fj.sample(network, 100, seed=1)
+    belief = report.Belief(report.System(replay, network), means, drawn, replay.log.check_order())
+    record = report.check_record(belief.system, replay, [0.5], 0.9)
+    assert means.cautions and "misses a station's recorded wait" in text_of(shown)
+    found = record.cautions + report.show_times(belief, [0.5], record).cautions
+    assert "wait" not in answer.answer(belief, record, [], found)
+
+
+def late_now_and_then():
+    """One job in fifty starts late, which moves the far tail and hardly the mean."""
+    return spaced_out(10.0 * (np.arange(400)[:, None] % 50 == 7))
+
+
+def hiding_its_queues():
+    starts = 5.0 * np.arange(400)
+    return fj.replay(fj.Log(starts, np.full(400, 5.0), job=range(400), start=starts))
+
+
+EVERYTHING = {"mean_sojourn", "quantile: q=0.5", "quantile: q=0.99", "waits", "changes", "target"}
+
+
+@pytest.mark.parametrize(
+    ("recorded", "rates", "doubted"),
+    [
+        (spaced_out, None, set()),
+        (lambda: spaced_out(0.32), None, {"waits"}),
+        (late_now_and_then, None, {"quantile: q=0.99", "target"}),
+        (lambda: spaced_out(3), None, EVERYTHING),
+        (hiding_its_queues, None, {"changes"}),
+        (hiding_its_queues, [1.1], EVERYTHING),
+    ],
+)
+def test_a_program_can_see_which_figures_are_doubted(
+    recorded, rates, doubted, shown, tmp_path, monkeypatch
+):
+    monkeypatch.setenv("FJLIB_OUTPUT", str(tmp_path))
+    as_it_was, promise = recorded(), {"within": 6, "q": 0.99}
+    belief = belief_in(fj.replay(as_it_was.log, rates))
+    record = report.check_record(belief.system, as_it_was, [0.5, 0.99], 0.99)
+    judged = report.show_target(
+        belief, promise, planning.fewest_servers(belief.believed, **promise)
+    )
+    mean = Finding(figures={"mean_sojourn": 5, "largest_z": np.nan})
+    report.finish(belief, record, [mean, judged], [])
+    saved = json.loads((tmp_path / "results/your_network.json").read_text())
+    assert {name for name in EVERYTHING if saved[f"doubted_{name}"]} == doubted
 
 
 def test_figures_for_another_system_than_the_recorded_one_say_so(shown):
@@ -140,8 +190,7 @@ def test_figures_for_another_system_than_the_recorded_one_say_so(shown):
 
 
 def test_a_log_that_hides_its_queues_is_not_simply_believed(shown):
-    starts = 5.0 * np.arange(400)
-    replay = fj.replay(fj.Log(starts, np.full(400, 5.0), job=range(400), start=starts))
+    replay = hiding_its_queues()
     found = report.check_record(report.System(replay, None), replay, [0.5], 0.9)
     assert "cannot be believed" in found.sentence and found.cautions[0].kind == "no_queueing"
 

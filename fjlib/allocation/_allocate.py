@@ -6,7 +6,6 @@ from typing import Any, overload
 from numpy.typing import ArrayLike
 
 from .. import _checks
-from .._capacity import Asked
 from .._checks import Caution, Floats
 from .._running.chunks import Runner, Seed, child_seeds, root_seed
 from ..network import Network
@@ -114,7 +113,7 @@ def _for_network(
     best, even = network.with_rates(network_at(shares).rates), network_at(equal)
     at_best, doubts = measure_to(best, q, rtol, next(seeds), shown)
     at_even, more_doubts = measure_to(even, q, rtol, next(seeds), shown)
-    found = [*network._against_record(Asked(q, slowest=True, changes=True)), *best.cautions]
+    found = [*best.cautions, *(network._witness.of_slowest(q) if q else ())]
     found += [*_limits_of(search, network, shares), *doubts, *more_doubts]
     cautions = tuple(dict.fromkeys([*network.cautions, *found]))
     notes = network.approximations + cautions

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import softmax
 
-from .._capacity import Asked, Capacity
+from .._capacity import Capacity
 from .._checks import Caution, Floats, of_kind
 from .._logs.stretches import slow_weights
 from .._logs.work import Work
@@ -86,7 +86,8 @@ def allocate_for_log(
     refuse_idle_stations(log.names, work.mean_work)
     full = work.capacity(budget / prices, servers, join)
     check = log._check_with(full.servers)
-    doubts = log._doubts(check, servers is None, Asked(q, slowest=True, changes=True))
+    doubts = log._doubts(check, servers is None, changes=True)
+    doubts += check.of_slowest(q) if check and q else ()
     early = np.arange(len(log)) < len(log) // 2
     whole = _Problem(work, full, q)
     first, second = _Problem(work.part(early), full, q), _Problem(work.part(~early), full, q)

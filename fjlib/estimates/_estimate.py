@@ -117,6 +117,7 @@ def estimate(
         result = to_precision(network, rtol, root, runner, level)
     else:
         result = of_size(network, Work(n, Unit.DRAWS), root, runner, level)
+    result = replace(result, cautions=result.cautions + network._witness.of_waits())
     _checks.warn(result.cautions, already_warned=network.cautions)
     return result
 

@@ -8,7 +8,6 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from .. import _checks
-from .._capacity import Asked
 from .._checks import Caution, Floats, Ints
 from .._logs.work import INFERRED_ORDER
 from .._results import described, marked
@@ -136,7 +135,7 @@ def fewest_servers(
         fewer = {tuple(one.tolist()): share_at(one) for one in neighbours}
         now = share_at(present.servers)
     found, warned = shares.cautions(servers)
-    found += present._against_record(Asked(q, within, of, changes=True))
+    found += present._witness.of_changes() + present._witness.of_tail(q, within, of)
     found += _doubt_the_call(servers, share, tried | fewer, prices, q)  # `fewer` is more precise
     found = tuple(dict.fromkeys(found + (() if search.proven else (_UNPROVEN,))))
     _checks.warn(found, already_warned=present.cautions + warned)
@@ -150,7 +149,7 @@ def _no_servers_will_do(best: str, promise: Promise, present: Replay | Network) 
     other_question = '. For a promise about the wait alone, pass of="waiting"'
     chained = isinstance(present, Replay) and present.log._work.chained
     cause = "A job's chain of tasks takes" if chained else "The tasks themselves take"
-    doubts = present._against_record(Asked(q, within, of))
+    doubts = present._witness.of_tail(q, within, of)
     return _checks.refusal(
         "impossible",
         f"no number of servers will do: even if no task waits, a share of only {best} of the "

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import tails
-from .._capacity import Asked
 from .._checks import Caution, Ints
 from .._logs.replay import Served
 from .._logs.stretches import mean_over_jobs
@@ -160,7 +159,7 @@ class InReplay:
     def cautions(self, servers: Ints) -> tuple[tuple[Caution, ...], tuple[Caution, ...]]:
         """Those at these servers, and those among them that have been warned of."""
         present, capacity = self.present, self.present._capacity._replace(servers=servers)
-        of_the_log = present.log._doubts(present._check, False, Asked())
+        of_the_log = present.log._doubts(present._check, default_servers=False, changes=False)
         found = _replayed(present.log, capacity, present.demand, of_the_log, None).cautions
         if self.work.chained:
             reason = "Where tasks wait for one another, one more server can make some jobs slower"

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .. import _checks, tails
-from .._capacity import Asked, Capacity
+from .._capacity import Capacity
 from .._checks import Caution
 from .._logs.stretches import fall_of_quantile, mean_over_jobs
 from .._results import marked
@@ -47,10 +47,10 @@ def savings(
     With ``q``, the same four columns follow for the q-quantile, each named ``quantile_`` and so on.
     For a network they come from `tail` at five times ``rtol``.
     """
-    speed_up, runs = _checks.number("speed_up", speed_up), _Runs(present, seed)
+    speed_up = _checks.number("speed_up", speed_up)
     rtol, q = _checks.fraction("rtol", rtol), None if q is None else _checks.fraction("q", q)
+    runs = _Runs(present, seed, q)
     now, count = present._capacity, len(present.names)
-    runs.check(Asked(q, changes=True))
     saved = _saved_in(present, q) if isinstance(present, Replay) else _saved_by(runs, q, rtol)
     rows = {}
     for k in range(count) if stations is None else stations:
@@ -106,8 +106,7 @@ def growth(
     For a replay, they hold for that log alone once the load passes 1.
     """
     q, draws = _checks.fraction("q", q), _checks.count("draws", draws)
-    rows, runs = {}, _Runs(present, seed)
-    runs.check(Asked(q, changes=True))
+    rows, runs = {}, _Runs(present, seed, q)
     columns = ["highest_load", "mean", "half_width", "quantile", "quantile_half_width"]
     for demand in _checks.array("demands", demands).tolist():
         row = rows[demand] = {"highest_load": present.loads.max() * demand}
@@ -139,8 +138,7 @@ def bootstrap(
     By default there are 80 logs, or 20 if there are over 200,000 measured values.
     """
     _require_network(network)
-    runs, rows = _Runs(network, seed), []
-    runs.check(Asked(_checks.fraction("q", q)))
+    runs, rows = _Runs(network, seed, _checks.fraction("q", q), changes=False), []
     measured = network.arrivals.values.size if isinstance(network.arrivals, Empirical) else 0
     measured += network.tasks.table.size if isinstance(network.tasks, JointEmpirical) else 0
     logs = (80 if measured <= _LARGE_LOG else 20) if logs is None else _checks.count("logs", logs)
@@ -177,15 +175,19 @@ def require_system(present: Any) -> None:
 
 
 class _Runs:
-    """Simulations of one system with changes. Their many cautions become one of each kind."""
+    """Simulations of one system with changes. Their many cautions become one of each kind.
 
-    def __init__(self, present: Replay | Network, seed: Seed) -> None:
+    ``q`` is the quantile that is asked about, if any. Without ``changes``, only its log is varied.
+    """
+
+    def __init__(
+        self, present: Replay | Network, seed: Seed, q: float | None, changes: bool = True
+    ) -> None:
         require_system(present)
         self.present, self.seeds = present, child_seeds(root_seed(seed), first=1)
-        self._doubts = dict.fromkeys(present.cautions)  # a set that keeps its order
-
-    def check(self, asked: Asked) -> None:
-        self._doubts |= dict.fromkeys(self.present._against_record(asked))
+        found = present.cautions + (present._witness.of_changes() if changes else ())
+        found += present._witness.of_quantiles(q) if q else ()
+        self._doubts = dict.fromkeys(found)  # a set that keeps its order
 
     def network_at(self, capacity: Capacity) -> Network:
         assert isinstance(self.present, Network)
@@ -194,7 +196,7 @@ class _Runs:
     def quietly(self, run: Callable[..., Any], network: Network, **size: Any) -> Any:
         with warnings.catch_warnings(action="ignore", category=UserWarning):
             result = run(network, seed=next(self.seeds), **size)
-        if result.cautions != network.cautions:
+        if any(not (one in network.cautions or one.slight) for one in result.cautions):
             self._doubt("were too short for the network's rare events")
         return result
 

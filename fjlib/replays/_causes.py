@@ -27,10 +27,11 @@ def likeliest_cause(record: Record, replayed: float, station: int | None) -> str
             f"A job's tasks at one station were summed or cut to one, which hides {merged:,} "
             "tasks; pass repeated='keep'"
         )
-    if _are_nested(work):
+    if nested := _nested_jobs(work):
         return (
-            "In nearly every job one task lasts from before the others until after them, as with "
-            "nested spans, whose time then counts twice; keep only the innermost, with without="
+            f"In {nested:,} of the {len(work):,} jobs one task lasts from before the others until "
+            "after them, as with nested spans, whose time then counts twice; keep only the "
+            "innermost, with without="
         )
     if replayed < recorded:
         shared = work.stations > 1 and explains(_mean_if_shared(work), 0.8)
@@ -75,12 +76,15 @@ def _mean_if_staged(record: Record, work: Work) -> float:
     return _mean_with(record.servers, staged)
 
 
-def _are_nested(work: Work) -> bool:
+def _nested_jobs(work: Work) -> int:
+    """The jobs in which one task holds all others; 0 unless most later tasks are held so."""
     tasks = work.tasks.take(np.lexsort((-work.tasks.end, work.tasks.start, work.tasks.job)))
     first = tasks.job.searchsorted(tasks.job)  # of each task's job
     others = first != np.arange(len(first))
     inside = (tasks.start > tasks.start[first]) & (tasks.end <= tasks.end[first])
-    return bool(others.any() and inside[others].mean() > 0.9)
+    if not (others.any() and inside[others].mean() > 0.9):
+        return 0
+    return len(np.setdiff1d(tasks.job[others], tasks.job[others & ~inside]))
 
 
 def _never_overlap(work: Work) -> bool:

@@ -1,12 +1,12 @@
 """A figure is believed only if the replay of the recorded system gives its recorded value."""
 
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._capacity import Asked, Capacity
-from .._checks import Caution, Floats, Ints
+from .._capacity import Capacity
+from .._checks import Caution, Floats, Ints, Witness
 from .._logs.record import Record
 from .._logs.stretches import slow_weights
 from .._results import quantile
@@ -19,7 +19,7 @@ class _Times(NamedTuple):
     waiting: Floats  # of each task
 
 
-class RecordCheck:
+class RecordCheck(Witness):
     """The record beside a replay with these servers, at rates and a demand of 1."""
 
     def __init__(self, record: Record, servers: Ints, names: tuple[str, ...]) -> None:
@@ -36,7 +36,7 @@ class RecordCheck:
         """If the mean is wrong, or a station's waits are too far off to be negligible."""
         recorded, replayed = (times.sojourn.mean() for times in self._both)
         if abs(replayed - recorded) <= ALLOWED * recorded + self.record.blur:
-            return self.of_waits(beside_tasks=True)
+            return self._of_waits(beside_tasks=True)
         caution = Caution(
             "recorded_mean",
             f"The replay disagrees with the log: the recorded mean sojourn time is "
@@ -45,62 +45,109 @@ class RecordCheck:
         )
         return (caution,)
 
-    def of_waits(self, beside_tasks: bool = False) -> tuple[Caution, ...]:
-        """For the station whose mean wait is furthest off, and if asked, far beside its tasks."""
-        recorded, replayed = (self.work.station_means(times.waiting) for times in self._both)
-        sizes = self.work.tasks.size
-        negligible = ALLOWED * np.maximum(self.work.station_means(sizes), sizes.mean())
-        rounding = self.record.tick / 4 + self.record.blur  # most of it averages out
-        allowed = ALLOWED * recorded + rounding
-        excess = np.abs(replayed - recorded) - np.maximum(allowed, negligible * beside_tasks)
-        k = int(np.argmax(excess))
-        figure = f"mean wait at {self.names[k]!r}"
-        return self._doubt("waits", figure, recorded[k], replayed[k], k) if excess[k] > 0 else ()
+    def of_waits(self) -> tuple[Caution, ...]:
+        """Unless a doubt about all figures has said more."""
+        return () if self.of_all_figures else self._of_waits(beside_tasks=False)
+
+    def of_quantiles(self, q: Any, of: str = "sojourn") -> tuple[Caution, ...]:
+        """For the one that is furthest off."""
+        qs = np.ravel(q).astype(float)
+        recorded, replayed = (quantile(times, qs) for times in self._job_times(of))
+        worst = int(np.argmax(self._excess(recorded, replayed)))
+        return self._of_time(f"{qs[worst]:.6g}-quantile", of, recorded[worst], replayed[worst])
+
+    def of_slowest(self, q: float, of: str = "sojourn") -> tuple[Caution, ...]:
+        recorded, replayed = (float(one @ slow_weights(one, q)) for one in self._job_times(of))
+        return self._of_time(f"mean time beyond the {q:.6g}-quantile", of, recorded, replayed)
+
+    def of_tail(self, q: float | None, within: float | None, of: str) -> tuple[Caution, ...]:
+        """The figure that was asked for, and if that holds, the mean of the slow jobs."""
+        if within is None:
+            assert q is not None
+            return self.of_quantiles(q, of) or self.of_slowest(q, of)
+        if q is not None:
+            return self._of_share(within, of, promised=q)
+        recorded, _ = self._shares_within(within, of)
+        found = self._of_share(within, of, promised=1.0)
+        return found or (self.of_slowest(recorded, of) if 0 < recorded < 1 else ())
+
+    def of_changes(self) -> tuple[Caution, ...]:
+        return self.record.no_queueing
 
     def differs_from(self, capacity: Capacity, demand: float = 1.0) -> bool:
         return bool((capacity.servers != self.servers).any() or {*capacity.rates, demand} != {1})
 
-    def of(self, asked: Asked) -> tuple[Caution, ...]:
-        found = self.record.no_queueing if asked.changes else ()
-        if asked.q is None and asked.within is None:
-            return found
-        times = [self.work.job_times(*one, asked.of) for one in self._both]
-        if asked.within is not None:
-            return found + self._of_share(times, asked.within, asked)
-        return found + self._of_quantiles(times, np.ravel(asked.q), asked)
+    def _of_waits(self, beside_tasks: bool) -> tuple[Caution, ...]:
+        """For the station whose mean wait is furthest off, and if asked, far beside its tasks."""
+        recorded, replayed = (self.work.station_means(times.waiting) for times in self._both)
+        sizes = self.work.tasks.size
+        usual_tasks = np.maximum(self.work.station_means(sizes), sizes.mean())
+        rounding = self.record.tick / 4 + self.record.blur  # most of it averages out
+        allowed = np.maximum(ALLOWED * recorded + rounding, ALLOWED * usual_tasks * beside_tasks)
+        excess = np.abs(replayed - recorded) - allowed
+        k = int(np.argmax(excess))
+        if excess[k] <= 0:
+            return ()
+        figure = f"mean wait at {self.names[k]!r}"
+        return self._doubt("waits", figure, recorded[k], replayed[k], k, usual_tasks[k])
 
-    def _of_share(self, times: list[Floats], within: float, asked: Asked) -> tuple[Caution, ...]:
-        limit = within + self.record.blur
-        recorded, replayed = (float(np.mean(one <= limit)) for one in times)
+    def _of_share(self, within: float, of: str, promised: float) -> tuple[Caution, ...]:
+        recorded, replayed = self._shares_within(within, of)
         # Rounding can move a job across the time, and a promise is about the jobs that miss it.
-        most_recorded, most_replayed = (np.mean(one <= limit + self.record.tick) for one in times)
-        allowed = ALLOWED * max(1 - recorded, 0 if asked.q is None else 1 - asked.q)
+        most_recorded, most_replayed = self._shares_within(within + self.record.tick, of)
+        allowed = ALLOWED * (1 - min(recorded, promised))
         if max(replayed - most_recorded, recorded - most_replayed) <= allowed:
             return ()
-        does = "wait at most" if asked.of == "waiting" else "leave within"
+        does = "wait at most" if of == "waiting" else "leave within"
         return self._doubt("share", f"share of the jobs that {does} {within:g}", recorded, replayed)
 
-    def _of_quantiles(self, times: list[Floats], qs: Floats, asked: Asked) -> tuple[Caution, ...]:
-        if asked.slowest:
-            recorded, replayed = (np.array([one @ slow_weights(one, *qs)]) for one in times)
-        else:
-            recorded, replayed = (quantile(one, qs) for one in times)
+    def _of_time(
+        self, figure: str, of: str, recorded: float, replayed: float
+    ) -> tuple[Caution, ...]:
+        if self._excess(recorded, replayed) <= 0:
+            return ()
+        if of == "sojourn":
+            return self._doubt("quantile", figure, recorded, replayed)
+        usual_task = self.work.tasks.size.mean()
+        return self._doubt(
+            "quantile", f"{figure} of the wait", recorded, replayed, None, usual_task
+        )
+
+    def _excess(self, recorded: Any, replayed: Any) -> Any:
+        """By how much more two times differ than they may."""
         allowed = ALLOWED * recorded + self.record.tick + self.record.blur
-        excess = np.abs(replayed - recorded) - allowed
-        worst = int(np.argmax(excess))
-        figure = "mean time beyond the " * asked.slowest + f"{qs[worst]:.6g}-quantile"
-        figure += " of the wait" * (asked.of == "waiting")
-        values = recorded[worst], replayed[worst]
-        return self._doubt("quantile", figure, *values) if excess[worst] > 0 else ()
+        return np.abs(replayed - recorded) - allowed
+
+    def _job_times(self, of: str) -> list[Floats]:
+        """In the record, and in the replay."""
+        return [self.work.job_times(*times, of) for times in self._both]
+
+    def _shares_within(self, time: float, of: str) -> list[float]:
+        return [float(np.mean(times <= time + self.record.blur)) for times in self._job_times(of)]
 
     def _doubt(
-        self, kind: str, figure: str, recorded: float, replayed: float, station: int | None = None
+        self,
+        kind: str,
+        figure: str,
+        recorded: float,
+        replayed: float,
+        station: int | None = None,
+        usual_task: float = 0.0,
     ) -> tuple[Caution, ...]:
+        """``usual_task`` is given if the figure is a wait, whose error may be slight beside it."""
+        is_slight = bool(abs(replayed - recorded) <= ALLOWED * usual_task)
         finding = (
             f"The {figure} is {short(recorded)} in the log's record, but {short(replayed)} in a "
-            "replay of the recorded system, so do not believe answers that rest on that figure."
+            "replay of the recorded system"
         )
-        return (Caution(f"recorded_{kind}", f"{finding} {self._cause(station)}."),)
+        meaning = (
+            f". That is little beside tasks of {short(usual_task)}, but allow for it where the "
+            "wait itself matters"
+            if is_slight
+            else ", so do not believe answers that rest on that figure"
+        )
+        sentence = f"{finding}{meaning}. {self._cause(station)}."
+        return (Caution(f"recorded_{kind}", sentence, is_slight),)
 
     def _cause(self, station: int | None = None) -> str:
         if station not in self._causes:

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks
-from .._capacity import FULL_LOAD, Asked
-from .._checks import Caution, Floats, Ints, Origin, read_only
+from .._capacity import FULL_LOAD
+from .._checks import Caution, Floats, Ints, Origin, Witness, read_only
 from .._logs.given import Given, work_and_record
 from .._results import described
 from .._running.limits import TABLES_PER_LAW, room_for_tables
@@ -185,12 +185,12 @@ class Log:
         return RecordCheck(self._record, self._record.servers, self.names)
 
     def _doubts(
-        self, check: RecordCheck | None, default_servers: bool, asked: Asked
+        self, check: RecordCheck | None, default_servers: bool, changes: bool
     ) -> tuple[Caution, ...]:
-        """The cautions of a result from this log."""
+        """The cautions of a result from this log; with ``changes``, about another system."""
         if not check:
             return self.cautions
-        found = self.cautions + check.of_all_figures + check.of(asked)
+        found = self.cautions + check.of_all_figures + (check.of_changes() if changes else ())
         found += doubt_default_servers(check) if default_servers else ()
         return tuple(dict.fromkeys(found))
 
@@ -227,13 +227,13 @@ class _NetworkOfLog(Network):
         self._log, self._default_servers = log, servers is None
         self._check = check = check or log._check_with(capacity.servers)
         changes = bool(check and check.differs_from(capacity))
-        cautions = log._doubts(check, servers is None, Asked(changes=changes))
+        cautions = log._doubts(check, servers is None, changes)
         load = capacity.loads(log._work.mean_work, log.mean_gap).max()
         if load < FULL_LOAD:  # otherwise the network is refused below, without this wait
             cautions += log.check_order(rates, join, servers)._cautions(load)
         # On the laws, the cautions also reach any other network that is built from them.
         gaps = Empirical(log._work.gaps, _origin=Origin(cautions))
-        origin = log._origin._replace(cautions=cautions)
+        origin = log._origin._replace(cautions=cautions, witness=check or Witness())
         with log._room_for_tables(TABLES_PER_LAW):
             jobs = JointEmpirical(log.tasks, names=log.names, missing="skip", _origin=origin)
             super().__init__(gaps, jobs, rates, join, servers=servers)
@@ -245,6 +245,3 @@ class _NetworkOfLog(Network):
 
     def with_servers(self, servers: ArrayLike) -> Network:
         return _NetworkOfLog(self._log, self.rates, self.join, servers, self._check)
-
-    def _against_record(self, asked: Asked) -> tuple[Caution, ...]:
-        return self._check.of(asked) if self._check else ()

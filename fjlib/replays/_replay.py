@@ -8,11 +8,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks
-from .._capacity import Asked, Capacity
-from .._checks import Caution, Floats, Ints
+from .._capacity import Capacity
+from .._checks import Caution, Floats, Ints, Witness
 from .._logs.replay import Served
 from .._logs.stretches import mean_over_jobs, mean_over_tasks, mean_over_time, quantile_ranks
-from .._results import described, job_table, marked, quantile_table, summary_table
+from .._results import (
+    checked_quantiles,
+    checked_summary,
+    described,
+    job_table,
+    quantile_table,
+    summary_table,
+)
 from ..intervals import Interval
 from ._check import RecordCheck
 from ._doubts import doubts
@@ -88,13 +95,7 @@ class Replay:
         A task is in its station from when it is ready. A caution says if the recorded system's
         replay misses the recorded waits, however little that matters to the mean sojourn time.
         """
-        table = self._summary(level)
-        if self._check and not self._check.of_all_figures and (found := self._check.of_waits()):
-            _checks.warn(found)
-            table["caution"] = table.get("caution", "")
-            table.loc[["waiting"], "caution"] = " ".join(self.cautions + found)
-            table.attrs["cautions"] += found
-        return table
+        return checked_summary(self._summary(level), self._witness)
 
     def _summary(self, level: float = 0.95) -> "pd.DataFrame":
         tasks, served = self.log._work.tasks, self._served
@@ -116,9 +117,7 @@ class Replay:
         ``high`` is infinite where the slowest jobs all come from too few rushes to give a limit.
         A caution says if the recorded system's replay misses the recorded value of one of them.
         """
-        table = self._quantile(q, level)
-        _checks.warn(found := self._against_record(Asked(q)))
-        return marked(table, (), self.cautions + found)
+        return checked_quantiles(self._quantile(q, level), q, self, self._witness)
 
     def _quantile(self, q: ArrayLike, level: float = 0.95) -> Any:
         level = _checks.fraction("level", level)
@@ -158,8 +157,9 @@ class Replay:
         frame.attrs.update(approximations=self.approximations, cautions=self.cautions)
         return frame
 
-    def _against_record(self, asked: Asked) -> tuple[Caution, ...]:
-        return self._check.of(asked) if self._check else ()
+    @property
+    def _witness(self) -> Witness:
+        return self._check or Witness()
 
     @cached_property
     def _served(self) -> Served:
@@ -202,8 +202,8 @@ def replay(
         raise TypeError(f"log must be a fjlib.Log, not {type(log).__name__}; see read_log")
     capacity = log._work.capacity(rates, servers, join)
     demand, check = _checks.number("demand", demand), log._check_with(capacity.servers)
-    asked = Asked(changes=bool(check and check.differs_from(capacity, demand)))
-    result = replayed(log, capacity, demand, log._doubts(check, servers is None, asked), check)
+    changes = bool(check and check.differs_from(capacity, demand))
+    result = replayed(log, capacity, demand, log._doubts(check, servers is None, changes), check)
     _checks.warn(result.cautions, already_warned=log.cautions)
     return result
 

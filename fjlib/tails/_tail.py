@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .. import _checks
-from .._capacity import Asked
 from .._checks import Caution
 from .._results import described, summary_table
 from .._running.chunks import Runner, Seed, root_seed
@@ -151,7 +150,7 @@ def tail(
     found += _doubts.of_rare_tasks(figures)
     found += () if n else _doubts.of_the_precision(figures, sought, rtol)
     found += _doubts.of_the_laws(network, figures.time.mean, chance, of)
-    found += network._against_record(Asked(q, within, of))
+    found += network._witness.of_tail(q, within, of)
     _checks.warn(found)
     return Tail(
         **{name: getattr(figures, name) for name in _QUANTITIES},

@@ -9,7 +9,7 @@ import pandas as pd
 from fjlib import notebook as nb
 
 from .. import stage
-from .cautions import caution
+from .cautions import about_record, caution
 from .record import RecordFinding
 from .system import Belief, Finding
 
@@ -24,7 +24,10 @@ def finish(
     tables = [one.by_station for one in findings if one.by_station is not None]
     nb.save_table("your_network", reduce(pd.merge, tables))
     figures = {name: value for one in findings for name, value in one.figures.items()}
-    cautions = (sentence for one in findings for sentence in one.cautions)
+    cautions = [sentence for one in findings for sentence in one.cautions]
+    if "target_met" in figures and "doubted_mean_sojourn" in figures:
+        misses_the_share = "recorded_share" in about_record(cautions)
+        figures["doubted_target"] = figures["doubted_mean_sojourn"] or misses_the_share
     name = f"mean sojourn ({belief.system.unit})"
     stage.finish(
         "your_network",

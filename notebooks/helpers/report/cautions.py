@@ -64,9 +64,9 @@ def show_cautions_as_prose() -> None:
     warnings.showwarning = show
 
 
-def about_record(cautions: Iterable[Any]) -> dict[str, str]:
+def about_record(cautions: Iterable[Any]) -> dict[str, Any]:
     """The first caution of each kind that concerns the log's record."""
-    found: dict[str, str] = {}
+    found: dict[str, Any] = {}
     for one in cautions:
         if one.kind.startswith(("recorded", "no_queueing")):
             found.setdefault(one.kind, one)

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,6 +20,7 @@ _UNCHECKED = (
     "its arrivals. It is right only if the servers and the assumptions below are. To check it, "
     "name a `start` or an `end` under `read`."
 )
+_SLIGHT = " It misses a station's recorded wait, but by an amount that is small beside the tasks."
 _ANOTHER_SYSTEM = (
     " **The report's figures are for another system**, since their servers, rates or join are not "
     "those recorded. For the recorded one, set `servers: recorded` and the others to null."
@@ -55,13 +57,38 @@ def check_record(
         f"The log recorded a mean sojourn time of **{system.time(recorded)}**, and a replay of "
         f"that system gives **{system.time(as_it_was.sojourn.mean())}**."
     )
-    sentence = verdict(doubted, as_it_was, tasks)
-    if not mismatch and not np.array_equal(system.present.sojourn, as_it_was.sojourn):
+    serious = {kind: one for kind, one in doubted.items() if not one.slight}
+    sentence = verdict(serious, tasks, misses_a_wait=serious != doubted)
+    is_another_system = not np.array_equal(system.present.sojourn, as_it_was.sojourn)
+    if is_another_system and not mismatch:
         sentence += _ANOTHER_SYSTEM
-    nb.say(f"{compared} {sentence}")
+    nb.say(f"{compared} {sentence}{_SLIGHT if serious != doubted else ''}")
     figures = {"recorded_mean_sojourn": recorded, "agrees_with_record": not mismatch}
-    cautions = () if mismatch else tuple(doubted.values())
+    figures |= _doubted_figures(doubted, _misses(as_it_was, quantiles), is_another_system)
+    cautions = () if mismatch else tuple(serious.values())
     return RecordFinding(sentence, cautions, waits, figures, compared, mismatch)
+
+
+def _misses(as_it_was: fj.Replay, quantiles: Sequence[float]) -> pd.Series:
+    """For each quantile, whether the replay misses its recorded value."""
+    with warnings.catch_warnings(action="ignore"):
+        found = [about_record(as_it_was.quantile(q).attrs["cautions"]) for q in quantiles]
+    return pd.Series(["recorded_quantile" in one for one in found], pd.Index(quantiles, name="q"))
+
+
+def _doubted_figures(
+    doubted: Mapping[str, Any], missed_quantiles: pd.Series, is_another_system: bool
+) -> dict[str, Any]:
+    """For a program that reads results/your_network.json. docs/pipeline.md explains each."""
+    mismatch, waits = "recorded_mean" in doubted, doubted.get("recorded_waits")
+    changes = mismatch or "no_queueing" in doubted or bool(waits and not waits.slight)
+    everything = mismatch or (changes and is_another_system)
+    return {
+        "doubted_mean_sojourn": everything,
+        "doubted_quantile": missed_quantiles | everything,
+        "doubted_waits": everything or bool(waits),
+        "doubted_changes": changes,
+    }
 
 
 def _waits(system: System, as_it_was: fj.Replay, tasks: pd.DataFrame) -> pd.DataFrame:
@@ -73,21 +100,17 @@ def _waits(system: System, as_it_was: fj.Replay, tasks: pd.DataFrame) -> pd.Data
     )
 
 
-def verdict(doubted: Mapping[str, str], as_it_was: fj.Replay, tasks: pd.DataFrame) -> str:
-    """``doubted`` holds the cautions about the record, by their kinds."""
-    if mismatch := doubted.get("recorded_mean"):
+def verdict(serious: Mapping[str, str], tasks: pd.DataFrame, misses_a_wait: bool) -> str:
+    """``serious`` holds the cautions about the record that are not slight, by their kinds."""
+    if mismatch := serious.get("recorded_mean"):
         return f"**So do not believe any figure in this report.** {in_prose(mismatch)}"
-    if doubted.keys() == {"recorded_waits"} and not about_record(as_it_was.cautions):
-        return (
-            "The replay gives the recorded mean and quantiles, so **it can be believed** on those. "
-            "It misses a station's recorded wait, by an amount that is small beside the tasks."
-        )
-    if doubted:
+    if serious:
         return (
             "The replay gives the recorded mean, but **some other figures cannot be believed**. "
             "The cautions in the answer say which."
         )
-    agrees = "The replay agrees with what the log recorded, so **it can be believed**."
+    what = "the recorded mean and quantiles" if misses_a_wait else "what the log recorded"
+    agrees = f"The replay agrees with {what}, so **it can be believed**."
     if tasks.ready.any():
         return f"{agrees} The order of the stages is inferred, so trust small changes most."
     return agrees

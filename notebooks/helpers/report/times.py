@@ -1,7 +1,7 @@
 """The sections on how long a job takes, and on how sure that is."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -31,7 +31,7 @@ def at_most(q: float) -> str:
 
 def show_times(belief: Belief, quantiles: Sequence[float], record: RecordFinding) -> Finding:
     replay, times = belief.system.replay, {}
-    cautions: list[str] = []
+    cautions: list[Any] = []
     if replay:
         times["replay"] = [replay.sojourn.mean(), *replay.quantile(quantiles)["value"]]
         cautions += replay.cautions
@@ -47,7 +47,8 @@ def show_times(belief: Belief, quantiles: Sequence[float], record: RecordFinding
     _, *believed_quantiles = times[belief.source]
     figures = {f"{source}_mean_sojourn": mean for source, (mean, *_) in times.items()}
     figures["quantile"] = pd.Series(believed_quantiles, pd.Index(quantiles, name="q"))
-    return Finding(cautions=tuple(cautions), figures=figures | {"believe_replay": belief.in_replay})
+    serious = tuple(one for one in cautions if not one.slight)
+    return Finding(cautions=serious, figures=figures | {"believe_replay": belief.in_replay})
 
 
 def which_to_believe(belief: Belief, mismatch: bool) -> str:
