@@ -27,6 +27,6 @@ def twelve_hour_seconds(text: str) -> float:
 
 
 def _match(text: str) -> re.Match[str] | None:
-    if not re.search("[apAP]", text):  # as for nearly all cells, which this spares the rest
+    if text[:1].isdigit() and text[-1].isdigit():  # as nearly all cells are, so this saves time
         return None
     return next(filter(None, (spelling.fullmatch(text) for spelling in _SPELLINGS)), None)
