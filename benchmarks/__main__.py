@@ -14,7 +14,7 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 import pandas as pd
 
-from . import calls, efficiency, logs, questions, replication, tails, targets
+from . import calls, efficiency, logs, questions, replication, resources, tails
 
 FOR_READERS = Path(__file__).parents[1] / "docs/performance.md"
 IN_FULL = Path(__file__).with_name("README.md")
@@ -74,12 +74,14 @@ GROUPS = {
     "calls": lambda: publish_figures("calls", calls.to_a_tenth_of_a_percent()),
     "questions": lambda: publish("questions", markdown(questions.measure())),
     "staffing": lambda: publish("staffing", markdown(questions.staffing())),
-    "targets": lambda: publish("targets", markdown(targets.measure())),
+    "resources": lambda: publish("resources", markdown(resources.measure())),
     "efficiency": publish_efficiency,
 }
-if unknown := set(sys.argv[1:]) - set(GROUPS):
+# The group `resources` also answers to `targets`.
+chosen = ["resources" if name == "targets" else name for name in sys.argv[1:]]
+if unknown := set(chosen) - set(GROUPS):
     sys.exit(f"there is no group {unknown.pop()!r}; the groups are {', '.join(GROUPS)}")
-for group in sys.argv[1:] or GROUPS:
+for group in chosen or GROUPS:
     GROUPS[group]()
-if not sys.argv[1:]:
+if not chosen:
     publish("machine", machine())

@@ -1,4 +1,4 @@
-"""Reading and replaying a log of 8 stations. Each function yields (measure, target, result)."""
+"""Reading and replaying a log of 8 stations. Each function yields (measure, result)."""
 
 import itertools
 import tracemalloc
@@ -13,7 +13,7 @@ import pandas as pd
 import fjlib as fj
 from fjlib import events
 
-from .targets import Rows, _ratios, _seconds
+from .resources import Rows, _ratios, _seconds
 
 STATIONS = 8
 
@@ -33,20 +33,20 @@ def replaying() -> Rows:
     log, short = independent_log(10**6), independent_log(10**4)
     plain = partial(fj.replay, log)
     assert np.allclose(plain().sojourn, numpy_sojourn(log))
-    yield "`replay` of a million jobs", "about 1 s", f"{_median_seconds(plain):.2f} s"
+    yield "`replay` of a million jobs", f"{_median_seconds(plain):.2f} s"
     pools = partial(fj.replay, log, rates=[0.1] * STATIONS, servers=10, join=5)
     _, numpy, pooled = _ratios(plain, partial(numpy_sojourn, log), pools, rounds=5)
-    yield "The same with 10 servers per station and a join of 5, over that", "", f"{pooled:.1f}"
-    yield "NumPy's closed form for the sojourn times alone, over that", "", f"{numpy:.1f}"
+    yield "The same with 10 servers per station and a join of 5, over that", f"{pooled:.1f}"
+    yield "NumPy's closed form for the sojourn times alone, over that", f"{numpy:.1f}"
     simpy = partial(events.sojourn_times, np.diff(short.arrivals, prepend=0), short.tasks)
     ratio = _ratios(partial(fj.replay, short), simpy, rounds=5)[1]
-    yield "SimPy over `replay`, at 10,000 jobs", "", f"{ratio:,.0f}"
+    yield "SimPy over `replay`, at 10,000 jobs", f"{ratio:,.0f}"
     # A log remembers its verdict for each capacity, so every call gets rates of its own.
     rates = (np.full(STATIONS, 1 + 1e-9 * call) for call in itertools.count())
     calls = (lambda: log.check_order(next(rates))), partial(fj.allocate, log)
     _, order, best = _ratios(plain, *calls, rounds=3)
-    yield "`check_order`, over a replay of a million jobs", "", f"{order:.0f}"
-    yield "`allocate`, over a replay of a million jobs", "", f"{best:.0f}"
+    yield "`check_order`, over a replay of a million jobs", f"{order:.0f}"
+    yield "`allocate`, over a replay of a million jobs", f"{best:.0f}"
 
 
 def staged_log(tasks: int) -> fj.Log:
@@ -61,13 +61,12 @@ def staged_log(tasks: int) -> fj.Log:
 
 def in_stages() -> Rows:
     calls = [partial(fj.replay, staged_log(tasks), servers=6) for tasks in (10**6, 10**5)]
-    yield "`replay` of a million tasks in stages", "about 1 s", f"{_median_seconds(calls[0]):.2f} s"
+    yield "`replay` of a million tasks in stages", f"{_median_seconds(calls[0]):.2f} s"
     building = _ratios(calls[0], partial(staged_log, 10**6), rounds=3)[1]
-    yield "Building that `Log`, over its replay", "", f"{building:.1f}"
+    yield "Building that `Log`, over its replay", f"{building:.1f}"
     large, small = map(_peak_memory, calls)
     yield (
         "That replay's peak memory, over that of a tenth of the tasks",
-        "10",
         f"{large / small:.1f}",
     )
 
@@ -91,8 +90,8 @@ def reading() -> Rows:
             fj.read_log, path, job="job", arrival="created", station="task", duration="seconds"
         )
         ratio = _ratios(partial(pd.read_csv, path, parse_dates=["created"]), read, rounds=3)[1]
-        yield "`read_log` on a million-row CSV", "seconds", f"{_median_seconds(read):.1f} s"
-        yield "The same, over `pandas.read_csv`", "", f"{ratio:.0f}"
+        yield "`read_log` on a million-row CSV", f"{_median_seconds(read):.1f} s"
+        yield "The same, over `pandas.read_csv`", f"{ratio:.0f}"
 
 
 def _median_seconds(call: partial) -> float:
@@ -101,6 +100,4 @@ def _median_seconds(call: partial) -> float:
 
 def measure() -> pd.DataFrame:
     with warnings.catch_warnings(action="ignore", category=UserWarning):
-        return pd.DataFrame(
-            [*replaying(), *in_stages(), *reading()], columns=["Measure", "Target", "Result"]
-        )
+        return pd.DataFrame([*replaying(), *in_stages(), *reading()], columns=["Measure", "Result"])

@@ -1,7 +1,4 @@
-"""Print the processor seconds, the elapsed seconds and the answer of one question.
-
-It runs on older releases too.
-"""
+"""Print the processor seconds, the elapsed seconds and the answer of one question."""
 
 import sys
 import time

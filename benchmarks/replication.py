@@ -13,7 +13,7 @@ import pandas as pd
 import fjlib as fj
 from fjlib import five_steps, paper, tables
 
-from .targets import Rows, _sample, _seconds
+from .resources import Rows, _sample, _seconds
 
 
 def samplers() -> Rows:
@@ -23,14 +23,14 @@ def samplers() -> Rows:
     for rates in networks:
         plain += _seconds(partial(five_steps.sample, rates, paper.DRAWS, seed=1))
         compiled += _seconds(partial(_sample, tables.network(rates), paper.DRAWS))
-    yield "The five steps: 10,000 draws of each of the five networks", "≤ 30 s", f"{plain:.0f} s"
-    yield "The compiled sampler, for the same", "", f"{compiled:.2f} s"
+    yield "The five steps: 10,000 draws of each of the five networks", f"{plain:.0f} s"
+    yield "The compiled sampler, for the same", f"{compiled:.2f} s"
 
     shock = fj.CommonShock(common=fj.Exponential(mean=0.5), own=[fj.Uniform(low=0, high=1)] * 3)
     general = tables.model(fj.Network(fj.Erlang(shape=2, rate=2), shock, [1.8, 1.6, 2.0]))
     seconds = _seconds(partial(five_steps.sample, general, paper.DRAWS, seed=1))
     measure = "The five steps: 10,000 draws with Erlang gaps and three correlated tasks"
-    yield measure, "≤ 5 s", f"{seconds:.1f} s"
+    yield measure, f"{seconds:.1f} s"
 
 
 def stages() -> Rows:
@@ -39,8 +39,8 @@ def stages() -> Rows:
         copy = shutil.copytree(Path(__file__).parents[1], Path(scratch, "copy"), ignore=ignored)
         commands = [[sys.executable, copy / "scripts/run_notebook.py", f"table{n}"] for n in "1234"]
         seconds = _seconds(lambda: list(two_at_a_time.map(subprocess.check_call, commands)))
-    yield "The four table stages, two at a time and with compiling", "< 120 s", f"{seconds:.0f} s"
+    yield "The four table stages, two at a time and with compiling", f"{seconds:.0f} s"
 
 
 def measure() -> pd.DataFrame:
-    return pd.DataFrame([*samplers(), *stages()], columns=["Measure", "Target", "Result"])
+    return pd.DataFrame([*samplers(), *stages()], columns=["Measure", "Result"])

@@ -1,4 +1,4 @@
-"""The efficiency of `tail`, on one thread. Each function yields (measure, target, result)."""
+"""The efficiency of `tail`, on one thread. Each function yields (measure, result)."""
 
 import numpy as np
 import pandas as pd
@@ -7,18 +7,17 @@ import fjlib as fj
 
 from .efficiency import CASES, ROUNDS, _timed
 from .forward_runs import Case, numba_run
-from .targets import Rows
+from .resources import Rows
 
 _CASES = CASES | {"2 of 3, μ=1.4": Case((1.4,) * 3, leaves_one=True)}
-_TARGETS = (
-    ("K=2, μ=1.4", 100, 150),
-    ("K=2, μ=1.4", 1000, 1500),
-    ("K=10, Table 3", 100, 100),
-    ("K=10, Table 3", 1000, 1000),
-    ("K=8, a table", 100, 20),
-    ("Pools", 100, 0.5),
-    ("2 of 3, μ=1.4", 100, 0.5),
-)
+# For each network, the chances to try, each as one in so many.
+_RARITIES = {
+    "K=2, μ=1.4": (100, 1000),
+    "K=10, Table 3": (100, 1000),
+    "K=8, a table": (100,),
+    "Pools": (100,),
+    "2 of 3, μ=1.4": (100,),
+}
 
 
 def efficiency_at(case: Case, one_in: int) -> float:
@@ -37,10 +36,11 @@ def efficiency_at(case: Case, one_in: int) -> float:
 
 
 def efficiencies() -> Rows:
-    for name, one_in, target in _TARGETS:
-        ratio = efficiency_at(_CASES[name], one_in)
-        shown = f"{ratio:,.0f}" if ratio >= 10 else f"{ratio:.2g}"
-        yield f"Efficiency for a chance of 1 in {one_in:,}: {name}", f"≥ {target:,g}", shown
+    for name, rarities in _RARITIES.items():
+        for one_in in rarities:
+            ratio = efficiency_at(_CASES[name], one_in)
+            shown = f"{ratio:,.0f}" if ratio >= 10 else f"{ratio:.2g}"
+            yield f"Efficiency for a chance of 1 in {one_in:,}: {name}", shown
 
 
 def calls() -> Rows:
@@ -48,11 +48,11 @@ def calls() -> Rows:
         network = CASES[name].network
         within = fj.tail(network, q=1 - 1e-9, seed=0, progress=False).time.mean
         _, seconds = _timed(fj.tail, network, {"within": within}, seed=1)
-        yield f"A chance of 10⁻⁹ to ±1%: {name}", "< 1 s", f"{seconds:.3f} s"
+        yield f"A chance of 10⁻⁹ to ±1%: {name}", f"{seconds:.3f} s"
     for name in ("K=2, μ=1.4", "K=10, Table 3", "Pools"):
         _, seconds = _timed(fj.tail, CASES[name].network, {"q": 0.999}, seed=1)
-        yield f"The 99.9th percentile to ±1%: {name}", "", f"{seconds:.3f} s"
+        yield f"The 99.9th percentile to ±1%: {name}", f"{seconds:.3f} s"
 
 
 def measure() -> pd.DataFrame:
-    return pd.DataFrame([*efficiencies(), *calls()], columns=["Measure", "Target", "Result"])
+    return pd.DataFrame([*efficiencies(), *calls()], columns=["Measure", "Result"])

@@ -1,4 +1,4 @@
-"""The speed and memory targets. Each function yields rows of (measure, target, result)."""
+"""Time and memory as networks grow. Each function yields rows of (measure, result)."""
 
 import itertools
 import os
@@ -19,7 +19,7 @@ from fjlib import paper, tables
 from .efficiency import POOLS
 from .forward_runs import numba_run
 
-Rows = Iterator[tuple[str, str, str]]
+Rows = Iterator[tuple[str, str]]
 _PRELUDE = (
     "import fjlib as fj; law = fj.Exponential(rate=1)\n"
     "def net(*rates, task=law, servers=1):\n"
@@ -63,7 +63,6 @@ def kernel() -> Rows:
     )[1]
     yield (
         "`sample` at K=2, μ=1.06, over NumPy's time for 1,359 exponentials per draw",
-        "≤ 1",
         f"{ratio:.2f}",
     )
 
@@ -79,7 +78,7 @@ def kernel() -> Rows:
     )
     ratios = _ratios(*(partial(_sample, network, 5000) for network in networks)) * steps[0] / steps
     for name, ratio in zip(laws, ratios[1:], strict=True):
-        yield f"A step with {name}, over an exponential step", "≤ 4", f"{ratio:.2f}"
+        yield f"A step with {name}, over an exponential step", f"{ratio:.2f}"
 
 
 def growth() -> Rows:
@@ -90,7 +89,7 @@ def growth() -> Rows:
     )
     for k, ratio in zip(sizes[1:], ratios[1:], strict=True):
         measure = f"Time per draw divided by K log K at K={k}, over that at K=10 (load 0.8)"
-        yield measure, "about 1", f"{ratio:.2f}"
+        yield measure, f"{ratio:.2f}"
     loads = (0.9, 0.99, 0.999)
     ratios = _ratios(
         *(
@@ -101,7 +100,7 @@ def growth() -> Rows:
     )
     for load, ratio in zip(loads[1:], ratios[1:], strict=True):
         measure = f"Time per draw times (1 − load)² at load {load}, over that at 0.9 (K=2)"
-        yield measure, "about 1", f"{ratio:.2f}"
+        yield measure, f"{ratio:.2f}"
 
 
 def pools() -> Rows:
@@ -111,7 +110,7 @@ def pools() -> Rows:
         return draw * forward.jobs / forward.seconds
 
     jobs = np.median([draw_in_jobs(seed) for seed in range(9)])
-    yield "A draw at 2 and 3 servers, in jobs of the compiled run", "≤ 1,500", f"{jobs:,.0f}"
+    yield "A draw at 2 and 3 servers, in jobs of the compiled run", f"{jobs:,.0f}"
 
     yield from _slowdown([(servers, 0.8) for servers in (1, 2, 10, 100, 1000)])
     yield from _slowdown([(4, load) for load in (0.5, 0.8, 0.9, 0.99)])
@@ -126,7 +125,7 @@ def _slowdown(cases: list[tuple[int, float]]) -> Rows:
     ratios = _ratios(*calls, rounds=3) * sizes[0] / sizes
     first, *others = (f"{c} server{'s' * (c > 1)} and load {load}" for c, load in cases)
     for other, ratio in zip(others, ratios[1:], strict=True):
-        yield f"Time per draw at {other}, over that at {first} (K=2)", "", f"{ratio:,.0f}"
+        yield f"Time per draw at {other}, over that at {first} (K=2)", f"{ratio:,.0f}"
 
 
 def vector_width() -> Rows:
@@ -140,7 +139,6 @@ def vector_width() -> Rows:
         ratios = [float(_output(code, **held)) / float(_output(code)) for _ in range(5)]
     yield (
         "Time of `estimate` when held to AVX2, over that without (K=2, μ=1.4)",
-        "≤ 2",
         f"{np.median(ratios):.2f}",
     )
 
@@ -155,7 +153,6 @@ def threads() -> Rows:
             ratio = _ratios(partial(call, workers=2), partial(call, workers=1), rounds=9)[1]
             yield (
                 f"Speed on two threads, over one: `{function.__name__}`, {name}",
-                "≥ 1.8",
                 f"{ratio:.2f}",
             )
 
@@ -168,8 +165,8 @@ def processes() -> Rows:
         with TemporaryDirectory() as cache:
             cold, *cached = (_process(first, NUMBA_CACHE_DIR=cache)[0] for _ in range(4))
         measure = f"Python's start and a first `{function}`, {name}"
-        yield f"{measure}, compiled before", "< 2 s", f"{np.median(cached):.1f} s"
-        yield f"{measure}, with compiling", "< 20 s", f"{cold:.1f} s"
+        yield f"{measure}, compiled before", f"{np.median(cached):.1f} s"
+        yield f"{measure}, with compiling", f"{cold:.1f} s"
     large = {
         "1,000 draws at K=1000, load 0.8": "sample(net(*[1.25] * 1000), 1000)",
         "100 draws at K=2, load 0.999": "sample(net(*[1 / 0.999] * 2), 100)",
@@ -178,8 +175,8 @@ def processes() -> Rows:
     }
     for name, call in large.items():
         seconds, megabytes = _process(f"fj.{call}")
-        yield f"Time of {name}", "< 60 s" if call.startswith("sample") else "", f"{seconds:.1f} s"
-        yield f"Peak memory of {name}", "< 500 MB", f"{megabytes:.0f} MB"
+        yield f"Time of {name}", f"{seconds:.1f} s"
+        yield f"Peak memory of {name}", f"{megabytes:.0f} MB"
 
     code = (
         "import signal; signal.signal(2, signal.default_int_handler); fj.sample(net(1.00001), 100)"
@@ -189,14 +186,14 @@ def processes() -> Rows:
     ) as run:
         time.sleep(5)
         run.send_signal(signal.SIGINT)
-        yield "From Ctrl-C within a long draw to exit", "about 1 s", f"{_seconds(run.wait):.2f} s"
+        yield "From Ctrl-C within a long draw to exit", f"{_seconds(run.wait):.2f} s"
 
 
 def workflows() -> Rows:
     seconds = _seconds(
         lambda: fj.allocate(tables.network(paper.TABLE_RATES), seed=1, progress=False)
     )
-    yield "`allocate` on Table 3's network", "< 30 s", f"{seconds:.1f} s"
+    yield "`allocate` on Table 3's network", f"{seconds:.1f} s"
 
 
 def measure() -> pd.DataFrame:
@@ -205,4 +202,4 @@ def measure() -> pd.DataFrame:
         for row in group():
             print(*row, sep=" | ", flush=True)
             rows.append(row)
-    return pd.DataFrame(rows, columns=["Measure", "Target", "Result"])
+    return pd.DataFrame(rows, columns=["Measure", "Result"])
