@@ -8,8 +8,8 @@ import numpy as np
 
 from fjlib._running.chunks import Runner
 from fjlib._sampler.plan import Plan
-from fjlib._sampler.sizing import Unit, Work
-from fjlib.estimates._stages import SOJOURN, Stages
+from fjlib._sampler.sizing import RunSize, Unit
+from fjlib.estimates._stages import SOJOURN, EstimateStages
 
 from .forward_runs import Case, Run
 
@@ -28,9 +28,11 @@ class _InOneChunk(Plan):
 
 def lanes_run(case: Case, seed: int) -> Run:
     """The pilot that fits the controls is not charged."""
-    stages = Stages(case.network, np.random.SeedSequence(seed), Runner(1, None, progress=False))
+    stages = EstimateStages(
+        case.network, np.random.SeedSequence(seed), Runner(1, None, progress=False)
+    )
     stages.plan = _InOneChunk(**vars(replace(stages.plan, block=_LONGER * stages.plan.block)))
     fit, start = stages.fitted(2 * _BATCHES), time.process_time()
-    moments = stages.moments(fit, Work(_BATCHES, Unit.FORWARD_BLOCKS))
+    moments = stages.moments(fit, RunSize(_BATCHES, Unit.FORWARD_BLOCKS))
     seconds = time.process_time() - start
     return Run(moments.means[SOJOURN], moments.variances[SOJOURN] / _BATCHES, seconds, 0)

@@ -1,6 +1,6 @@
 """The one form that every law takes inside: a finite mixture of simple pieces.
 
-A piece is ``offset + scale * Y`` with ``Y`` an atom at 0, a gamma or a uniform on [0, 1]. Moments,
+A piece is ``offset + scale * Y`` with ``Y`` an atom at 0, a gamma or a uniform on [0, 1]. LawMoments,
 generating functions, exponential tilts and length-biasing all have closed forms on such mixtures.
 """
 
@@ -19,7 +19,7 @@ from ._checks import Floats
 ATOM, GAMMA, UNIFORM, TILTED_UNIFORM, RAMP = range(5)
 
 
-class Moments(NamedTuple):
+class LawMoments(NamedTuple):
     """The three moments that add over independent sums."""
 
     mean: float
@@ -73,7 +73,7 @@ class Pieces:
         return np.flatnonzero(self.kind == UNIFORM)
 
     @cached_property
-    def moments(self) -> Moments:
+    def moments(self) -> LawMoments:
         uniform = self.kind == UNIFORM
         means = self.offset + self.scale * np.where(uniform, 0.5, self.shape)
         variances = self.scale**2 * np.where(uniform, 1 / 12, self.shape)
@@ -82,7 +82,7 @@ class Pieces:
         away = means - mean
         variance = (self.weight * (variances + away**2)).sum()
         third = (self.weight * (thirds + away * (3 * variances + away**2))).sum()
-        return Moments(mean, variance, third)
+        return LawMoments(mean, variance, third)
 
     def norm(self, p: float) -> float:
         """A close upper bound on E[Y^p]^(1/p), by Minkowski's inequality."""

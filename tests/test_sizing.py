@@ -11,7 +11,7 @@ import fjlib as fj
 from fjlib import analytic, forward, planning
 from fjlib._sampler import sizing
 from fjlib._sampler.plan import Plan, plan_runs
-from fjlib._sampler.sizing import Unit, Work
+from fjlib._sampler.sizing import RunSize, Unit
 
 from support import EXP, assert_mean, assert_same_mean, fixed, markov
 
@@ -100,7 +100,7 @@ def test_events_are_counted_alike_however_the_jobs_are_split():
 
 
 def test_a_large_run_is_cut_into_many_chunks():
-    plan, runs = Work(10**6, Unit.EXACT_BLOCKS).cut(plan_runs(pool(100, 106)))
+    plan, runs = RunSize(10**6, Unit.EXACT_BLOCKS).cut(plan_runs(pool(100, 106)))
     assert runs / plan.chunk_size > 30
     assert runs * plan.start_jobs < 0.05 * runs * plan.model.run_length
 

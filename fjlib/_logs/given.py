@@ -8,7 +8,7 @@ from .._checks import Floats, Origin
 from .clock import blur, sharpened, tick
 from .record import Record
 from .tasks import Tasks
-from .work import Work
+from .work import Workload
 
 
 class Given(NamedTuple):
@@ -30,7 +30,7 @@ class Given(NamedTuple):
         return self._replace(ids=self.ids[order], arrivals=self.arrivals[order], tasks=tasks)
 
 
-def work_and_record(given: Given, cautions: list[str]) -> tuple[Work, Record | None]:
+def work_and_record(given: Given, cautions: list[str]) -> tuple[Workload, Record | None]:
     """The jobs must be in order of arrival. Doubts about their times are added to ``cautions``."""
     arrivals, tasks = _sharpened(given.arrivals, given.tasks)
     stations, has_ready = len(given.names), given.tasks.ready is not None
@@ -39,7 +39,7 @@ def work_and_record(given: Given, cautions: list[str]) -> tuple[Work, Record | N
         tasks = _filled_in(tasks, arrivals, cautions)
         if np.mean(tasks.end < arrivals[tasks.job]) > 0.5 and not has_ready:
             tasks = tasks.without_instants()  # they are on another clock
-    work = Work(arrivals, tasks.merged(given.repeated), stations)
+    work = Workload(arrivals, tasks.merged(given.repeated), stations)
     if tasks.start is None:
         return work, None
     keeps_repeats = given.repeated == "keep"

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._checks import Caution, Ints
 from .clock import blur
-from .work import Work
+from .work import Workload
 
 NO_QUEUEING = Caution(
     "no_queueing",
@@ -23,7 +23,7 @@ _LEAST_SHARE = 0.05  # of the tasks, that must be handovers
 _DEVIATIONS = 5  # by which their number must exceed what chance gives
 
 
-def hides_queues(work: Work, servers: Ints, tick: float, only_starts: bool) -> bool:
+def hides_queues(work: Workload, servers: Ints, tick: float, only_starts: bool) -> bool:
     """The arguments are those of a `Record`."""
     tasks = work.tasks
     waits, mean_task = tasks.start - tasks.ready, tasks.size.mean()

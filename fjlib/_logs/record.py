@@ -9,7 +9,7 @@ from .._checks import Caution, Floats, Ints, read_only
 from .clock import blur, tick
 from .hidden_queues import NO_QUEUEING, hides_queues
 from .tasks import Tasks
-from .work import Work
+from .work import Workload
 
 _LATE_STAMP = 0.1  # of the mean task, the most by which an end is taken to be stamped late
 _NEARLY_ALL = 0.9  # of the servers; tasks that wait while fewer are busy wait for something else
@@ -19,7 +19,7 @@ _NEARLY_ALL = 0.9  # of the servers; tasks that wait while fewer are busy wait f
 class Record:
     """The last two fields say how the log was read, so that no advice repeats what was passed."""
 
-    work: Work
+    work: Workload
     tasks: Tasks  # every one, also where the work merges repeats
     rounded_apart: bool  # whether starts or ends come from sums, and so may be a tick off
     only_starts: bool  # whether the starts were given as the arrivals or as the ready times

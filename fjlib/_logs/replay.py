@@ -35,7 +35,7 @@ class Jobs(NamedTuple):
     in_turn: Ints  # the tasks in the order to serve, where those that come together swap; or empty
 
 
-class Stages(NamedTuple):
+class Precedence(NamedTuple):
     """When each task is ready. With None instead, all are ready as their job arrives."""
 
     job: Ints
@@ -81,7 +81,12 @@ class _Pending(NamedTuple):
 
 @compiled
 def serve_jobs(
-    model: ReplayModel, jobs: Jobs, stages: Stages | None, order: Ints, gaps: Floats, out: Served
+    model: ReplayModel,
+    jobs: Jobs,
+    stages: Precedence | None,
+    order: Ints,
+    gaps: Floats,
+    out: Served,
 ) -> None:
     """Serve all jobs from empty. They arrive in this order, with these gaps between them."""
     # This gives the list its type. With a comprehension, numba drops the filling of `out.end`.
@@ -116,7 +121,7 @@ def serve_jobs(
 
 @allocating
 def _release(
-    model: ReplayModel, jobs: Jobs, stages: Stages, pending: _Pending, out: Served, job: int
+    model: ReplayModel, jobs: Jobs, stages: Precedence, pending: _Pending, out: Served, job: int
 ) -> None:
     """Pass the served tasks at the front of the job's list, and make their followers ready."""
     for task in range(pending.front[job], jobs.first[job + 1]):
@@ -132,7 +137,7 @@ def _release(
 
 @allocating
 def _make_ready(
-    model: ReplayModel, stages: Stages, pending: _Pending, out: Served, task: int, source: int
+    model: ReplayModel, stages: Precedence, pending: _Pending, out: Served, task: int, source: int
 ) -> None:
     out.ready[task] = stages.delay[task] + (0.0 if source == NONE else out.end[source])
     out.source[task] = source
@@ -148,7 +153,7 @@ def _rounded(model: ReplayModel, time: float) -> float:
 
 @inlined
 def _serve(
-    model: ReplayModel, jobs: Jobs, stages: Stages | None, out: Served, task: int, now: float
+    model: ReplayModel, jobs: Jobs, stages: Precedence | None, out: Served, task: int, now: float
 ) -> None:
     station = model.stations[jobs.station[task]]
     pool, time = pool_of(station, model.pools), jobs.size[task] / station.rate
@@ -169,7 +174,7 @@ def _join(model: ReplayModel, jobs: Jobs, out: Served, scratch: Floats) -> None:
 
 @compiled
 def trace_gradient(
-    model: ReplayModel, jobs: Jobs, stages: Stages | None, out: Served, gradient: Floats
+    model: ReplayModel, jobs: Jobs, stages: Precedence | None, out: Served, gradient: Floats
 ) -> None:
     """Theorem 3.1 of the paper, along a chain of busy periods. ``gradient`` starts as zeros.
 

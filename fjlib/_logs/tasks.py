@@ -6,7 +6,7 @@ import numpy as np
 
 from .._checks import Floats, Ints
 from .clock import blur
-from .replay import NONE, Stages
+from .replay import NONE, Precedence
 
 
 class Tasks(NamedTuple):
@@ -63,7 +63,7 @@ class Tasks(NamedTuple):
         return np.split(np.argsort(small, kind="stable"), np.cumsum(counts)[:-1])
 
 
-def in_stages(tasks: Tasks, arrivals: Floats) -> tuple[Tasks, Stages]:
+def in_stages(tasks: Tasks, arrivals: Floats) -> tuple[Tasks, Precedence]:
     """The tasks in order of their ends within each job, and what each must wait for.
 
     A task is taken to wait for all tasks of its job that had ended by its ready time, and then for
@@ -78,7 +78,7 @@ def in_stages(tasks: Tasks, arrivals: Floats) -> tuple[Tasks, Stages]:
     after = np.searchsorted(tasks.job + 1j * ended, tasks.job + 1j * (tasks.ready + noise)) - 1
     after = np.where(tasks.job[after] == tasks.job, after, NONE)
     delay = tasks.ready - np.where(after == NONE, arrivals[tasks.job], tasks.end[after])
-    return tasks, Stages(tasks.job, after, np.where(delay > noise, delay, 0.0), turn)
+    return tasks, Precedence(tasks.job, after, np.where(delay > noise, delay, 0.0), turn)
 
 
 def turns(tasks: Tasks) -> Ints:

@@ -22,7 +22,7 @@ INFERRED_ORDER = (
 )
 
 
-class Work:
+class Workload:
     """The jobs are numbered in order of their ``arrivals``, and every one has a task.
 
     ``repeats`` says whether some job has several tasks at a station. ``late`` counts the tasks that
@@ -70,8 +70,8 @@ class Work:
         job, size = self.tasks.job, self.tasks.size
         return np.array([np.bincount(job[i], size[i], len(self)).var() for i in self.by_station])
 
-    def part(self, kept: np.ndarray) -> "Work":
-        return Work(self.arrivals[kept], self._listed.of_jobs(kept), self.stations)
+    def part(self, kept: np.ndarray) -> "Workload":
+        return Workload(self.arrivals[kept], self._listed.of_jobs(kept), self.stations)
 
     def table(self, values: Floats, mean: bool = False) -> Floats:
         """The sums, or means, of the tasks' values by job and station; NaN where there is none."""

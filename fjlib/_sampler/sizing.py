@@ -32,7 +32,7 @@ class Unit(Enum):
     FORWARD_BLOCKS = auto()  # one after another from empty queues, for whatever is set aside
 
 
-class Work(NamedTuple):
+class RunSize(NamedTuple):
     """The size of a stage."""
 
     amount: int
@@ -60,11 +60,11 @@ class Pilot(NamedTuple):
     doubt: float  # the relative variance of that variance, beyond that of normal values
 
 
-def for_precision(run_pilot: Callable[[Work], Pilot], rtol: float) -> Work:
+def for_precision(run_pilot: Callable[[RunSize], Pilot], rtol: float) -> RunSize:
     """Run ever larger pilots, for as long as the next could save more than it costs."""
     size = FIRST_PILOT
     while True:
-        pilot = run_pilot(Work(size, Unit.FORWARD_BLOCKS))
+        pilot = run_pilot(RunSize(size, Unit.FORWARD_BLOCKS))
         if pilot.events < PILOT_EVENTS:
             size = math.ceil(size * min(1.5 * PILOT_EVENTS / max(pilot.events, 1), _MOST_GROWTH))
             continue
@@ -75,13 +75,13 @@ def for_precision(run_pilot: Callable[[Work], Pilot], rtol: float) -> Work:
         if balanced < 2 * size:
             sound = size * ENOUGH_EVENTS / pilot.events
             blocks = max(needed * _margin(pilot, max(needed, sound), size), sound)
-            return Work(math.ceil(blocks), Unit.EXACT_BLOCKS)
+            return RunSize(math.ceil(blocks), Unit.EXACT_BLOCKS)
         size = math.ceil(min(balanced, _MOST_GROWTH * size))
 
 
 def _margin(pilot: Pilot, blocks: float, pilot_size: int) -> float:
     """The pilot's variance may be too low by chance, and that of the run too high."""
-    _, runs = Work(math.ceil(blocks), Unit.EXACT_BLOCKS).cut(pilot.plan)
+    _, runs = RunSize(math.ceil(blocks), Unit.EXACT_BLOCKS).cut(pilot.plan)
     doubt = pilot.doubt * (1 + pilot_size / blocks) + 2 / pilot_size + 2 / runs
     return math.exp(_SURE * math.sqrt(doubt))
 

@@ -18,7 +18,7 @@ from scipy.optimize import brentq
 from scipy.special import gammaincc, gammaln
 
 from .._checks import Floats
-from .._pieces import ATOM, Moments, Pieces
+from .._pieces import ATOM, LawMoments, Pieces
 from ..network import Network
 
 # Values closer than this, relative to their size, differ by rounding alone.
@@ -48,8 +48,8 @@ class Station:
     queue_memory: float = 0.0
 
     @cached_property
-    def moments(self) -> Moments:
-        return Moments(*np.sum([part.moments for part in self.parts], axis=0))
+    def moments(self) -> LawMoments:
+        return LawMoments(*np.sum([part.moments for part in self.parts], axis=0))
 
     @property
     def outsized_margin(self) -> float:

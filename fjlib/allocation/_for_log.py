@@ -9,7 +9,7 @@ from scipy.special import softmax
 from .._capacity import Capacity
 from .._checks import Caution, Floats, of_kind
 from .._logs.stretches import slow_weights
-from .._logs.work import Work
+from .._logs.work import Workload
 from ..replays import Log, Replay, _replayed
 from ._doubts import not_convex, refuse_idle_stations
 from ._results import LogAllocation
@@ -28,7 +28,7 @@ class _Point(NamedTuple):
 class _Problem(NamedTuple):
     """Some jobs to serve, with shares of the budget as the unknowns."""
 
-    work: Work
+    work: Workload
     full: Capacity  # each at the rate that the whole budget would buy it
     q: float | None
 
@@ -106,7 +106,7 @@ def allocate_for_log(
     return LogAllocation(best, even, tested, not found, (*doubts, *at_best, *found, *of_the_fit), q)
 
 
-def _doubt_overtaking(work: Work) -> tuple[Caution, ...]:
+def _doubt_overtaking(work: Workload) -> tuple[Caution, ...]:
     caution = (
         "Where tasks wait for one another, the rates can change their order in a queue, so the "
         "problem need not be convex: these rates are a local search's, and others may be better."

@@ -8,7 +8,7 @@ import numpy as np
 from .. import estimates, tails
 from .._checks import Caution
 from .._running.chunks import Runner
-from .._sampler.sizing import Unit, Work
+from .._sampler.sizing import RunSize, Unit
 from ..intervals import Interval
 from ..network import Network
 
@@ -29,13 +29,13 @@ def measure(
 ) -> Measured:
     """For the search, which is set aside and so needs no exact start."""
     if q is None:
-        work = Work(math.ceil(n / _DRAWS_PER_BLOCK), Unit.FORWARD_BLOCKS)
+        work = RunSize(math.ceil(n / _DRAWS_PER_BLOCK), Unit.FORWARD_BLOCKS)
         means = estimates._of_size(network, work, seed, runner)
         too_few = any(caution.kind == "rare_tasks" for caution in means.cautions)
         return Measured(means.sojourn, means.gradient, n, too_few)
-    stages = tails._Stages(network, seed, runner)
+    stages = tails._TailStages(network, seed, runner)
     stages.refuse_if_out_of_reach(1 - q)
-    slow = stages.widened(stages.slowest(1 - q, Work(n, Unit.FORWARD_BLOCKS)))
+    slow = stages.widened(stages.slowest(1 - q, RunSize(n, Unit.FORWARD_BLOCKS)))
     return Measured(slow.mean_beyond, slow.gradient, n, slow.too_few)
 
 
@@ -46,7 +46,7 @@ def measure_to(
     if q is None:
         means = estimates._to_precision(network, rtol, seed, runner)
         return means.sojourn, means.cautions
-    slow = tails._Stages(network, seed, runner).mean_of_slowest_to(rtol, 1 - q)
+    slow = tails._TailStages(network, seed, runner).mean_of_slowest_to(rtol, 1 - q)
     mean, found = slow.mean_beyond, tails._doubt_the_laws(network, slow.time.mean, 1 - q)
     if mean.half_width > rtol * mean.mean:
         caution = (

@@ -14,11 +14,11 @@ from .._results import QUANTITIES, by_quantity, described, summary_table
 from .._running.chunks import Runner, Seed, root_seed
 from .._sampler import rare_events
 from .._sampler.compiled.stream import LANES
-from .._sampler.sizing import ENOUGH_EVENTS, Unit, Work, for_skew
+from .._sampler.sizing import ENOUGH_EVENTS, RunSize, Unit, for_skew
 from ..intervals import Interval
 from ..network import Network
 from ._regression import SOJOURN
-from ._stages import Moments, Stages
+from ._stages import EstimateStages, RunTotals
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -116,16 +116,20 @@ def estimate(
     if n is None:
         result = to_precision(network, rtol, root, runner, level)
     else:
-        result = of_size(network, Work(n, Unit.DRAWS), root, runner, level)
+        result = of_size(network, RunSize(n, Unit.DRAWS), root, runner, level)
     result = replace(result, cautions=result.cautions + network._witness.of_waits())
     _checks.warn(result.cautions, already_warned=network.cautions)
     return result
 
 
 def of_size(
-    network: Network, work: Work, seed: np.random.SeedSequence, runner: Runner, level: float = 0.95
+    network: Network,
+    work: RunSize,
+    seed: np.random.SeedSequence,
+    runner: Runner,
+    level: float = 0.95,
 ) -> Estimate:
-    stages = Stages(network, seed, runner, lanes=work.amount)
+    stages = EstimateStages(network, seed, runner, lanes=work.amount)
     run = stages.of_size(work)
     result = _result(stages, run, level)
     noise = math.sqrt(run.variances[SOJOURN] / run.n)
@@ -136,12 +140,12 @@ def of_size(
 def to_precision(
     network: Network, rtol: float, seed: np.random.SeedSequence, runner: Runner, level: float = 0.95
 ) -> Estimate:
-    stages = Stages(network, seed, runner)
+    stages = EstimateStages(network, seed, runner)
     result = _result(stages, stages.to_precision(rtol, level), level)
     return replace(result, cautions=result.cautions + _doubt_the_width(result.sojourn, rtol))
 
 
-def _result(stages: Stages, run: Moments, level: float) -> Estimate:
+def _result(stages: EstimateStages, run: RunTotals, level: float) -> Estimate:
     n, noise = run.n, np.sqrt(run.variances / run.n)
     errors = np.hypot(noise, stages.rare.room(run.as_run).by_output)
     means, station_errors = by_quantity(run.means), by_quantity(errors)
@@ -160,7 +164,7 @@ def _result(stages: Stages, run: Moments, level: float) -> Estimate:
     )
 
 
-def _doubt_the_size(run: Moments) -> tuple[Caution, ...]:
+def _doubt_the_size(run: RunTotals) -> tuple[Caution, ...]:
     if run.n >= LANES and run.blocks >= ENOUGH_EVENTS:
         return ()
     usual_run = run.plan.model.run_length * max(LANES / run.n, 1)

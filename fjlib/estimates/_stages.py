@@ -18,7 +18,7 @@ from .._sampler import rare_events, sizing
 from .._sampler.compiled.stream import LANES
 from .._sampler.plan import Plan, plan_runs
 from .._sampler.rare_events import RareEvents, Run
-from .._sampler.sizing import Pilot, Unit, Work
+from .._sampler.sizing import Pilot, RunSize, Unit
 from ..network import Network
 from ._controls import true_means
 from ._regression import SMALLEST_PILOT, SOJOURN, Fit, Regression
@@ -32,8 +32,8 @@ _LARGEST_PILOT = 2**17
 _MOST_COEFFICIENTS = 200  # beyond these, a larger pilot costs more than it saves
 
 
-class Moments(NamedTuple):
-    """Of the corrected outputs of n runs; the last three of the sojourn time alone."""
+class RunTotals(NamedTuple):
+    """What n runs gave for each corrected output. The last three are of the sojourn time alone."""
 
     plan: Plan
     n: int
@@ -61,7 +61,7 @@ class Moments(NamedTuple):
         return Run(self.n, length, ordinary=seldom["waiting"], seldom_last=seldom["gradient"])
 
 
-class Stages:
+class EstimateStages:
     """Each stage has draws of its own.
 
     If the estimate is to fill fewer than all the ``lanes``, its runs are shortened to match.
@@ -76,7 +76,7 @@ class Stages:
         self.rare = RareEvents(network)
         self.seed, self.seeds, self.draws = seed, child_seeds(seed), 0
 
-    def of_size(self, work: Work) -> Moments:
+    def of_size(self, work: RunSize) -> RunTotals:
         refuse_if_endless(work.amount, self.plan.variates_per_draw, "lower n")
         # This size balances the pilot's cost against the noise in its coefficients.
         balanced = math.isqrt(2 * work.amount * min(self.pilots_needed.size, _MOST_COEFFICIENTS))
@@ -84,10 +84,10 @@ class Stages:
         pilot = min(most, max(balanced, _USUAL_PILOT), _LARGEST_PILOT)
         return self.moments(self.fitted(pilot), work)
 
-    def to_precision(self, rtol: float, level: float) -> Moments:
+    def to_precision(self, rtol: float, level: float) -> RunTotals:
         fit = self.fitted(0)
 
-        def run_pilot(work: Work) -> Pilot:
+        def run_pilot(work: RunSize) -> Pilot:
             """Fit the controls on some jobs, and try them on as many fresh ones."""
             nonlocal fit
             fit = self.fitted(min(2 * work.amount, _LARGEST_PILOT))
@@ -110,14 +110,14 @@ class Stages:
         plan = replace(self.plan, block=self.plan.block // 2).forward()
         return regression.fit(*self._total(regression.cross_products, plan, runs))
 
-    def moments(self, fit: Fit, work: Work) -> Moments:
+    def moments(self, fit: Fit, work: RunSize) -> RunTotals:
         plan, n = work.cut(self.plan)
         sums, sojourn_sums = self._total(fit.power_sums, plan, n)
         (first, second, sizes, squares), (fourth, plain, plain_square) = sums / n, sojourn_sums / n
         variances = np.maximum(second - first**2, 0) * (n / (n - 1) if n > 1 else np.nan)
         # A variance this small beside the mean is rounding: the sojourn time is a constant.
         varies = variances[SOJOURN] > 1e-20 * plain_square
-        return Moments(
+        return RunTotals(
             plan,
             n,
             fit.centre + first,
@@ -137,7 +137,7 @@ class Stages:
                 totals = [whole + part for whole, part in zip(totals, sums, strict=True)]
         return totals
 
-    def _judged(self, pilot: Moments, rtol: float, level: float) -> Pilot:
+    def _judged(self, pilot: RunTotals, rtol: float, level: float) -> Pilot:
         mean, variance = pilot.means[SOJOURN], pilot.variances[SOJOURN] / pilot.n
         mean = max(mean - 2 * math.sqrt(variance), abs(mean) / 2)  # on the safe side
         # If all of the mean lies in rare tasks, the pilot may have seen none of it.

@@ -10,7 +10,7 @@ from functools import cache
 import numpy as np
 
 from .._checks import Floats
-from .._pieces import Moments
+from .._pieces import LawMoments
 from .._sampler.tilts import Station, analyse
 from ..network import Network
 from ._controls import CONTROLS, MARTINGALES, Means, Runs
@@ -87,7 +87,7 @@ def centred_together(correlation: Floats, scores: Floats, usable: np.ndarray) ->
         usable = usable & ~(is_off & (is_off.cumsum(axis=-1) == 1))
 
 
-def _square_skewness(law: Moments) -> float:
+def _square_skewness(law: LawMoments) -> float:
     _, variance, third = law
     return float((third / variance) ** 2 / variance) if variance else 0.0
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from .._checks import Floats
-from ._jobs import Jobs
+from ._jobs import JobRows
 from ._options import Options
 from ._sheet import Sheet
 from ._values.clock_digits import ONE_O_CLOCK
@@ -54,7 +54,7 @@ def _are_times_of_day(sheet: Sheet, column: int, options: Options) -> bool:
     return any(map(is_twelve_hour, first_times(sheet, column)))
 
 
-def read_gaps(jobs: Jobs, column: int, options: Options) -> Floats:
+def read_gaps(jobs: JobRows, column: int, options: Options) -> Floats:
     """One gap per job; NaN where none of its rows has one."""
     durations = read_durations(jobs.sheet, [column], options)
     gaps = durations.scaled(options.unit)[:, 0]
@@ -64,7 +64,7 @@ def read_gaps(jobs: Jobs, column: int, options: Options) -> Floats:
     return least
 
 
-def arrivals_of(jobs: Jobs, column: int, instants: Floats) -> Floats:
+def arrivals_of(jobs: JobRows, column: int, instants: Floats) -> Floats:
     """As `earliest`, for a column in which a job's rows should agree."""
     least = earliest(jobs, instants)
     if problem := _disagreement(jobs, column, instants, least):
@@ -72,12 +72,12 @@ def arrivals_of(jobs: Jobs, column: int, instants: Floats) -> Floats:
     return least
 
 
-def earliest(jobs: Jobs, values: Floats) -> Floats:
+def earliest(jobs: JobRows, values: Floats) -> Floats:
     """For each job the least value in its rows; NaN where they have none."""
     return pd.Series(values).groupby(jobs.of_row).min().to_numpy()
 
 
-def with_a_time(jobs: Jobs, column: int, times: Floats, incomplete: str) -> np.ndarray:
+def with_a_time(jobs: JobRows, column: int, times: Floats, incomplete: str) -> np.ndarray:
     """Which jobs have a time in the column. A caution counts the others, if they may be dropped."""
     lacks, sheet = np.isnan(times), jobs.sheet
     if lacks.any():
@@ -105,7 +105,7 @@ def doubt_a_long_pause(sheet: Sheet, instants: Floats) -> None:
         )
 
 
-def _disagreement(jobs: Jobs, column: int, values: Floats, least: Floats) -> ValueError | None:
+def _disagreement(jobs: JobRows, column: int, values: Floats, least: Floats) -> ValueError | None:
     differs = values > least[jobs.of_row]
     if not differs.any():
         return None

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .._logs.tasks import Tasks
-from ._jobs import Jobs
+from ._jobs import JobRows
 from ._options import Options
 from ._sheet import Sheet
 from ._tasks import Entries
@@ -23,7 +23,7 @@ _UNSEEN = re.compile(
 
 
 def keep_complete(
-    jobs: Jobs, entries: Entries, options: Options, wanted: np.ndarray
+    jobs: JobRows, entries: Entries, options: Options, wanted: np.ndarray
 ) -> tuple[Entries, np.ndarray]:
     """The tasks of those wanted jobs that are kept, which are numbered anew; and which they are."""
     entries = entries._replace(tasks=entries.tasks.take(wanted[entries.tasks.job]))
@@ -59,7 +59,7 @@ def _at_used_stations(sheet: Sheet, entries: Entries, incomplete: str) -> Entrie
     return entries._replace(tasks=tasks, names=[*itertools.compress(names, used)])
 
 
-def _kept(jobs: Jobs, entries: Entries, options: Options, wanted: np.ndarray) -> np.ndarray:
+def _kept(jobs: JobRows, entries: Entries, options: Options, wanted: np.ndarray) -> np.ndarray:
     tasks, count, stations = entries.tasks, len(wanted), len(entries.names)
     job, station = np.divmod(pd.unique(tasks.job * stations + tasks.station), stations)
     may_skip = options.incomplete == "skip" or (options.is_long and options.job is None)

@@ -17,7 +17,7 @@ _STEP = re.compile(r"(.+)[./:]\w+")  # 501.batch
 _ROWS_CHECKED = 10_000  # for steps
 
 
-class Jobs(NamedTuple):
+class JobRows(NamedTuple):
     sheet: Sheet  # with the wanted rows only
     of_row: np.ndarray  # the number of each row's job, in order of appearance
     ids: pd.Index  # what the file calls each job
@@ -32,7 +32,7 @@ class Jobs(NamedTuple):
         return f"job {name!r}" if self.noun == "job" else f"row {name}"
 
 
-def open_jobs(source: Any, options: Options) -> Jobs:
+def open_jobs(source: Any, options: Options) -> JobRows:
     sheet = open_sheet(source, options)
     for argument, keep in ("where", True), ("without", False):
         for name, values in (getattr(options, argument) or {}).items():
@@ -43,14 +43,14 @@ def open_jobs(source: Any, options: Options) -> Jobs:
     if options.station is not None:
         _doubt_sub_samples(sheet, sheet.find(options.station, "station"))
     if not id_columns:
-        return Jobs(sheet, np.arange(len(sheet.cells)), sheet.cells.index, "row")
+        return JobRows(sheet, np.arange(len(sheet.cells)), sheet.cells.index, "row")
     codes, names = zip(*(labels(sheet, column) for column in id_columns), strict=True)
     if len(id_columns) == 1:
         cells = sheet.cells[id_columns[0]]  # a DataFrame's whole numbers stay numbers
         ids = pd.Index(cells.unique()) if cells.dtype.kind in "iu" else pd.Index(names[0], object)
-        return Jobs(sheet, codes[0], ids, "job")
+        return JobRows(sheet, codes[0], ids, "job")
     of_row, ids = pd.MultiIndex(levels=names, codes=codes).factorize()
-    return Jobs(sheet, of_row, ids, "job")
+    return JobRows(sheet, of_row, ids, "job")
 
 
 def unnamed_columns(sheet: Sheet, options: Options) -> list[int]:

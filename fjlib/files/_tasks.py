@@ -10,7 +10,7 @@ import pandas as pd
 from .._checks import Floats
 from .._logs.clock import sharpened
 from .._logs.tasks import Tasks
-from ._jobs import Jobs
+from ._jobs import JobRows
 from ._options import Options, as_list
 from ._sheet import Sheet, find, in_all, labels
 from ._values.clues import are_unix_times, runs_one_way, unix_unit
@@ -30,7 +30,7 @@ class Entries(NamedTuple):
     plain: list[str]  # the columns whose times are numbers without a unit
 
 
-def read_entries(jobs: Jobs, options: Options, instants: Instants | None) -> Entries:
+def read_entries(jobs: JobRows, options: Options, instants: Instants | None) -> Entries:
     """``instants`` holds the columns of ``options.task_instants``, where they were read."""
     return _read_long(jobs, options, instants) if options.is_long else _read_wide(jobs, options)
 
@@ -56,7 +56,7 @@ def _read_times(sheet: Sheet, columns: list[int], options: Options) -> Durations
     return read
 
 
-def _read_wide(jobs: Jobs, options: Options) -> Entries:
+def _read_wide(jobs: JobRows, options: Options) -> Entries:
     sheet, columns = jobs.sheet, station_columns(jobs, options)
     read, names = _read_times(sheet, columns, options), [sheet.names[i] for i in columns]
     times = read.scaled(options.unit)
@@ -68,7 +68,7 @@ def _read_wide(jobs: Jobs, options: Options) -> Entries:
     return Entries(tasks, names, [*itertools.compress(names, read.plain)])
 
 
-def _read_long(jobs: Jobs, options: Options, instants: Instants | None) -> Entries:
+def _read_long(jobs: JobRows, options: Options, instants: Instants | None) -> Entries:
     argument = "end" if options.duration is None else "duration"
     timing = jobs.sheet.find(getattr(options, argument), argument)
     places, names = _stations(jobs.sheet, options, timing)
@@ -108,7 +108,7 @@ def _time_between(
 
 
 def _refuse_repeats(
-    jobs: Jobs, sheet: Sheet, tasks: Tasks, names: list[str], options: Options
+    jobs: JobRows, sheet: Sheet, tasks: Tasks, names: list[str], options: Options
 ) -> None:
     """``sheet`` has a row for each of the tasks."""
     cells = pd.Series(tasks.job * len(names) + tasks.station, sheet.cells.index)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from .._checks import Floats
-from ._jobs import Jobs, unnamed_columns
+from ._jobs import JobRows, unnamed_columns
 from ._options import Options, as_list
 from ._sheet import DATE, Sheet, distinct, label
 from ._values.spans import has_units
@@ -18,7 +18,7 @@ _ID_NAME = re.compile(
 _TOTAL = re.compile(r"(?i)(?:grand )?(?:totals?|sum|mean|average):?")
 
 
-def station_columns(jobs: Jobs, options: Options) -> list[int]:
+def station_columns(jobs: JobRows, options: Options) -> list[int]:
     """Those that were picked, or else all that no other argument names."""
     sheet = jobs.sheet
     columns = [sheet.find(name, "stations") for name in as_list(options.stations)]

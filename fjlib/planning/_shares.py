@@ -11,7 +11,7 @@ from .._logs.replay import Served
 from .._logs.stretches import mean_over_jobs
 from .._running.chunks import Runner, Seed, child_seeds, root_seed
 from .._sampler.compiled.stream import LANES
-from .._sampler.sizing import Unit, Work
+from .._sampler.sizing import RunSize, Unit
 from ..intervals import Interval, _Share
 from ..network import Network
 from ..replays import Replay, _replayed
@@ -93,7 +93,7 @@ class InNetwork:
         fewest, most = (_blocks_for(stages, variates) for variates in _VARIATES_PER_FIGURE)
         to_tell = self._blocks.get(servers.tobytes(), 0)
         blocks = math.ceil(max(sound, fewest, min(to_tell, most)))
-        return _complement(stages.beyond(within, Work(blocks, Unit.EXACT_BLOCKS)).chance)
+        return _complement(stages.beyond(within, RunSize(blocks, Unit.EXACT_BLOCKS)).chance)
 
     def cautions(self, servers: Ints) -> tuple[tuple[Caution, ...], tuple[Caution, ...]]:
         """Those at these servers, and those among them that have been warned of."""
@@ -121,8 +121,8 @@ class InNetwork:
                 return share
         return None
 
-    def _stages(self, servers: Ints, of: str, seed: np.random.SeedSequence) -> tails._Stages:
-        return tails._Stages(Network.with_servers(self.network, servers), seed, self.runner, of)
+    def _stages(self, servers: Ints, of: str, seed: np.random.SeedSequence) -> tails._TailStages:
+        return tails._TailStages(Network.with_servers(self.network, servers), seed, self.runner, of)
 
 
 class InReplay:
@@ -175,13 +175,13 @@ def not_the_cheapest(reason: str) -> Caution:
     return Caution("search", f"{reason}, so these servers may not be the cheapest of all.")
 
 
-def _first_work(stages: tails._Stages, slow: float) -> Work:
+def _first_work(stages: tails._TailStages, slow: float) -> RunSize:
     """Blocks that would meet some dozens of slow jobs apart, were that the share of those."""
     blocks = _FIRST_EVENTS * stages.blocks_to_meet(slow)
-    return Work(LANES * math.ceil(blocks / LANES), Unit.FORWARD_BLOCKS)
+    return RunSize(LANES * math.ceil(blocks / LANES), Unit.FORWARD_BLOCKS)
 
 
-def _blocks_for(stages: tails._Stages, variates: float) -> int:
+def _blocks_for(stages: tails._TailStages, variates: float) -> int:
     return math.ceil(variates / stages.plan.forward().variates_per_draw)
 
 

@@ -13,7 +13,7 @@ from .._checks import Caution
 from .._logs.stretches import fall_of_quantile, mean_over_jobs
 from .._results import marked
 from .._running.chunks import Runner, Seed, child_seeds, root_seed
-from .._sampler.sizing import Unit, Work
+from .._sampler.sizing import RunSize, Unit
 from ..estimates import estimate
 from ..intervals import Interval
 from ..joint import JointEmpirical
@@ -202,8 +202,10 @@ class _Runs:
 
     def quantile(self, network: Network, q: float, n: int = 0, rtol: float = 0.0) -> Interval:
         """As from `tail`, given one of n and rtol."""
-        stages = tails._Stages(network, next(self.seeds), Runner(None, None, None))
-        found = stages.slowest(1 - q, Work(n, Unit.DRAWS)) if n else stages.slowest_to(rtol, 1 - q)
+        stages = tails._TailStages(network, next(self.seeds), Runner(None, None, None))
+        found = (
+            stages.slowest(1 - q, RunSize(n, Unit.DRAWS)) if n else stages.slowest_to(rtol, 1 - q)
+        )
         if n and found.too_few:
             self._doubt("had too few draws to meet enough slow jobs")
         self._doubts |= dict.fromkeys(tails._doubt_the_laws(network, found.time.mean, 1 - q))

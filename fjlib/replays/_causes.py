@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from .._logs.clock import blur
 from .._logs.record import Record, servers_seen
 from .._logs.tasks import in_stages
-from .._logs.work import Work
+from .._logs.work import Workload
 
 ALLOWED = 0.1  # of a recorded figure, by which the replay's may differ
 _STAGES = "name the time at which each task became ready with ready="
@@ -59,24 +59,26 @@ def likeliest_cause(record: Record, replayed: float, station: int | None) -> str
     )
 
 
-def _mean_with(servers: ArrayLike, work: Work) -> float:
+def _mean_with(servers: ArrayLike, work: Workload) -> float:
     return float(work.serve(work.capacity(None, servers, None)).sojourn.mean())
 
 
-def _mean_if_shared(work: Work) -> float:
+def _mean_if_shared(work: Workload) -> float:
     """With one pool for all tasks, as large as it was ever seen to be."""
     tasks = work.tasks._replace(station=np.zeros_like(work.tasks.station))
-    return _mean_with([servers_seen(tasks)], Work(work.arrivals, tasks, 1))
+    return _mean_with([servers_seen(tasks)], Workload(work.arrivals, tasks, 1))
 
 
-def _mean_if_staged(record: Record, work: Work) -> float:
+def _mean_if_staged(record: Record, work: Workload) -> float:
     """With each task ready as soon as those of its job that ended before its start have ended."""
     tasks, stages = in_stages(work.tasks._replace(ready=work.tasks.start), work.arrivals)
-    staged = Work(work.arrivals, tasks._replace(ready=tasks.start - stages.delay), work.stations)
+    staged = Workload(
+        work.arrivals, tasks._replace(ready=tasks.start - stages.delay), work.stations
+    )
     return _mean_with(record.servers, staged)
 
 
-def _nested_jobs(work: Work) -> int:
+def _nested_jobs(work: Workload) -> int:
     """The jobs in which one task holds all others; 0 unless most later tasks are held so."""
     tasks = work.tasks.take(np.lexsort((-work.tasks.end, work.tasks.start, work.tasks.job)))
     first = tasks.job.searchsorted(tasks.job)  # of each task's job
@@ -87,7 +89,7 @@ def _nested_jobs(work: Work) -> int:
     return len(np.setdiff1d(tasks.job[others], tasks.job[others & ~inside]))
 
 
-def _never_overlap(work: Work) -> bool:
+def _never_overlap(work: Workload) -> bool:
     tasks = work.tasks.take(np.lexsort((work.tasks.start, work.tasks.job)))
     apart = tasks.start[1:] >= tasks.end[:-1] - blur(tasks.end)
     return bool(apart[np.diff(tasks.job) == 0].all())

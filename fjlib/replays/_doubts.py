@@ -5,7 +5,7 @@ import numpy as np
 from .._capacity import FULL_LOAD, Capacity, unit_hint
 from .._checks import Caution, Floats, Ints
 from .._logs.stretches import STRETCHES
-from .._logs.work import Work
+from .._logs.work import Workload
 from ._log import Log
 
 _LEAST_STRETCH = 25  # jobs
@@ -61,7 +61,7 @@ def _too_short(jobs: int, queues: _Queues, memory: float) -> str:
     )
 
 
-def _memory(work: Work, capacity: Capacity, demand: float, loads: Floats) -> float:
+def _memory(work: Workload, capacity: Capacity, demand: float, loads: Floats) -> float:
     """The jobs over which the slowest queue would forget its past, were they independent.
 
     A log that is short for its load may by luck hold no long queue, and then looks most precise.

@@ -11,7 +11,7 @@ import numpy as np
 from .._capacity import Capacity
 from .._checks import Caution
 from .._logs.patterns import has_pattern
-from .._logs.work import Work
+from .._logs.work import Workload
 
 _MOST_SHUFFLES, _FEWEST_SHUFFLES = 999, 19
 _MOST_TASKS = 5 * 10**7  # to serve in all, unless that allows fewer than the fewest shuffles
@@ -49,7 +49,7 @@ class OrderCheck(NamedTuple):
         return (caution,) if self.matters else ()
 
 
-def compare_with_shuffles(work: Work, capacity: Capacity) -> OrderCheck:
+def compare_with_shuffles(work: Workload, capacity: Capacity) -> OrderCheck:
     rng = np.random.default_rng(0)  # so that one log always gets one verdict
     sizes = work.tasks.size
     most = int(np.clip(_MOST_TASKS // len(sizes), _FEWEST_SHUFFLES, _MOST_SHUFFLES))

@@ -9,7 +9,7 @@ slow jobs are counted in runs from exact draws, like those of `estimate`.
 # _figures turns their sums into intervals, _rare widens them, _doubts and _cuts qualify them, and
 # _tail is the public face.
 from ._doubts import of_the_laws as _doubt_the_laws  # noqa: F401 (for `allocate` and `planning`)
-from ._stages import Stages as _Stages  # noqa: F401 (likewise)
+from ._stages import TailStages as _TailStages  # noqa: F401 (likewise)
 from ._tail import Tail, tail
 
 __all__ = ["Tail", "tail"]

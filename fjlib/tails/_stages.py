@@ -17,7 +17,7 @@ from .._sampler.compiled.slow_jobs import BINS, EXCESS, SLOW, Question
 from .._sampler.counts import Counts
 from .._sampler.plan import Plan, plan_runs
 from .._sampler.rare_events import UNSEEN, RareEvents, Run, Slow, is_seldom
-from .._sampler.sizing import ENOUGH_EVENTS, Pilot, Unit, Work
+from .._sampler.sizing import ENOUGH_EVENTS, Pilot, RunSize, Unit
 from .._sampler.tilts import analyse
 from ..network import Network
 from . import _rare
@@ -38,7 +38,7 @@ _FINEST_RANK = 0.2  # times rtol; a quantile that such a rank leaves open lies i
 _REACH_IN_VARIATES, _REACH_IN_BLOCKS = 5e10, 1e5
 
 
-class Stages:
+class TailStages:
     """Each stage has draws of its own. ``of`` is "sojourn" or "waiting".
 
     ``remedy`` is what the caller's user can do about slow jobs that are out of reach.
@@ -69,7 +69,7 @@ class Stages:
         self.floor, self.head_start = _ALL_JOBS, False
         self._located = False
 
-    def beyond(self, time: float, work: Work) -> Figures:
+    def beyond(self, time: float, work: RunSize) -> Figures:
         """The jobs that take longer than ``time``."""
         self.floor = time + self.tolerance
         self.head_start = self.walk.pays(self.floor)
@@ -82,7 +82,7 @@ class Stages:
         floor = time + self.tolerance
         return floor >= self.walk.longest_time or self.walk.log_bound(floor) < math.log(1e-308)
 
-    def slowest(self, chance: float, work: Work) -> Figures:
+    def slowest(self, chance: float, work: RunSize) -> Figures:
         """The slowest share ``chance`` of the jobs, after a pilot if none came yet.
 
         The draws are made twice, since to keep them would take memory: once to find the quantile
@@ -93,7 +93,7 @@ class Stages:
             self._start_from(math.log(2 * chance))
             if work.amount > sizing.FIRST_PILOT:
                 pilot = max(work.amount // _PILOT_SHARE, sizing.FIRST_PILOT)
-                self.slowest(chance, Work(pilot, Unit.FORWARD_BLOCKS))
+                self.slowest(chance, RunSize(pilot, Unit.FORWARD_BLOCKS))
         seed = next(self.seeds)
         wider = self._histogram(chance, work, seed)
         tied = wider.crossing(chance)
@@ -164,9 +164,12 @@ class Stages:
         return replace(self.runs, variates_per_draw=variates, batch=1, block=0)
 
     def _sized(
-        self, stage: Callable[[Work], Figures], too_wide_by: Callable[[Figures], float], rtol: float
+        self,
+        stage: Callable[[RunSize], Figures],
+        too_wide_by: Callable[[Figures], float],
+        rtol: float,
     ) -> Figures:
-        def run_pilot(work: Work) -> Pilot:
+        def run_pilot(work: RunSize) -> Pilot:
             found = stage(work)
             if found.events >= sizing.PILOT_EVENTS:
                 doubt = _CLUSTER_KURTOSIS * found.share_error**2
@@ -179,7 +182,7 @@ class Stages:
 
         return stage(sizing.for_precision(run_pilot, rtol))
 
-    def _histogram(self, chance: float, work: Work, seed: np.random.SeedSequence) -> Counted:
+    def _histogram(self, chance: float, work: RunSize, seed: np.random.SeedSequence) -> Counted:
         """Of the jobs above the floor, which is lowered until it is clearly below the quantile."""
         while True:
             counted = self._count(self._question(), work, seed, BINS)
@@ -199,7 +202,7 @@ class Stages:
         return Question(float(self.own_task), self.floor, self.grain, self.floor, self.floor, 0.0)
 
     def _count(
-        self, question: Question, work: Work, seed: np.random.SeedSequence, bins: int = 0
+        self, question: Question, work: RunSize, seed: np.random.SeedSequence, bins: int = 0
     ) -> Counted:
         plan, n = work.cut(self.plan)
         shares = self.walk.shares(self.floor) if self.head_start else None

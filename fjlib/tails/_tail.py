@@ -10,11 +10,11 @@ from .. import _checks
 from .._checks import Caution
 from .._results import described, summary_table
 from .._running.chunks import Runner, Seed, root_seed
-from .._sampler.sizing import Unit, Work
+from .._sampler.sizing import RunSize, Unit
 from ..intervals import Interval
 from ..network import Network, _require_network
 from . import _doubts
-from ._stages import Stages
+from ._stages import TailStages
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -136,14 +136,16 @@ def tail(
     )
     runner = Runner(workers, executor, progress)
     remedy = "ask for a lower q or a shorter time, or give tail() an n= to run as long as you like"
-    stages = Stages(network, root, runner, of, _checks.fraction("level", level), remedy)
+    stages = TailStages(network, root, runner, of, _checks.fraction("level", level), remedy)
     if within is None:
         figures = (
-            stages.slowest(given, Work(n, Unit.DRAWS)) if n else stages.slowest_to(rtol, given)
+            stages.slowest(given, RunSize(n, Unit.DRAWS)) if n else stages.slowest_to(rtol, given)
         )
         sought, chance = figures.time, given
     else:
-        figures = stages.beyond(given, Work(n, Unit.DRAWS)) if n else stages.beyond_to(rtol, given)
+        figures = (
+            stages.beyond(given, RunSize(n, Unit.DRAWS)) if n else stages.beyond_to(rtol, given)
+        )
         sought, chance = figures.chance, figures.chance.mean or figures.chance.high
     figures = stages.widened(figures)
     found = _doubts.of_the_run(figures, stages.head_start) if n else ()

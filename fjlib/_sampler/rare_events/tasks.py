@@ -33,7 +33,7 @@ class Chances(NamedTuple):
     stations: Floats  # (K, levels); a job that skips a station exceeds nothing there
 
 
-class Tasks:
+class TaskChances:
     """A job's tasks, which are independent once its class and its common part are given."""
 
     def __init__(self, network: Network) -> None:

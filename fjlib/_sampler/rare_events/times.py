@@ -10,7 +10,7 @@ from ..._checks import Floats
 from ...network import Network
 from ..tilts import OUTSIZED, ROUNDING, analyse
 from .curves import Curve, levels_up_to, ratio
-from .tasks import Chances, Tasks
+from .tasks import Chances, TaskChances
 from .waits import LEAST_SHARE, queues_of, short_gaps
 
 _FAR = 45  # times its mean, which an exponential time passes with a chance that no run can meet
@@ -64,7 +64,7 @@ class Times:
 
     def __init__(self, network: Network, slow: Slow) -> None:
         self.network, self.slow = network, slow
-        self._stations, self._tasks = analyse(network), Tasks(network)
+        self._stations, self._tasks = analyse(network), TaskChances(network)
         self.queues = queues_of(network)
         self._has_backlogs = any(queue.has_backlogs(slow.chance) for queue in set(self.queues))
         self.base = max(slow.time, self._tasks.least * slow.own_task)
