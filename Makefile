@@ -30,7 +30,7 @@ LARGE := estimate_coverage replay
 EXTRAS = $(filter-out $(PAPER) $(LARGE),$(shell $(BIN)/dvc stage list --name-only | sort -r))
 
 .PHONY: env compiled paper repro lint check test test-all test-lock test-library test-notebooks
-.PHONY: test-lowest site lab bench planted-bugs lock
+.PHONY: test-site test-lowest site lab notebook deps bench planted-bugs lock
 # A target's parts run in the order given, even under make -j. JOBS spreads the work within each.
 .NOTPARALLEL:
 
@@ -68,13 +68,17 @@ test: check
 	$(NBVAL) $(foreach stage,$(PAPER),notebooks/*_$(stage).ipynb)
 
 # The GitHub workflow runs these parts side by side.
-test-all: test-lock lint site test-library test-notebooks
+test-all: test-lock lint test-site test-library test-notebooks
 
 test-lock: $(DVC_READY)
 	@$(BIN)/dvc status --quiet || { $(BIN)/dvc status && echo "dvc.lock is out of date: run dvc repro"; exit 1; }
 
 test-library: $(DVC_READY) compiled
-	$(PYTEST) --dist worksteal
+	$(PYTEST) --dist worksteal -m "not browser"
+
+# Without Chromium these are skipped, and -rs says so.
+test-site: site
+	$(BIN)/python -m pytest -q -rs -m browser tests/project/test_site.py
 
 test-notebooks: compiled
 	$(NBVAL) notebooks/*.ipynb
@@ -88,22 +92,25 @@ test-lowest: $(READY)
 		--editable ".[dask]" hatchling hypothesis ipython mdit-py-plugins nbformat openpyxl pytest pytest-xdist ruamel.yaml simpy
 	.venv-lowest/bin/python scripts/warm_cache.py
 	.venv-lowest/bin/pytest -q --numprocesses $(JOBS) -W ignore::DeprecationWarning \
-		--ignore tests/test_pipeline.py --ignore tests/test_make.py
+		$(foreach name,pipeline make site,--ignore tests/project/test_$(name).py)
 
-# The copies keep the repository's layout, so that one set of links serves both.
 site: $(READY)
-	rm -rf build/pages build/site
-	mkdir -p build/pages/docs build/pages/benchmarks build/pages/notebooks
-	cp -R README.md LICENSE CITATION.cff figures docs/site/*.md docs/site/api build/pages
-	cp docs/*.md docs/*.png build/pages/docs
-	cp benchmarks/README.md build/pages/benchmarks
-	cp notebooks/*.ipynb build/pages/notebooks
+	$(BIN)/python scripts/site_pages.py
 	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir docs/site \
 		--doctree-dir build/pages/.doctrees build/pages build/site
 	@echo "The site is in build/site/index.html"
 
 lab: $(READY)
-	$(BIN)/jupyter lab --allow-root --LabApp.default_url=/lab/tree/notebooks/00_summary.ipynb
+	$(BIN)/jupyter lab --allow-root --config scripts/jupyter_lab_config.py
+
+# NAME reaches the script through the environment, so that no shell reads it as a command.
+notebook: export NAME := $(value NAME)
+notebook: $(DVC_READY)
+	@$(BIN)/python scripts/new_notebook.py "$$NAME"
+	@$(RERUN) "$$NAME"
+
+deps: $(READY)
+	$(BIN)/python scripts/write_deps.py
 
 # The rival packages need an older pandas, so they get an environment of their own.
 bench: $(READY)

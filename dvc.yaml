@@ -1,67 +1,25 @@
-# One stage per notebook. Each depends on just the code that it imports; a test keeps the lists true.
-# A list has the notebook and its helpers, a line each for the runner, fjlib's basics, the model and
-# the sampler, and then what else this stage uses.
+# One stage per notebook, the paper's first. Each depends on just the code that it imports, and
+# `make deps` writes that part of the lists. `make notebook NAME=my_check` adds a stage.
 # Outputs live in git, so no DVC remote is needed. They persist, so a failed stage leaves them alone.
 stages:
-  method:
-    cmd: python scripts/run_notebook.py method
-    deps: [
-      notebooks/src/01_method.ipynb,
-      notebooks/helpers/__init__.py, notebooks/helpers/axes.py, notebooks/helpers/lessons.py,
-      notebooks/helpers/method.py, notebooks/helpers/stage.py,
-      requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
-      fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
-      fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
-      fjlib/_results.py, fjlib/_running, fjlib/_sampler,
-      fjlib/analytic, fjlib/forward.py, fjlib/reference.py, fjlib/sampling.py,
-    ]
-    params: [method]
-    outs:
-      - notebooks/01_method.ipynb: &in_git {cache: false, persist: true}
-      - results/method.csv: *in_git
-      - results/method.json: *in_git
-      - figures/method_network.png: *in_git
-      - figures/method_warm_up.png: *in_git
-      - figures/method_walk.png: *in_git
-      - figures/method_cost.png: *in_git
-    metrics:
-      - metrics/method.json: *in_git
-
-  five_steps:
-    cmd: python scripts/run_notebook.py five_steps
-    deps: [
-      notebooks/src/01b_five_steps.ipynb,
-      notebooks/helpers/__init__.py, notebooks/helpers/lessons.py, notebooks/helpers/stage.py,
-      notebooks/helpers/steps.py,
-      requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
-      fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
-      fjlib/analytic, fjlib/five_steps.py, fjlib/reference.py,
-    ]
-    params: [method]
-    outs:
-      - notebooks/01b_five_steps.ipynb: *in_git
-      - results/five_steps.csv: *in_git
-      - results/five_steps.json: *in_git
-      - figures/five_steps_path.png: *in_git
-      - figures/five_steps_jobs.png: *in_git
-    metrics:
-      - metrics/five_steps.json: *in_git
+  # The paper.
 
   table1:
+    desc: Table 1, the mean sojourn time and unsynchronised tasks at two stations.
     cmd: python scripts/run_notebook.py table1
     deps: [
       notebooks/src/02_table1.ipynb,
-      notebooks/helpers/__init__.py, notebooks/helpers/stage.py, notebooks/helpers/tables.py,
       requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
-      fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
-      fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
-      fjlib/_results.py, fjlib/_running, fjlib/_sampler,
-      fjlib/analytic, fjlib/five_steps.py, fjlib/paper.py, fjlib/sampling.py, fjlib/tables.py,
-      fjlib/_numpy_laws.py,
+      notebooks/helpers/__init__.py, notebooks/helpers/paper/__init__.py,
+      notebooks/helpers/paper/tables.py,
+      fjlib/__init__.py, fjlib/_capacity.py, fjlib/_cautions.py, fjlib/_checks.py,
+      fjlib/_numpy_laws.py, fjlib/_pieces.py, fjlib/_results.py, fjlib/_running, fjlib/_sampler,
+      fjlib/analytic, fjlib/five_steps.py, fjlib/intervals.py, fjlib/joint.py, fjlib/laws.py,
+      fjlib/network.py, fjlib/notebook, fjlib/paper.py, fjlib/sampling.py, fjlib/tables.py,
     ]
     params: [table1]
     outs:
-      - notebooks/02_table1.ipynb: *in_git
+      - notebooks/02_table1.ipynb: &in_git {cache: false, persist: true}
       - results/table1.csv: *in_git
       - results/table1.json: *in_git
       - results/table1.tex: *in_git
@@ -70,16 +28,17 @@ stages:
       - metrics/table1.json: *in_git
 
   table2:
+    desc: Table 2, the derivative of the mean sojourn time at two stations.
     cmd: python scripts/run_notebook.py table2
     deps: [
       notebooks/src/03_table2.ipynb,
-      notebooks/helpers/__init__.py, notebooks/helpers/stage.py, notebooks/helpers/tables.py,
       requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
-      fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
-      fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
-      fjlib/_results.py, fjlib/_running, fjlib/_sampler,
-      fjlib/analytic, fjlib/five_steps.py, fjlib/paper.py, fjlib/sampling.py, fjlib/tables.py,
-      fjlib/_numpy_laws.py,
+      notebooks/helpers/__init__.py, notebooks/helpers/paper/__init__.py,
+      notebooks/helpers/paper/tables.py,
+      fjlib/__init__.py, fjlib/_capacity.py, fjlib/_cautions.py, fjlib/_checks.py,
+      fjlib/_numpy_laws.py, fjlib/_pieces.py, fjlib/_results.py, fjlib/_running, fjlib/_sampler,
+      fjlib/analytic, fjlib/five_steps.py, fjlib/intervals.py, fjlib/joint.py, fjlib/laws.py,
+      fjlib/network.py, fjlib/notebook, fjlib/paper.py, fjlib/sampling.py, fjlib/tables.py,
     ]
     params: [table2]
     outs:
@@ -92,16 +51,18 @@ stages:
       - metrics/table2.json: *in_git
 
   table3:
+    desc: Table 3, the means at ten unequal stations.
     cmd: python scripts/run_notebook.py table3
     deps: [
       notebooks/src/04_table3.ipynb,
-      notebooks/helpers/__init__.py, notebooks/helpers/stage.py, notebooks/helpers/tables.py,
       requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
-      fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
-      fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
-      fjlib/_results.py, fjlib/_running, fjlib/_sampler,
-      fjlib/analytic, fjlib/five_steps.py, fjlib/forward.py, fjlib/paper.py, fjlib/sampling.py,
-      fjlib/tables.py, fjlib/_numpy_laws.py,
+      notebooks/helpers/__init__.py, notebooks/helpers/paper/__init__.py,
+      notebooks/helpers/paper/tables.py,
+      fjlib/__init__.py, fjlib/_capacity.py, fjlib/_cautions.py, fjlib/_checks.py,
+      fjlib/_numpy_laws.py, fjlib/_pieces.py, fjlib/_results.py, fjlib/_running, fjlib/_sampler,
+      fjlib/analytic, fjlib/five_steps.py, fjlib/forward.py, fjlib/intervals.py, fjlib/joint.py,
+      fjlib/laws.py, fjlib/network.py, fjlib/notebook, fjlib/paper.py, fjlib/sampling.py,
+      fjlib/tables.py,
     ]
     params: [table3]
     outs:
@@ -114,16 +75,18 @@ stages:
       - metrics/table3.json: *in_git
 
   table4:
+    desc: Table 4, the gradient at ten unequal stations.
     cmd: python scripts/run_notebook.py table4
     deps: [
       notebooks/src/05_table4.ipynb,
-      notebooks/helpers/__init__.py, notebooks/helpers/stage.py, notebooks/helpers/tables.py,
       requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
-      fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
-      fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
-      fjlib/_results.py, fjlib/_running, fjlib/_sampler,
-      fjlib/analytic, fjlib/five_steps.py, fjlib/forward.py, fjlib/paper.py, fjlib/sampling.py,
-      fjlib/tables.py, fjlib/_numpy_laws.py,
+      notebooks/helpers/__init__.py, notebooks/helpers/paper/__init__.py,
+      notebooks/helpers/paper/tables.py,
+      fjlib/__init__.py, fjlib/_capacity.py, fjlib/_cautions.py, fjlib/_checks.py,
+      fjlib/_numpy_laws.py, fjlib/_pieces.py, fjlib/_results.py, fjlib/_running, fjlib/_sampler,
+      fjlib/analytic, fjlib/five_steps.py, fjlib/forward.py, fjlib/intervals.py, fjlib/joint.py,
+      fjlib/laws.py, fjlib/network.py, fjlib/notebook, fjlib/paper.py, fjlib/sampling.py,
+      fjlib/tables.py,
     ]
     params: [table4]
     outs:
@@ -136,15 +99,17 @@ stages:
       - metrics/table4.json: *in_git
 
   coverage_means:
+    desc: How often the intervals for Table 1's means hold the truth.
     cmd: python scripts/run_notebook.py coverage_means
     deps: [
       notebooks/src/06_coverage_means.ipynb,
-      notebooks/helpers/__init__.py, notebooks/helpers/coverage.py, notebooks/helpers/stage.py,
       requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
-      fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
-      fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
-      fjlib/_results.py, fjlib/_running, fjlib/_sampler,
-      fjlib/analytic, fjlib/paper.py, fjlib/sampling.py,
+      notebooks/helpers/__init__.py, notebooks/helpers/paper/__init__.py,
+      notebooks/helpers/paper/coverage.py,
+      fjlib/__init__.py, fjlib/_capacity.py, fjlib/_cautions.py, fjlib/_checks.py, fjlib/_pieces.py,
+      fjlib/_results.py, fjlib/_running, fjlib/_sampler, fjlib/analytic, fjlib/intervals.py,
+      fjlib/joint.py, fjlib/laws.py, fjlib/network.py, fjlib/notebook, fjlib/paper.py,
+      fjlib/sampling.py,
     ]
     params: [coverage_means]
     outs:
@@ -156,15 +121,17 @@ stages:
       - metrics/coverage_means.json: *in_git
 
   coverage_gradient:
+    desc: How often the intervals for Table 2's derivative hold the truth.
     cmd: python scripts/run_notebook.py coverage_gradient
     deps: [
       notebooks/src/07_coverage_gradient.ipynb,
-      notebooks/helpers/__init__.py, notebooks/helpers/coverage.py, notebooks/helpers/stage.py,
       requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
-      fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
-      fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
-      fjlib/_results.py, fjlib/_running, fjlib/_sampler,
-      fjlib/analytic, fjlib/paper.py, fjlib/sampling.py,
+      notebooks/helpers/__init__.py, notebooks/helpers/paper/__init__.py,
+      notebooks/helpers/paper/coverage.py,
+      fjlib/__init__.py, fjlib/_capacity.py, fjlib/_cautions.py, fjlib/_checks.py, fjlib/_pieces.py,
+      fjlib/_results.py, fjlib/_running, fjlib/_sampler, fjlib/analytic, fjlib/intervals.py,
+      fjlib/joint.py, fjlib/laws.py, fjlib/network.py, fjlib/notebook, fjlib/paper.py,
+      fjlib/sampling.py,
     ]
     params: [coverage_gradient]
     outs:
@@ -175,17 +142,65 @@ stages:
     metrics:
       - metrics/coverage_gradient.json: *in_git
 
+  method:
+    desc: A lesson that derives the sampler.
+    cmd: python scripts/run_notebook.py method
+    deps: [
+      notebooks/src/01_method.ipynb,
+      requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
+      notebooks/helpers/__init__.py, notebooks/helpers/axes.py, notebooks/helpers/paper/__init__.py,
+      notebooks/helpers/paper/lessons.py, notebooks/helpers/paper/method.py,
+      fjlib/__init__.py, fjlib/_capacity.py, fjlib/_cautions.py, fjlib/_checks.py, fjlib/_pieces.py,
+      fjlib/_results.py, fjlib/_running, fjlib/_sampler, fjlib/analytic, fjlib/forward.py,
+      fjlib/intervals.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py, fjlib/notebook,
+      fjlib/reference.py, fjlib/sampling.py,
+    ]
+    params: [method]
+    outs:
+      - notebooks/01_method.ipynb: *in_git
+      - results/method.csv: *in_git
+      - results/method.json: *in_git
+      - figures/method_network.png: *in_git
+      - figures/method_warm_up.png: *in_git
+      - figures/method_walk.png: *in_git
+      - figures/method_cost.png: *in_git
+    metrics:
+      - metrics/method.json: *in_git
+
+  five_steps:
+    desc: A lesson that follows the paper's five steps.
+    cmd: python scripts/run_notebook.py five_steps
+    deps: [
+      notebooks/src/01b_five_steps.ipynb,
+      requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
+      notebooks/helpers/__init__.py, notebooks/helpers/paper/__init__.py,
+      notebooks/helpers/paper/lessons.py, notebooks/helpers/paper/steps.py,
+      fjlib/__init__.py, fjlib/_cautions.py, fjlib/_checks.py, fjlib/analytic, fjlib/five_steps.py,
+      fjlib/intervals.py, fjlib/notebook, fjlib/reference.py,
+    ]
+    params: [method]
+    outs:
+      - notebooks/01b_five_steps.ipynb: *in_git
+      - results/five_steps.csv: *in_git
+      - results/five_steps.json: *in_git
+      - figures/five_steps_path.png: *in_git
+      - figures/five_steps_jobs.png: *in_git
+    metrics:
+      - metrics/five_steps.json: *in_git
+
   errata:
+    desc: What in the paper needs correcting, with the evidence.
     cmd: python scripts/run_notebook.py errata
     deps: [
       notebooks/src/08_errata.ipynb,
-      notebooks/helpers/__init__.py, notebooks/helpers/errata.py, notebooks/helpers/stage.py,
       requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
-      fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
-      fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
-      fjlib/_results.py, fjlib/_running, fjlib/_sampler,
-      fjlib/analytic, fjlib/estimates, fjlib/five_steps.py, fjlib/forward.py, fjlib/paper.py,
-      fjlib/sampling.py, fjlib/tables.py, fjlib/_numpy_laws.py,
+      notebooks/helpers/__init__.py, notebooks/helpers/paper/__init__.py,
+      notebooks/helpers/paper/errata.py,
+      fjlib/__init__.py, fjlib/_capacity.py, fjlib/_cautions.py, fjlib/_checks.py,
+      fjlib/_numpy_laws.py, fjlib/_pieces.py, fjlib/_results.py, fjlib/_running, fjlib/_sampler,
+      fjlib/analytic, fjlib/estimates, fjlib/five_steps.py, fjlib/forward.py, fjlib/intervals.py,
+      fjlib/joint.py, fjlib/laws.py, fjlib/network.py, fjlib/notebook, fjlib/paper.py,
+      fjlib/sampling.py, fjlib/tables.py,
     ]
     params: [errata]
     outs:
@@ -198,15 +213,16 @@ stages:
       - metrics/errata.json: *in_git
 
   marginals:
+    desc: Other laws than the exponential, against formulas.
     cmd: python scripts/run_notebook.py marginals
     deps: [
       notebooks/src/09_marginals.ipynb,
-      notebooks/helpers/__init__.py, notebooks/helpers/marginals.py, notebooks/helpers/stage.py,
       requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
-      fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
-      fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
-      fjlib/_results.py, fjlib/_running, fjlib/_sampler,
-      fjlib/_logs, fjlib/analytic, fjlib/estimates, fjlib/plots.py, fjlib/replays,
+      notebooks/helpers/__init__.py, notebooks/helpers/paper/__init__.py,
+      notebooks/helpers/paper/marginals.py,
+      fjlib/__init__.py, fjlib/_capacity.py, fjlib/_cautions.py, fjlib/_checks.py, fjlib/_pieces.py,
+      fjlib/_results.py, fjlib/_running, fjlib/_sampler, fjlib/analytic, fjlib/intervals.py,
+      fjlib/joint.py, fjlib/laws.py, fjlib/network.py, fjlib/notebook, fjlib/plots.py,
       fjlib/sampling.py, fjlib/tabulation,
     ]
     params: [marginals]
@@ -219,17 +235,18 @@ stages:
       - metrics/marginals.json: *in_git
 
   event_simulation:
+    desc: General networks, against an event simulation.
     cmd: python scripts/run_notebook.py event_simulation
     deps: [
       notebooks/src/10_event_simulation.ipynb,
-      notebooks/helpers/__init__.py, notebooks/helpers/distances.py,
-      notebooks/helpers/event_simulation.py, notebooks/helpers/stage.py,
       requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
-      fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
-      fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
-      fjlib/_results.py, fjlib/_running, fjlib/_sampler,
-      fjlib/analytic, fjlib/events.py, fjlib/five_steps.py, fjlib/forward.py, fjlib/paper.py,
-      fjlib/sampling.py, fjlib/tables.py, fjlib/_numpy_laws.py,
+      notebooks/helpers/__init__.py, notebooks/helpers/distances.py,
+      notebooks/helpers/paper/__init__.py, notebooks/helpers/paper/event_simulation.py,
+      fjlib/__init__.py, fjlib/_capacity.py, fjlib/_cautions.py, fjlib/_checks.py,
+      fjlib/_numpy_laws.py, fjlib/_pieces.py, fjlib/_results.py, fjlib/_running, fjlib/_sampler,
+      fjlib/analytic, fjlib/events.py, fjlib/five_steps.py, fjlib/forward.py, fjlib/intervals.py,
+      fjlib/joint.py, fjlib/laws.py, fjlib/network.py, fjlib/notebook, fjlib/paper.py,
+      fjlib/sampling.py, fjlib/tables.py,
     ]
     params: [event_simulation]
     outs:
@@ -241,15 +258,16 @@ stages:
       - metrics/event_simulation.json: *in_git
 
   gradients:
+    desc: The gradient for general tasks, against finite differences.
     cmd: python scripts/run_notebook.py gradients
     deps: [
       notebooks/src/11_gradients.ipynb,
-      notebooks/helpers/__init__.py, notebooks/helpers/gradients.py, notebooks/helpers/stage.py,
       requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
-      fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
-      fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
-      fjlib/_results.py, fjlib/_running, fjlib/_sampler,
-      fjlib/forward.py, fjlib/sampling.py,
+      notebooks/helpers/__init__.py, notebooks/helpers/paper/__init__.py,
+      notebooks/helpers/paper/gradients.py,
+      fjlib/__init__.py, fjlib/_capacity.py, fjlib/_cautions.py, fjlib/_checks.py, fjlib/_pieces.py,
+      fjlib/_results.py, fjlib/_running, fjlib/_sampler, fjlib/forward.py, fjlib/intervals.py,
+      fjlib/joint.py, fjlib/laws.py, fjlib/network.py, fjlib/notebook, fjlib/sampling.py,
     ]
     params: [gradients]
     outs:
@@ -260,87 +278,24 @@ stages:
     metrics:
       - metrics/gradients.json: *in_git
 
-  exactness:
-    cmd: python scripts/run_notebook.py exactness
-    deps: [
-      notebooks/src/12_exactness.ipynb,
-      notebooks/helpers/__init__.py, notebooks/helpers/axes.py, notebooks/helpers/exactness.py,
-      notebooks/helpers/stage.py,
-      requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
-      fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
-      fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
-      fjlib/_results.py, fjlib/_running, fjlib/_sampler,
-      fjlib/analytic, fjlib/estimates, fjlib/forward.py, fjlib/sampling.py,
-    ]
-    params: [exactness]
-    outs:
-      - notebooks/12_exactness.ipynb: *in_git
-      - results/exactness.csv: *in_git
-      - results/exactness.json: *in_git
-      - figures/exactness.png: *in_git
-    metrics:
-      - metrics/exactness.json: *in_git
-
-  estimate_coverage:
-    cmd: python scripts/run_notebook.py estimate_coverage
-    deps: [
-      notebooks/src/13_estimate_coverage.ipynb,
-      notebooks/helpers/__init__.py, notebooks/helpers/coverage.py,
-      notebooks/helpers/estimate_coverage.py, notebooks/helpers/stage.py,
-      requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
-      fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
-      fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
-      fjlib/_results.py, fjlib/_running, fjlib/_sampler,
-      fjlib/analytic, fjlib/estimates, fjlib/paper.py, fjlib/tabulation,
-    ]
-    params: [estimate_coverage]
-    outs:
-      - notebooks/13_estimate_coverage.ipynb: *in_git
-      - results/estimate_coverage.csv: *in_git
-      - results/estimate_coverage.json: *in_git
-      - results/estimate_coverage_rare.csv: *in_git
-      - figures/estimate_coverage.png: *in_git
-    metrics:
-      - metrics/estimate_coverage.json: *in_git
-
-  allocation:
-    cmd: python scripts/run_notebook.py allocation
-    deps: [
-      notebooks/src/14_allocation.ipynb,
-      notebooks/helpers/__init__.py, notebooks/helpers/allocation.py, notebooks/helpers/stage.py,
-      requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
-      fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
-      fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
-      fjlib/_results.py, fjlib/_running, fjlib/_sampler,
-      fjlib/_logs, fjlib/allocation, fjlib/analytic, fjlib/estimates, fjlib/forward.py,
-      fjlib/paper.py, fjlib/replays, fjlib/tabulation, fjlib/tails,
-    ]
-    params: [allocation]
-    outs:
-      - notebooks/14_allocation.ipynb: *in_git
-      - results/allocation.csv: *in_git
-      - results/allocation.json: *in_git
-      - figures/allocation.png: *in_git
-    metrics:
-      - metrics/allocation.json: *in_git
-
   summary:
+    desc: Each of the paper's claims beside what the stages above found.
     cmd: python scripts/run_notebook.py summary
+    # It only links to method and marginals. With them, `dvc repro --force summary` is the whole paper.
     deps: [
       notebooks/src/00_summary.ipynb,
-      notebooks/helpers/__init__.py, notebooks/helpers/claims.py, notebooks/helpers/stage.py,
-      notebooks/helpers/summary.py,
-      requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
-      fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
-      fjlib/analytic, fjlib/paper.py,
       results/table1.csv, results/table2.csv, results/table3.csv, results/table4.csv,
       results/coverage_means.csv, results/coverage_gradient.csv, results/errata_findings.csv,
       results/five_steps.csv, results/event_simulation.csv, results/gradients.csv,
       results/table1.json, results/table2.json, results/table3.json, results/table4.json,
-      results/coverage_means.json, results/coverage_gradient.json,
-      results/five_steps.json, results/event_simulation.json, results/gradients.json,
-      # The summary only links to these. With them, `dvc repro --force summary` is the whole paper.
-      results/method.json, results/marginals.json,
+      results/coverage_means.json, results/coverage_gradient.json, results/five_steps.json,
+      results/event_simulation.json, results/gradients.json, results/method.json,
+      results/marginals.json,
+      requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
+      notebooks/helpers/__init__.py, notebooks/helpers/paper/__init__.py,
+      notebooks/helpers/paper/claims.py, notebooks/helpers/paper/summary.py,
+      fjlib/__init__.py, fjlib/_cautions.py, fjlib/_checks.py, fjlib/analytic, fjlib/intervals.py,
+      fjlib/notebook, fjlib/paper.py,
     ]
     outs:
       - notebooks/00_summary.ipynb: *in_git
@@ -350,17 +305,20 @@ stages:
     metrics:
       - metrics/summary.json: *in_git
 
+  # Beyond the paper. No stage above depends on these.
+
   pools:
+    desc: Several servers per station, and jobs that skip stations.
     cmd: python scripts/run_notebook.py pools
     deps: [
       notebooks/src/16_pools.ipynb,
-      notebooks/helpers/__init__.py, notebooks/helpers/axes.py, notebooks/helpers/distances.py,
-      notebooks/helpers/pools.py, notebooks/helpers/stage.py,
       requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
-      fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
-      fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
-      fjlib/_results.py, fjlib/_running, fjlib/_sampler,
-      fjlib/analytic, fjlib/estimates, fjlib/events.py, fjlib/forward.py, fjlib/sampling.py,
+      notebooks/helpers/__init__.py, notebooks/helpers/axes.py, notebooks/helpers/distances.py,
+      notebooks/helpers/extras/__init__.py, notebooks/helpers/extras/pools.py,
+      fjlib/__init__.py, fjlib/_capacity.py, fjlib/_cautions.py, fjlib/_checks.py, fjlib/_pieces.py,
+      fjlib/_results.py, fjlib/_running, fjlib/_sampler, fjlib/analytic, fjlib/estimates,
+      fjlib/events.py, fjlib/forward.py, fjlib/intervals.py, fjlib/joint.py, fjlib/laws.py,
+      fjlib/network.py, fjlib/notebook, fjlib/sampling.py,
     ]
     params: [validation.yaml: [pools]]
     outs:
@@ -375,18 +333,45 @@ stages:
     metrics:
       - metrics/pools.json: *in_git
 
+  tails:
+    desc: Far percentiles, and the servers that keep a promise.
+    cmd: python scripts/run_notebook.py tails
+    deps: [
+      notebooks/src/18_tails.ipynb,
+      requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
+      notebooks/helpers/__init__.py, notebooks/helpers/extras/__init__.py,
+      notebooks/helpers/extras/tails.py,
+      fjlib/__init__.py, fjlib/_capacity.py, fjlib/_cautions.py, fjlib/_checks.py, fjlib/_logs,
+      fjlib/_pieces.py, fjlib/_results.py, fjlib/_running, fjlib/_sampler, fjlib/allocation,
+      fjlib/analytic, fjlib/estimates, fjlib/forward.py, fjlib/intervals.py, fjlib/joint.py,
+      fjlib/laws.py, fjlib/network.py, fjlib/notebook, fjlib/planning, fjlib/reference.py,
+      fjlib/replays, fjlib/sampling.py, fjlib/tabulation, fjlib/tails,
+    ]
+    params: [validation.yaml: null]  # the whole file, since a user's copy need not have this section
+    outs:
+      - notebooks/18_tails.ipynb: *in_git
+      - results/tails.csv: *in_git
+      - results/tails.json: *in_git
+      - results/tails_shortcut.csv: *in_git
+      - results/tails_rare.csv: *in_git
+      - results/tails_coverage.csv: *in_git
+      - figures/tails.png: *in_git
+    metrics:
+      - metrics/tails.json: *in_git
+
   replay:
+    desc: A log served in its own order, against simulations and formulas.
     cmd: python scripts/run_notebook.py replay
     deps: [
       notebooks/src/17_replay.ipynb,
-      notebooks/helpers/__init__.py, notebooks/helpers/axes.py, notebooks/helpers/replay.py,
-      notebooks/helpers/stage.py,
       requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
-      fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
-      fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
-      fjlib/_results.py, fjlib/_running, fjlib/_sampler,
-      fjlib/_logs, fjlib/estimates, fjlib/events.py, fjlib/forward.py, fjlib/plots.py,
-      fjlib/planning, fjlib/replays, fjlib/sampling.py, fjlib/tabulation, fjlib/tails,
+      notebooks/helpers/__init__.py, notebooks/helpers/axes.py,
+      notebooks/helpers/extras/__init__.py, notebooks/helpers/extras/replay.py,
+      fjlib/__init__.py, fjlib/_capacity.py, fjlib/_cautions.py, fjlib/_checks.py, fjlib/_logs,
+      fjlib/_pieces.py, fjlib/_results.py, fjlib/_running, fjlib/_sampler, fjlib/estimates,
+      fjlib/events.py, fjlib/forward.py, fjlib/intervals.py, fjlib/joint.py, fjlib/laws.py,
+      fjlib/network.py, fjlib/notebook, fjlib/planning, fjlib/plots.py, fjlib/replays,
+      fjlib/sampling.py, fjlib/tabulation, fjlib/tails,
     ]
     params: [validation.yaml: [replay]]
     outs:
@@ -403,44 +388,90 @@ stages:
     metrics:
       - metrics/replay.json: *in_git
 
-  tails:
-    cmd: python scripts/run_notebook.py tails
+  exactness:
+    desc: What exact draws buy over a warm-up.
+    cmd: python scripts/run_notebook.py exactness
     deps: [
-      notebooks/src/18_tails.ipynb,
-      notebooks/helpers/__init__.py, notebooks/helpers/stage.py, notebooks/helpers/tails.py,
+      notebooks/src/12_exactness.ipynb,
       requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
-      fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
-      fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
-      fjlib/_results.py, fjlib/_running, fjlib/_sampler,
-      fjlib/_logs, fjlib/allocation, fjlib/analytic, fjlib/estimates, fjlib/forward.py,
-      fjlib/planning, fjlib/reference.py, fjlib/replays, fjlib/sampling.py, fjlib/tabulation,
-      fjlib/tails,
+      notebooks/helpers/__init__.py, notebooks/helpers/axes.py,
+      notebooks/helpers/extras/__init__.py, notebooks/helpers/extras/exactness.py,
+      fjlib/__init__.py, fjlib/_capacity.py, fjlib/_cautions.py, fjlib/_checks.py, fjlib/_pieces.py,
+      fjlib/_results.py, fjlib/_running, fjlib/_sampler, fjlib/analytic, fjlib/estimates,
+      fjlib/forward.py, fjlib/intervals.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
+      fjlib/notebook, fjlib/sampling.py,
     ]
-    params: [validation.yaml: null]  # the whole file, since a user's copy need not have this section
+    params: [exactness]
     outs:
-      - notebooks/18_tails.ipynb: *in_git
-      - results/tails.csv: *in_git
-      - results/tails.json: *in_git
-      - results/tails_shortcut.csv: *in_git
-      - results/tails_rare.csv: *in_git
-      - results/tails_coverage.csv: *in_git
-      - figures/tails.png: *in_git
+      - notebooks/12_exactness.ipynb: *in_git
+      - results/exactness.csv: *in_git
+      - results/exactness.json: *in_git
+      - figures/exactness.png: *in_git
     metrics:
-      - metrics/tails.json: *in_git
+      - metrics/exactness.json: *in_git
+
+  estimate_coverage:
+    desc: How often the intervals of estimate hold the truth.
+    cmd: python scripts/run_notebook.py estimate_coverage
+    deps: [
+      notebooks/src/13_estimate_coverage.ipynb,
+      requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
+      notebooks/helpers/__init__.py, notebooks/helpers/extras/__init__.py,
+      notebooks/helpers/extras/estimate_coverage.py, notebooks/helpers/paper/__init__.py,
+      notebooks/helpers/paper/coverage.py,
+      fjlib/__init__.py, fjlib/_capacity.py, fjlib/_cautions.py, fjlib/_checks.py, fjlib/_pieces.py,
+      fjlib/_results.py, fjlib/_running, fjlib/_sampler, fjlib/analytic, fjlib/estimates,
+      fjlib/intervals.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py, fjlib/notebook,
+      fjlib/paper.py, fjlib/tabulation,
+    ]
+    params: [estimate_coverage]
+    outs:
+      - notebooks/13_estimate_coverage.ipynb: *in_git
+      - results/estimate_coverage.csv: *in_git
+      - results/estimate_coverage.json: *in_git
+      - results/estimate_coverage_rare.csv: *in_git
+      - figures/estimate_coverage.png: *in_git
+    metrics:
+      - metrics/estimate_coverage.json: *in_git
+
+  allocation:
+    desc: The best rates for a budget.
+    cmd: python scripts/run_notebook.py allocation
+    deps: [
+      notebooks/src/14_allocation.ipynb,
+      requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
+      notebooks/helpers/__init__.py, notebooks/helpers/extras/__init__.py,
+      notebooks/helpers/extras/allocation.py,
+      fjlib/__init__.py, fjlib/_capacity.py, fjlib/_cautions.py, fjlib/_checks.py, fjlib/_logs,
+      fjlib/_pieces.py, fjlib/_results.py, fjlib/_running, fjlib/_sampler, fjlib/allocation,
+      fjlib/analytic, fjlib/estimates, fjlib/forward.py, fjlib/intervals.py, fjlib/joint.py,
+      fjlib/laws.py, fjlib/network.py, fjlib/notebook, fjlib/paper.py, fjlib/replays,
+      fjlib/tabulation, fjlib/tails,
+    ]
+    params: [allocation]
+    outs:
+      - notebooks/14_allocation.ipynb: *in_git
+      - results/allocation.csv: *in_git
+      - results/allocation.json: *in_git
+      - figures/allocation.png: *in_git
+    metrics:
+      - metrics/allocation.json: *in_git
 
   your_network:
+    desc: A report on the log or the network in params.yaml.
     cmd: python scripts/run_notebook.py your_network
+    # A params.yaml need not have a log, so in place of the log's file this names all of data/.
     deps: [
       notebooks/src/15_your_network.ipynb,
-      notebooks/helpers/__init__.py, notebooks/helpers/report, notebooks/helpers/stage.py,
-      requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
-      fjlib/__init__.py, fjlib/_checks.py, fjlib/intervals.py, fjlib/notebook,
-      fjlib/_capacity.py, fjlib/_pieces.py, fjlib/joint.py, fjlib/laws.py, fjlib/network.py,
-      fjlib/_results.py, fjlib/_running, fjlib/_sampler,
-      fjlib/_logs, fjlib/allocation, fjlib/estimates, fjlib/files, fjlib/planning, fjlib/plots.py,
-      fjlib/replays, fjlib/sampling.py, fjlib/settings.py, fjlib/tabulation, fjlib/tails,
-      # A params.yaml need not have a log, so its file cannot be named here.
       data, "${your_network.tasks.file}", "${your_network.arrivals.file}",
+      requirements.lock, scripts/run_notebook.py, scripts/executed_copy.py,
+      notebooks/helpers/__init__.py, notebooks/helpers/extras/__init__.py,
+      notebooks/helpers/extras/report,
+      fjlib/__init__.py, fjlib/_capacity.py, fjlib/_cautions.py, fjlib/_checks.py, fjlib/_logs,
+      fjlib/_pieces.py, fjlib/_results.py, fjlib/_running, fjlib/_sampler, fjlib/allocation,
+      fjlib/estimates, fjlib/files, fjlib/intervals.py, fjlib/joint.py, fjlib/laws.py,
+      fjlib/network.py, fjlib/notebook, fjlib/planning, fjlib/plots.py, fjlib/replays,
+      fjlib/sampling.py, fjlib/settings.py, fjlib/tabulation, fjlib/tails,
     ]
     params: [your_network]
     outs:

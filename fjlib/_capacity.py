@@ -31,7 +31,7 @@ class Capacity(NamedTuple):
     def checked(
         cls, stations: int, rates: Any, servers: Any, join: Any, most_tasks: int = 0
     ) -> "Capacity":
-        """Only in a log can a job have more tasks than there are stations."""
+        """Check the user's arguments. Only in a log can a job have more tasks than stations."""
         rates, tasks = _checks.per_station("rates", rates, stations), max(stations, most_tasks)
         join = tasks if join is None else _checks.count("join", join)
         if join > tasks:

@@ -1,84 +1,14 @@
 """Checks of users' arguments. Each returns the clean value or says what to change."""
 
-import datetime
 import math
 import numbers
-import warnings
-from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
-
-
-class Caution(str):
-    """A sentence that gives a reason to doubt a result.
-
-    Its ``kind`` is a word for code to test. It is ``slight`` if all that it doubts is a wait, by an
-    amount that is small beside the tasks.
-    """
-
-    __slots__ = ("kind", "slight")
-    kind: str
-    slight: bool
-
-    def __new__(cls, kind: str, sentence: str, slight: bool = False) -> "Caution":
-        caution = super().__new__(cls, sentence)
-        caution.kind, caution.slight = kind, slight
-        return caution
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Caution, (self.kind, str(self), self.slight)
-
-
-class Witness:
-    """Evidence that came with measured data, and may speak against some figures but not others.
-
-    A doubt about all figures is simply one of the data's cautions. This base has no evidence.
-    """
-
-    def of_waits(self) -> tuple[Caution, ...]:
-        return ()
-
-    def of_quantiles(self, q: Any) -> tuple[Caution, ...]:
-        return ()
-
-    def of_slowest(self, q: float) -> tuple[Caution, ...]:
-        """Of the mean time beyond that quantile."""
-        return ()
-
-    def of_tail(self, q: float | None, within: float | None, of: str) -> tuple[Caution, ...]:
-        """Of the figures of `tail`. With both q and ``within``, of that promise."""
-        return ()
-
-    def of_changes(self) -> tuple[Caution, ...]:
-        """Of what other servers, speed or demand would do."""
-        return ()
-
-
-def of_kind(kind: str, sentences: Iterable[str]) -> tuple[Caution, ...]:
-    return tuple(Caution(kind, sentence) for sentence in sentences)
-
-
-def refusal(kind: str, sentence: str) -> ValueError:
-    """For a question that is well put but has no answer. Wrong input has no ``kind``."""
-    error: Any = ValueError(sentence)
-    error.kind = kind
-    return error
-
-
-class Origin(NamedTuple):
-    """What a reader knows of its data beyond their values. It passes this to a law or a log."""
-
-    cautions: tuple[Caution, ...] = ()
-    dropped: int = 0  # jobs
-    start: datetime.datetime | None = None  # the date at time 0
-    # If a file gave the task times as bare numbers: the seconds in a unit of its timestamps.
-    unit_in_doubt: float | None = None
-    witness: Witness = Witness()
 
 
 def number(name: str, value: Any, *, zero_ok: bool = False) -> float:
@@ -195,13 +125,6 @@ def _one_each(name: str, values: Any, stations: int) -> Any:
             f"{name} has {len(values)} entries but there are {stations} stations; give one for each"
         )
     return values
-
-
-def warn(cautions: Iterable[str], already_warned: Iterable[str] = (), depth: int = 1) -> None:
-    """Warn of each new caution at the user's line. The public function is ``depth`` calls up."""
-    for caution in cautions:
-        if caution not in already_warned:
-            warnings.warn(caution, stacklevel=2 + depth)
 
 
 def _allowed(zero_ok: bool) -> str:

@@ -1,6 +1,6 @@
 """The one form that every law takes inside: a finite mixture of simple pieces.
 
-A piece is ``offset + scale * Y`` with ``Y`` an atom at 0, a gamma or a uniform on [0, 1]. LawMoments,
+A piece is ``offset + scale * Y`` with ``Y`` an atom at 0, a gamma or a uniform on [0, 1]. Moments,
 generating functions, exponential tilts and length-biasing all have closed forms on such mixtures.
 """
 
@@ -135,7 +135,7 @@ class Pieces:
 
     @cached_property
     def coarsened(self) -> tuple[Floats, Floats]:
-        """At most some dozens of values, and their chances. Each stands for those just below."""
+        """The law rounded up to at most some dozens of values, and their chances."""
         values, weights, from_here = _in_order(*self._as_values)
         _, starts = np.unique(np.floor(-2 * np.log(from_here)), return_index=True)
         return np.maximum.reduceat(values, starts), np.add.reduceat(weights, starts)

@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks
-from ._checks import Caution, Floats, Witness
+from . import _cautions, _checks
+from ._cautions import Caution, Witness
+from ._checks import Floats
 from .intervals import Interval
 
 if TYPE_CHECKING:
@@ -18,7 +19,7 @@ QUANTITIES = ("sojourn", *PER_STATION)
 
 
 def by_quantity(outputs: np.ndarray) -> dict[str, np.ndarray]:
-    """Of outputs in a summary's order, the K values of each quantity after the sojourn time."""
+    """Split outputs that are in a summary's order into the K values of each quantity."""
     return dict(zip(PER_STATION, outputs[1:].reshape(len(PER_STATION), -1), strict=True))
 
 
@@ -45,14 +46,14 @@ def summary_table(
 
 
 def checked_summary(table: "pd.DataFrame", witness: Witness) -> "pd.DataFrame":
-    """With any doubt about its waits, which is warned of at the line that asked for the table."""
-    _checks.warn(found := witness.of_waits(), depth=2)
+    """The summary with any doubt about its waits, which is also warned of at the user's line."""
+    _cautions.warn(found := witness.of_waits(), depth=2)
     return _marked_by_row(table, table.attrs["approximations"], table.attrs["cautions"] + found)
 
 
 def checked_quantiles(table: Any, q: ArrayLike, result: Any, witness: Witness) -> Any:
     """The same for a table of these quantiles, which also gets the result's own doubts."""
-    _checks.warn(found := witness.of_quantiles(q), depth=2)
+    _cautions.warn(found := witness.of_quantiles(q), depth=2)
     return marked(table, result.approximations, result.cautions + found)
 
 

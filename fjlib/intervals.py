@@ -65,7 +65,7 @@ class Interval:
         return np.abs(self.mean - np.asarray(value)) <= self.half_width
 
     def _wider_by(self, error: Any) -> Self:
-        """With a further standard error, which is independent of its own."""
+        """This interval with a further standard error, which is independent of its own."""
         return replace(self, standard_error=(self.standard_error**2 + error**2) ** 0.5)
 
     def __repr__(self) -> str:

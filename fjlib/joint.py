@@ -12,8 +12,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks
-from ._checks import Floats, Origin
+from . import _cautions, _checks
+from ._cautions import Origin
+from ._checks import Floats
 from ._pieces import ATOM, Pieces
 from .laws import Deterministic, Law, _law_list, _one_law, _Qualified
 
@@ -28,7 +29,7 @@ class _NoTask(Deterministic):
 class JointLaw(_Qualified):
     """What every joint law offers. Build one with a subclass or `read_tasks`."""
 
-    _witness = _checks.Witness()
+    _witness = _cautions.Witness()
     _unit_in_doubt: float | None = None
 
     def __init__(self, probs: Floats, own: list[list[Law]], common: Law | None = None) -> None:

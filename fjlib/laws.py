@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _checks
-from ._checks import Caution, Floats, Origin
+from ._cautions import Caution, Origin
+from ._checks import Floats
 from ._pieces import ATOM, GAMMA, UNIFORM, Pieces
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks
+from . import _cautions, _checks
 from ._capacity import FULL_LOAD, Capacity, unit_hint
 from ._checks import Floats, Ints
 from .joint import JobMix, JointLaw
@@ -121,7 +121,7 @@ class Network(_Qualified):
         return self.join >= self._most_tasks
 
     @property
-    def _witness(self) -> _checks.Witness:
+    def _witness(self) -> _cautions.Witness:
         return self._joint._witness
 
     def _refuse_if_unstable(self) -> None:
@@ -130,7 +130,7 @@ class Network(_Qualified):
         if overloaded:
             others = f" (and {overloaded - 1} more at 1 or above)" if overloaded > 1 else ""
             hint = unit_hint(loads[k], self._joint._unit_in_doubt)
-            raise _checks.refusal(
+            raise _cautions.refusal(
                 "unstable",
                 f"the network is unstable: station {self.names[k]!r} has load {loads[k]:.6g}"
                 f"{others}, and a steady state needs every load below 1; raise its rate above "

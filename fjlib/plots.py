@@ -3,7 +3,7 @@
 import textwrap
 from collections.abc import Sequence
 from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -11,29 +11,48 @@ from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.dates import ConciseDateFormatter
 
-from ._checks import Caution, Floats
-from .estimates import Estimate
-from .replays import Replay
-from .sampling import Sample
+from ._cautions import Caution
+from ._checks import Floats
+
+# A result is known by what it offers, so that a plot of draws does not depend on the code for logs.
+if TYPE_CHECKING:
+    from .estimates import Estimate
+    from .replays import Replay
+    from .sampling import Sample
 
 _MOST_LABELS = 30
 _TIME_BINS = 700  # about one per pixel
 # For ticks that are years, months, days and so on apart. A bare day would read as an hour.
 _DATES = ["%Y", "%b", "%d %b", "%H:%M", "%H:%M", "%H:%M:%S.%f"]
+# A figure may be shown apart from its result, so it names each doubt itself.
+_DOUBTS = {
+    "too_few": "too few draws",
+    "rare_tasks": "too few draws for the rare, long tasks",
+    "precision": "less precise than asked",
+    "end_of_law": "rests on the far end of a law",
+    "data": "some of the data are suspect",
+    "overloaded": "a backlog never clears",
+    "short_log": "the log is too short for these intervals",
+    "order": "the model ignores the log's order, which matters",
+    "recorded_mean": "misses the recorded mean",
+    "recorded_waits": "misses a recorded wait",
+    "recorded_quantile": "misses a recorded quantile",
+    "no_queueing": "the log knows nothing of queueing",
+    "default_servers": "fewer servers than the log shows",
+}
+_STAMP = "fjlib-doubts"  # the id of the text that names them
 
-_Result = Sample | Estimate | Replay
 
-
-def plot_tail(result: Sample | Replay, ax: Axes | None = None) -> Axes:
+def plot_tail(result: "Sample | Replay", ax: Axes | None = None) -> Axes:
     """P(sojourn > t) on a log scale, with pointwise 95% intervals for the quantiles."""
-    if not isinstance(result, Sample | Replay):
+    if not hasattr(result, "quantile") or not _is_result(result):
         raise TypeError(
             "plot_tail needs draws from sample() or a replay; an estimate has only means"
         )
     beyond = np.geomspace(0.999, min(10 / len(result), 0.5), 300)
     quantiles = result.quantile(1 - beyond)
     ax = _axes(result, ax, more_doubts=quantiles.attrs["cautions"])
-    label = "draws" if isinstance(result, Sample) else "replay"
+    label = "replay" if _is_replay(result) else "draws"
     (line,) = ax.plot(quantiles["value"], beyond, label=label)
     ax.fill_betweenx(
         beyond,
@@ -47,7 +66,7 @@ def plot_tail(result: Sample | Replay, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def plot_counts(result: _Result, ax: Axes | None = None) -> Axes:
+def plot_counts(result: "Sample | Estimate | Replay", ax: Axes | None = None) -> Axes:
     """The mean tasks at each station and waiting for the join, with intervals."""
     ax = _axes(result, ax)
     summary = _means(result)
@@ -58,7 +77,9 @@ def plot_counts(result: _Result, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def plot_gradient(result: _Result, ax: Axes | None = None, *, per_percent: bool = False) -> Axes:
+def plot_gradient(
+    result: "Sample | Estimate | Replay", ax: Axes | None = None, *, per_percent: bool = False
+) -> Axes:
     """The derivative of the mean sojourn time in each station's rate, with intervals.
 
     With ``per_percent``, it is shown as the time that a job saves per 1% of a station's speed.
@@ -66,7 +87,8 @@ def plot_gradient(result: _Result, ax: Axes | None = None, *, per_percent: bool 
     ax = _axes(result, ax)
     rows, label = _means(result).loc["gradient"], "change in mean sojourn time per unit of rate"
     if per_percent:
-        rates = result.rates if isinstance(result, Replay) else result.network.rates
+        served_by: Any = getattr(result, "network", result)  # a replay has its rates itself
+        rates = served_by.rates
         rows = rows[["mean", "half_width"]].abs().mul(rates / 100, axis=0)
         label = "time saved per job by 1% more speed"
     _bars(ax, rows, 0, 0.7, None)
@@ -74,12 +96,12 @@ def plot_gradient(result: _Result, ax: Axes | None = None, *, per_percent: bool 
     return ax
 
 
-def plot_replay(result: Replay, axes: Sequence[Axes] | None = None) -> Sequence[Axes]:
+def plot_replay(result: "Replay", axes: Sequence[Axes] | None = None) -> Sequence[Axes]:
     """Each job's sojourn time, and below it each station's backlog, against the time in the log.
 
     The backlog is the number of tasks in the queue, and all stations share one scale for it.
     """
-    if not isinstance(result, Replay):
+    if not _is_replay(result):
         raise TypeError(f"plot_replay needs the result of replay(), not {result!r}")
     if axes is None:
         heights = [2, min(0.5 + 0.4 * len(result.names), 10)]
@@ -88,8 +110,8 @@ def plot_replay(result: Replay, axes: Sequence[Axes] | None = None) -> Sequence[
     top, bottom = axes
     size = float(np.clip(100 / np.sqrt(len(result)), 1, 6))
     top.plot(_on_clock(result, result.arrivals), result.sojourn, ".", ms=size, rasterized=True)
-    _axes(result, top, height=0.93).set(ylabel="sojourn time", ylim=(0, None))
-    edges, backlogs = _backlogs(result)
+    _axes(result, top, height=0.99).set(ylabel="sojourn time", ylim=(0, None))
+    edges, backlogs = result._backlogs(_TIME_BINS)
     for k, backlog in enumerate(backlogs):
         floor, height = k + 0.4, 0.9 * backlog / max(backlogs.max(), 1)
         bottom.fill_between(
@@ -106,22 +128,7 @@ def plot_replay(result: Replay, axes: Sequence[Axes] | None = None) -> Sequence[
     return axes
 
 
-def _backlogs(result: Replay) -> tuple[Floats, np.ndarray]:
-    """Equally spaced instants, and for each station its longest queue from each to the next."""
-    work, served = result.log._work, result._served
-    ready = result.arrivals[work.tasks.job] + served.ready
-    edges = np.linspace(0, (ready + served.waiting).max(), _TIME_BINS)
-    backlogs = np.zeros((len(result.names), _TIME_BINS), np.int64)
-    for backlog, own in zip(backlogs, work.by_station, strict=True):
-        queued = own[served.waiting[own] > 0]
-        came, left = np.sort(ready[queued]), np.sort(ready[queued] + served.waiting[queued])
-        instants = np.append(edges, came)  # a queue grows only when a task comes
-        lengths = came.searchsorted(instants, "right") - left.searchsorted(instants, "right")
-        np.maximum.at(backlog, edges.searchsorted(instants, "right") - 1, lengths)
-    return edges, backlogs
-
-
-def _on_clock(result: Replay, times: Floats) -> np.ndarray:
+def _on_clock(result: "Replay", times: Floats) -> np.ndarray:
     """Instants of the replay as instants of the log, which are dates if it had any."""
     instants, start = result.log.arrivals[0] + times * result.demand, result.log.start
     if start is None:
@@ -130,27 +137,49 @@ def _on_clock(result: Replay, times: Floats) -> np.ndarray:
 
 
 def _axes(
-    result: _Result, ax: Axes | None, height: float = 0.01, more_doubts: Sequence[Caution] = ()
+    result: "Sample | Estimate | Replay",
+    ax: Axes | None,
+    height: float = 0.01,
+    more_doubts: Sequence[Caution] = (),
 ) -> Axes:
-    """The axes, with a line at this height if the result has doubts."""
-    if not isinstance(result, _Result):
+    """The axes, with the result's doubts written at this height."""
+    if not _is_result(result):
         raise TypeError(f"give the result of sample(), estimate() or replay(), not {result!r}")
     ax = plt.subplots(layout="constrained")[1] if ax is None else ax
+    kinds = [one.kind for one in (*result.cautions, *more_doubts) if not one.slight]
     doubts = ["approximate: a law is tabulated"] if result.approximations else []
-    if any(not caution.slight for caution in (*result.cautions, *more_doubts)):
-        doubts.append("see the result's cautions")
+    doubts += [f"caution: {_DOUBTS.get(kind, kind)}" for kind in kinds]
     if doubts:
-        ax.text(
-            0.99,
-            height,
-            "; ".join(doubts),
-            transform=ax.transAxes,
-            ha="right",
-            va="bottom",
-            size="small",
-            style="italic",
-        )
+        _stamp(ax, doubts, height)
     return ax
+
+
+def _stamp(ax: Axes, doubts: list[str], height: float) -> None:
+    """Write a line for each doubt, after those of any result that is already on these axes."""
+    earlier = [text for text in ax.texts if text.get_gid() == _STAMP]
+    lines = [line for text in earlier for line in text.get_text().splitlines()]
+    for text in earlier:
+        text.remove()
+    ax.text(
+        0.99,
+        height,
+        "\n".join(dict.fromkeys(lines + doubts)),
+        transform=ax.transAxes,
+        ha="right",
+        va="bottom" if height < 0.5 else "top",
+        size="small",
+        style="italic",
+        bbox={"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 1},
+        gid=_STAMP,
+    )
+
+
+def _is_result(result: Any) -> bool:
+    return all(hasattr(result, name) for name in ("summary", "cautions", "waiting"))
+
+
+def _is_replay(result: Any) -> bool:
+    return hasattr(result, "_backlogs")
 
 
 def _bars(ax: Axes, rows: Any, shift: float, height: float, label: str | None) -> None:
@@ -202,6 +231,6 @@ def _draws(font_file: str, letter: str) -> bool:
         return False
 
 
-def _means(result: _Result) -> Any:
-    """Without the warning of waits that are off by too little to show in these plots."""
-    return result.summary() if isinstance(result, Estimate) else result._summary()
+def _means(result: "Sample | Estimate | Replay") -> Any:
+    """The summary, without its warning of waits that are off by too little to show here."""
+    return getattr(result, "_summary", result.summary)()

@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks
-from ._checks import Caution, Floats, Ints
+from . import _cautions, _checks
+from ._cautions import Caution
+from ._checks import Floats, Ints
 from ._results import (
     PER_STATION,
     QUANTITIES,
@@ -174,5 +175,5 @@ def sample(
                         whole[start : start + len(part)] = part
         error = Interval.of(arrays.sojourn).standard_error
     cautions = rare_events.cautions(RareEvents(network), Run(n), error)
-    _checks.warn(cautions)
+    _cautions.warn(cautions)
     return Sample(*arrays, network, root, network.cautions + cautions)

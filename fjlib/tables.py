@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from . import _checks, analytic, five_steps, paper
+from . import _cautions, _checks, analytic, five_steps, paper
 from ._numpy_laws import Jobs
 from .intervals import Interval
 from .laws import Exponential
@@ -51,7 +51,7 @@ def model(network: Network) -> five_steps.Model:
                 f"this network has {feature}, which the paper's five steps do not cover; "
                 "use fj.sample"
             )
-    _checks.warn(network.cautions)
+    _cautions.warn(network.cautions)
     for approximation in network.approximations:
         warnings.warn(f"the draws are exact only for this table: {approximation}", stacklevel=2)
     jobs = Jobs(network)

@@ -3,6 +3,7 @@
 import ast
 import hashlib
 import itertools
+import json
 import shutil
 from pathlib import Path
 from typing import Any
@@ -16,8 +17,8 @@ _GENERATED = (
     "`notebooks/src/{name}`{parameters}.*"
 )
 _PARAMETERS = (
-    " or the parameters in `{file}`. To experiment in Jupyter, change the parameters cell and run "
-    "all cells"
+    " or the parameters in `{file}`. To experiment in Jupyter, change the parameters cell, and "
+    "run it and all cells below"
 )
 
 
@@ -54,18 +55,30 @@ def finish(notebook: Any, stage: str, name: str, parameter_file: str = "params.y
         if {"remove-cell", "remove-input", "hide-input"} & set(tags):
             cell.metadata["jupyter"] = {"source_hidden": True}
     notebook.metadata.pop("papermill", None)
-    notebook.metadata.language_info = {"name": "python", "pygments_lexer": "ipython3"}
+    # The kernel's language_info stays, since JupyterLab would otherwise add it, and save the file.
     notebook.metadata.generated_digest = _digest(notebook)
+    notebook.metadata.outputs_digest = _outputs_digest(notebook)
 
 
 def keep_if_edited(path: Path) -> Path | None:
     """Copy an executed notebook aside if its cells were changed by hand, and say where to."""
-    if not path.exists() or _is_as_generated(path):
+    if not path.exists() or is_as_generated(path, outputs_too=False):
         return None
     folder = path.parent / "edited"
     folder.mkdir(exist_ok=True)
     names = (folder / f"{path.stem}-{number}.ipynb" for number in itertools.count(1))
     return Path(shutil.copyfile(path, next(name for name in names if not name.exists())))
+
+
+def is_as_generated(path: Path, outputs_too: bool) -> bool:
+    """Whether an executed notebook's cells, and if asked their outputs, are the pipeline's."""
+    try:
+        notebook = nbformat.read(path, as_version=4)
+    except (ValueError, nbformat.ValidationError):
+        return False
+    if outputs_too and notebook.metadata.get("outputs_digest") != _outputs_digest(notebook):
+        return False
+    return notebook.metadata.get("generated_digest") == _digest(notebook)
 
 
 def _with_values(declared: str, injected: str) -> str:
@@ -107,9 +120,8 @@ def _digest(notebook: Any) -> str:
     return hashlib.sha256("\0".join(sources).encode()).hexdigest()[:16]
 
 
-def _is_as_generated(path: Path) -> bool:
-    try:
-        notebook = nbformat.read(path, as_version=4)
-    except (ValueError, nbformat.ValidationError):
-        return False
-    return notebook.metadata.get("generated_digest") == _digest(notebook)
+def _outputs_digest(notebook: Any) -> str:
+    """A run by hand counts its cells differently, which alone is no change."""
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    shown = [[output.output_type, output.get("text"), output.get("data")] for output in outputs]
+    return hashlib.sha256(json.dumps(shown, sort_keys=True).encode()).hexdigest()[:16]

@@ -20,24 +20,24 @@ class Bug(NamedTuple):
     right: str
     wrong: str
     stage: str
-    tests: tuple[str, ...] = ("tests/test_exponential.py",)
+    tests: tuple[str, ...] = ("tests/paper/test_exponential.py",)
 
 
-POOL_TESTS = ("tests/test_pools.py", "-m", "not slow")
+POOL_TESTS = ("tests/extras/test_pools.py", "-m", "not slow")
 BUGS = {
     "ignore the ceiling": Bug(
         "five_steps.py",
         "if (later_maximum - walk[known] > ceiling).any():",
         "if False:",
         "five_steps",
-        ("tests/test_five_steps.py",),
+        ("tests/paper/test_five_steps.py",),
     ),
     "count with the ordinary gap": Bug(
         "five_steps.py",
         "equilibrium_gap = model.draw_equilibrium_gap(rng) if model.draw_equilibrium_gap else None",
         "equilibrium_gap = None",
         "event_simulation",
-        ("tests/test_five_steps_models.py", "-m", "not slow"),
+        ("tests/paper/test_five_steps_models.py", "-m", "not slow"),
     ),
     "skip the acceptance test": Bug(
         f"{COMPILED}/walk.py", "passed and accept(model, state, chance / bound)", "passed", "table1"
@@ -80,7 +80,7 @@ BUGS = {
         "weight = math.exp(model.stations[k].theta * (question.floor - state.position[k]))",
         "tails",
         # These fix their draws. A run that sizes itself on such wild weights takes far too long.
-        ("tests/test_tails.py", "-k", "markov_chain"),
+        ("tests/extras/test_tails.py", "-k", "markov_chain"),
     ),
 }
 

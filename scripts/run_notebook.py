@@ -42,6 +42,8 @@ def sections(file: str) -> dict[str, Any]:
 
 
 def parameter_file(stage: str) -> str:
+    if (ROOT / (own := f"params/{stage}.yaml")).exists():
+        return own
     return "validation.yaml" if stage in sections("validation.yaml") else "params.yaml"
 
 

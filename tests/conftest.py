@@ -6,7 +6,7 @@ import matplotlib
 import pytest
 from hypothesis import settings
 
-from fjlib import _checks
+from fjlib import _cautions
 
 MANUAL = (Path(__file__).parents[1] / "docs/api.md").read_text("utf-8")
 KINDS = set(re.findall(r"`\"(\w+)\"`", MANUAL.partition("### Kinds")[2].partition("\n## ")[0]))
@@ -18,13 +18,13 @@ settings.load_profile("seeded")
 
 @pytest.fixture(autouse=True)
 def every_caution_has_a_kind(monkeypatch):
-    warn = _checks.warn
+    warn = _cautions.warn
 
     def checked(cautions, already_warned=(), depth=1):
         assert all(caution.kind in KINDS for caution in cautions)
         warn(cautions, already_warned, depth + 1)
 
-    monkeypatch.setattr(_checks, "warn", checked)
+    monkeypatch.setattr(_cautions, "warn", checked)
 
 
 @pytest.fixture

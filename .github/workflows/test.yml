@@ -16,7 +16,7 @@ jobs:
         os: [ubuntu-latest]
         python: ["3.11", "3.15"]
         # Together these are `make test-all`.
-        targets: [test-lock lint site, test-library, test-notebooks]
+        targets: [test-lock lint test-site, test-library, test-notebooks]
         include:
           - {os: macos-latest, python: "3.11", targets: test}
           - {os: macos-latest, python: "3.15", targets: test}

@@ -3,6 +3,9 @@
 import dataclasses
 import re
 
+from docutils import nodes
+from sphinx import addnodes
+
 project = "fjlib"
 copyright = "the fjlib contributors"
 extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinx-mathjax-offline"]
@@ -29,6 +32,7 @@ html_theme = "furo"
 html_title = "fjlib"
 html_static_path = ["_static"]
 html_css_files = ["site.css"]
+html_js_files = ["tables.js"]
 html_copy_source = False
 
 
@@ -55,7 +59,26 @@ def hide_fields_of_results(app, what, name, member, options, signature, returns)
     return ("", None) if is_result and "Attributes" in member.__doc__ else None
 
 
+_MODULES = "analytic|events|five_steps|forward|paper|planning|reference|settings|tables"
+_NAME_IN_FJLIB = re.compile(rf"(?:(?:fj|fjlib)\.|(?=(?:{_MODULES})\.\w))([\w.]+)(?:\(.*\))?")
+
+
+def link_names(app, doctree):
+    """Link a name such as `fj.sample` to the reference, where a page first mentions it."""
+    linked = set()
+    for code in list(doctree.findall(nodes.literal)):
+        name = _NAME_IN_FJLIB.fullmatch(code.astext())
+        may_link = isinstance(code.parent, nodes.paragraph | nodes.strong)
+        if name and may_link and name[1] not in linked:
+            linked.add(name[1])
+            link = addnodes.pending_xref(refdomain="py", reftype="obj", refdoc=app.env.docname)
+            link["reftarget"] = f"fjlib.{name[1]}"  # a name that the reference lacks stays text
+            code.replace_self(link)
+            link += code
+
+
 def setup(app):
+    app.connect("doctree-read", link_names)
     app.connect("autodoc-process-docstring", note_fields, priority=900)
     app.connect("autodoc-skip-member", skip_repeats)
     app.connect("autodoc-process-signature", hide_fields_of_results)

@@ -4,7 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._checks import Floats, Origin
+from .._cautions import Caution, Origin, as_time
+from .._checks import Floats
 from .clock import blur, sharpened, tick
 from .record import Record
 from .tasks import Tasks
@@ -55,7 +56,7 @@ def _sharpened(arrivals: Floats, tasks: Tasks) -> tuple[Floats, Tasks]:
 
 
 def _filled_in(tasks: Tasks, arrivals: Floats, cautions: list[str]) -> Tasks:
-    """With all three instants, and no task ready before its job came or after it started."""
+    """The tasks with all three instants. None is ready before its job came or after it started."""
     start = tasks.end - tasks.size if tasks.start is None else tasks.start
     end = start + tasks.size if tasks.end is None else tasks.end
     came, count = arrivals[tasks.job], len(start)
@@ -70,9 +71,13 @@ def _filled_in(tasks: Tasks, arrivals: Floats, cautions: list[str]) -> Tasks:
     slack = tick(tasks.end if tasks.start is None else start) - blur(end)
     slack += tick(tasks.size) if tasks.start is None else 0.0
     if (early := lead > max(slack, blur(end))).any():
-        cautions.append(
+        caution = Caution(
+            "data",
             f"{early.sum():,} of {count:,} tasks start before their job arrives or before they are "
-            f"ready, by up to {lead.max():,.6g}. They may be carried over from an earlier run, or "
-            "be on another clock; leave them out, or correct their times."
+            "ready, by up to ",
+            as_time(lead.max()),
+            ". They may be carried over from an earlier run, or be on another clock; leave them "
+            "out, or correct their times.",
         )
+        cautions.append(caution)
     return tasks._replace(ready=np.maximum(np.fmin(ready, start), came), start=start, end=end)

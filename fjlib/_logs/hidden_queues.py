@@ -7,7 +7,8 @@ brings the two together.
 
 import numpy as np
 
-from .._checks import Caution, Ints
+from .._cautions import Caution
+from .._checks import Ints
 from .clock import blur
 from .work import Workload
 

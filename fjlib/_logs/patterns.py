@@ -64,7 +64,7 @@ def _signs(values: Floats, clear: float, fewest: int = 30) -> tuple[str, str]:
 
 
 def _autocorrelation(ranks: Floats, clear: float) -> str:
-    """By the Ljung-Box test."""
+    """The evidence of autocorrelation in words, by the Ljung-Box test; empty if it is unclear."""
     n, lags = len(ranks), np.arange(1, min(10, len(ranks) // 5) + 1)
     correlations = np.array([_dot(ranks[lag:], ranks[:-lag]) for lag in lags]) / _dot(ranks, ranks)
     statistic = n * (n + 2) * (correlations**2 / (n - lags)).sum()
@@ -75,7 +75,7 @@ def _autocorrelation(ranks: Floats, clear: float) -> str:
 
 
 def _drift(values: Floats, ranks: Floats, clear: float) -> str:
-    """By the Kruskal-Wallis test over the log's quarters."""
+    """The evidence of drift in words, by the Kruskal-Wallis test over the log's quarters."""
     means = [quarter.mean() for quarter in np.array_split(values, 4)]
     between = sum(quarter.sum() ** 2 / len(quarter) for quarter in np.array_split(ranks, 4))
     statistic = (len(ranks) - 1) * between / _dot(ranks, ranks)
@@ -85,5 +85,5 @@ def _drift(values: Floats, ranks: Floats, clear: float) -> str:
 
 
 def _dot(one: Floats, other: Floats) -> float:
-    """Not by BLAS, whose threads spin after each call and so slow a busy machine."""
+    """The dot product without BLAS, whose threads spin after each call and slow a busy machine."""
     return np.einsum("i,i", one, other)

@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from .._checks import Caution, Floats, Ints, read_only
+from .._cautions import Caution
+from .._checks import Floats, Ints, read_only
 from .clock import blur, tick
 from .hidden_queues import NO_QUEUEING, hides_queues
 from .tasks import Tasks
@@ -28,7 +29,7 @@ class Record:
 
     @cached_property
     def sojourn(self) -> Floats:
-        """From each job's arrival until its last task ended."""
+        """The time from each job's arrival until its last task ended."""
         last_end = self.work.arrivals.copy()
         np.maximum.at(last_end, self.tasks.job, self.tasks.end)
         return read_only(last_end - self.work.arrivals)

@@ -147,7 +147,7 @@ def _make_ready(
 
 @inlined
 def _rounded(model: ReplayModel, time: float) -> float:
-    """Times that differ by rounding alone must tie, so that their turns decide."""
+    """The time in units of the tolerance, so that times which differ by rounding alone tie."""
     return np.rint(time / model.stations[0].tolerance)
 
 

@@ -72,7 +72,7 @@ def slow_weights(values: Floats, q: float) -> Floats:
 
 
 def mean_of_slowest(values: Floats, q: float, level: float) -> Interval:
-    """It is the q-quantile plus the mean excess over that, divided by 1 - q."""
+    """The mean of the largest share 1 - q: the q-quantile, plus the mean excess over 1 - q."""
     time = quantile(values, q)
     return mean_over_jobs(time + np.maximum(values - time, 0) / (1 - q), level)
 

@@ -31,12 +31,12 @@ class Tasks(NamedTuple):
         return np.isnan(self.end if self.start is None else self.start)
 
     def of_jobs(self, kept: np.ndarray) -> "Tasks":
-        """Those of the jobs that are marked, which are numbered anew."""
+        """The tasks of the jobs that are kept. Those jobs are numbered anew."""
         tasks = self.take(kept[self.job])
         return tasks._replace(job=(np.cumsum(kept) - 1)[tasks.job])
 
     def merged(self, repeated: str) -> "Tasks":
-        """With one task for each job at each station, unless the rule is to keep them all."""
+        """The tasks with a job's repeats at a station made one, unless the rule is to keep them."""
         if repeated not in ("first", "last", "sum"):
             return self
         import pandas as pd

@@ -66,7 +66,7 @@ class Workload:
 
     @cached_property
     def work_variance(self) -> Floats:
-        """Of the requirement that a job brings to each station, with a skip as 0."""
+        """The variance of the requirement that a job brings to each station, with a skip as 0."""
         job, size = self.tasks.job, self.tasks.size
         return np.array([np.bincount(job[i], size[i], len(self)).var() for i in self.by_station])
 
@@ -85,7 +85,7 @@ class Workload:
         return tasks._replace(size=values).table(*shape)
 
     def station_means(self, values: Floats) -> Floats:
-        """Of the tasks' values."""
+        """The mean at each station of values that are given for each task."""
         return np.bincount(self.tasks.station, values, self.stations) / self._per_station.clip(1)
 
     def job_times(self, sojourn: Floats, waiting: Floats, of: str) -> Floats:
@@ -104,7 +104,7 @@ class Workload:
         return capacity
 
     def serve(self, capacity: Capacity, demand: float = 1.0, shuffle: Any = None) -> replay.Served:
-        """``shuffle`` is a random generator, to shuffle the jobs and, apart from them, the gaps."""
+        """Replay the jobs. A generator ``shuffle`` shuffles them and, apart, the gaps."""
         require_compiler()
         jobs, order, gaps = self._jobs, np.arange(len(self)), self.gaps / demand
         if shuffle:
@@ -116,7 +116,7 @@ class Workload:
         return out
 
     def gradient(self, capacity: Capacity, served: replay.Served) -> Floats:
-        """Of each job's sojourn time in each station's rate."""
+        """The derivative of each job's sojourn time in each station's rate."""
         gradient = np.zeros((len(self), self.stations))
         replay.trace_gradient(self._model(capacity), self._jobs, self.stages, served, gradient)
         return gradient

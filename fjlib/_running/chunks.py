@@ -35,7 +35,7 @@ def root_seed(seed: Seed) -> np.random.SeedSequence:
 
 
 def child_seeds(seed: np.random.SeedSequence, first: int = 0) -> Iterator[np.random.SeedSequence]:
-    """Those of ``seed.spawn``, without changing a seed that the user may pass again."""
+    """The seeds of ``seed.spawn``, without changing a seed that the user may pass again."""
     for i in itertools.count(first):
         key = (*seed.spawn_key, i)
         yield np.random.SeedSequence(seed.entropy, spawn_key=key, pool_size=seed.pool_size)

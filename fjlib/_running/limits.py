@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 
-from .._checks import refusal
+from .._cautions import refusal
 from ..network import Network
 from .machine import available_memory
 

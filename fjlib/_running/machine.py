@@ -19,7 +19,7 @@ _ADDRESSES_PER_THREAD = 2e8  # its stack, its allocator's arena and a chunk's ar
 
 
 def available_memory() -> float:
-    """In bytes."""
+    """The bytes that this process can still take."""
     return max(min(psutil.virtual_memory().available, _free_addresses(), *_cgroup_room()), 0)
 
 

@@ -24,7 +24,7 @@ event.register("numba:compile", _compilations)
 
 
 def bar(total: int | None, unit: str, wanted: bool | None) -> tqdm:
-    """Unless ``wanted`` says otherwise, it shows after two seconds if a person is watching."""
+    """A progress bar. By default it shows after two seconds, if a person is watching."""
     by_default = os.environ.get("FJLIB_PROGRESS") != "0" and _is_watched()
     return tqdm(
         total=total,

@@ -58,7 +58,7 @@ class Plan:
         return replace(self, model=self.model._replace(run_length=jobs), variates_per_draw=variates)
 
     def forward(self) -> "Plan":
-        """For an ordinary run from empty queues, each block of which counts as a draw."""
+        """The plan for an ordinary run from empty queues, each block of which counts as a draw."""
         if not self.block:
             return self
         model = self.model._replace(exact_starts=False)
@@ -67,7 +67,7 @@ class Plan:
 
     @property
     def chunk_size(self) -> int:
-        """It is set by the network alone, so that no result depends on the workers."""
+        """The draws in a chunk. The network alone sets it, so no result depends on the workers."""
         # An executor ships the tables with every chunk, so large tables call for longer chunks.
         size = max(_VARIATES_PER_CHUNK, self.table_bytes) / self.variates_per_draw
         size = min(size, _CELLS_PER_CHUNK / self.stations)
@@ -79,7 +79,7 @@ class Plan:
 
     @property
     def servers(self) -> int:
-        """Those that the coupling and the runs must keep."""
+        """The number of servers whose state the coupling and the runs must keep."""
         return int(self.model.stations["servers"].sum()) if self.coupled else 0
 
     def draw(
@@ -117,7 +117,7 @@ class Plan:
         rows: range,
         stop: np.ndarray,
     ) -> Counts:
-        """From head starts towards stations with these ``shares``, or else from runs."""
+        """Count slow jobs: by head starts to the stations with these ``shares``, or by runs."""
 
         def attempt(first: _Arguments) -> Counts | bool:
             sums, histogram = np.zeros((3 + 2 * self.stations, len(rows))), np.zeros(bins, BIN)
@@ -178,7 +178,7 @@ def plan_draws(network: Network, horizon: int | None = None) -> Plan:
 
 
 def plan_runs(network: Network, length: float = 1.0, least_memory: float = 1.0) -> Plan:
-    """For draws that are each followed by a run, of so many times the usual ``length``."""
+    """The plan for draws that are each followed by a run, ``length`` times the usual one."""
     _require_network(network)
     return _plan(network, costs.of_runs(network, length, least_memory), batch=LANES)
 
@@ -198,7 +198,7 @@ def _plan(network: Network, cost: costs.Costs, batch: int) -> Plan:
 
 
 def _array_bytes(stations: int, servers: float, rows: int) -> float:
-    """Of a thread's working arrays. The coupling also keeps a time for each task of the path."""
+    """The size of a thread's arrays. The coupling also keeps a time for each task of the path."""
     return 8.0 * rows * (stations + 1) * (2 if servers else 1) + 3 * SERVER.itemsize * servers
 
 

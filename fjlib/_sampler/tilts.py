@@ -95,7 +95,7 @@ _analysed: WeakKeyDictionary[Network, list[Station]] = WeakKeyDictionary()
 
 
 def analyse(network: Network) -> list[Station]:
-    """Equal stations share one `Station`, so that a cache can spare all repeated work on them."""
+    """Each station's tilt and constants. Equal stations share one, so work on them is cached."""
 
     @cache
     def solve(parts: tuple[Pieces, ...], rate: float, servers: int) -> Station:
@@ -134,7 +134,7 @@ def _solve(task: Station, gap: Pieces) -> Station:
 
 
 def _solve_pool(task: Station, gap: Pieces) -> Station:
-    """Of two bounds, the one with the shorter lag."""
+    """A pool's tilt and lag. Of two possible bounds it takes the one with the shorter lag."""
     fast, servers = _solve(task.as_one_server, gap), task.servers
     # With this lag T / c is always the larger term, so the walk is that of the fast server.
     bounded = replace(

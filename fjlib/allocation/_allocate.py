@@ -5,8 +5,9 @@ from typing import Any, overload
 
 from numpy.typing import ArrayLike
 
-from .. import _checks
-from .._checks import Caution, Floats
+from .. import _cautions, _checks
+from .._cautions import Caution
+from .._checks import Floats
 from .._running.chunks import Runner, Seed, child_seeds, root_seed
 from ..network import Network
 from ..replays import Log
@@ -77,7 +78,7 @@ def allocate(
         warned = network.cautions + result.network.cautions
     else:
         raise ValueError("join= and servers= are for a log; give a network's to Network")
-    _checks.warn(result.cautions, already_warned=warned)
+    _cautions.warn(result.cautions, already_warned=warned)
     return result
 
 
@@ -135,14 +136,14 @@ def _limits_of(search: Search, network: Network, shares: Floats) -> list[Caution
             f"for {quoted(network.names, rough)} is less precise than rtol; lower rtol to allow "
             "more."
         )
-    limits = _checks.of_kind("search", found)
+    limits = _cautions.of_kind("search", found)
     return [*not_convex(network.names, network._capacity, network._most_tasks), *limits]
 
 
 def _spare_budget(network: Network, budget: float, least: Floats) -> float:
     refuse_idle_stations(network.names, least)
     if budget <= least.sum() * (1 + 1e-12):
-        raise _checks.refusal(
+        raise _cautions.refusal(
             "unstable",
             f"a budget of {budget:.6g} cannot keep every station stable; "
             f"it must be above {least.sum():.6g}",

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._capacity import Capacity
-from .._checks import Caution, Floats, of_kind
+from .._cautions import Caution, of_kind
+from .._checks import Floats
 
 
 def refuse_idle_stations(names: Sequence[str], work: Floats) -> None:
@@ -22,13 +23,15 @@ def not_convex(names: Sequence[str], capacity: Capacity, most_tasks: int) -> tup
     found, pools = [], capacity.servers > 1
     if capacity.join < most_tasks:
         found.append(
-            f"With join={capacity.join} of {max(len(names), most_tasks)} the problem is not "
-            "convex: these rates are the best of several local searches, and others may be better."
+            f"With join={capacity.join} of {max(len(names), most_tasks)} the search may miss the "
+            "best rates (the problem is not convex). These are the best of several local searches, "
+            "and others may be better."
         )
     if pools.any():
         found.append(
-            f"With several servers at {quoted(names, pools)} the problem need not be "
-            "convex: no small change improves on these rates, but others may be better."
+            f"With several servers at {quoted(names, pools)} the search may miss the best rates "
+            "(the problem need not be convex). No small change improves on these rates, but others "
+            "may be better."
         )
     return of_kind("not_convex", found)
 

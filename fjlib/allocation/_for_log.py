@@ -7,7 +7,8 @@ from scipy.optimize import minimize
 from scipy.special import softmax
 
 from .._capacity import Capacity
-from .._checks import Caution, Floats, of_kind
+from .._cautions import Caution, as_time, of_kind
+from .._checks import Floats
 from .._logs.stretches import slow_weights
 from .._logs.work import Workload
 from ..replays import Log, Replay, _replayed
@@ -40,7 +41,7 @@ class _Problem(NamedTuple):
         return float(np.average(sojourn, weights=self.weights(sojourn)))
 
     def weights(self, sojourn: Floats) -> Floats | None:
-        """Of the jobs in the mean; None if they all count alike."""
+        """The weight of each job in the mean; None if they all count alike."""
         return None if self.q is None else slow_weights(sojourn, self.q)
 
     def equal_load(self) -> Floats:
@@ -101,7 +102,7 @@ def allocate_for_log(
     }
     found = _doubt_overtaking(work) or not_convex(log.names, full, work.most_tasks)
     own = [doubt for doubt in best.cautions if doubt not in doubts]
-    at_best = [Caution(doubt.kind, f"{doubt} (This is at the rates found.)") for doubt in own]
+    at_best = [Caution(doubt.kind, doubt, " (This is at the rates found.)") for doubt in own]
     of_the_fit = of_kind("fit", _doubt_the_fit(tested) + _doubt_the_rushes(best, q))
     return LogAllocation(best, even, tested, not found, (*doubts, *at_best, *found, *of_the_fit), q)
 
@@ -109,16 +110,21 @@ def allocate_for_log(
 def _doubt_overtaking(work: Workload) -> tuple[Caution, ...]:
     caution = (
         "Where tasks wait for one another, the rates can change their order in a queue, so the "
-        "problem need not be convex: these rates are a local search's, and others may be better."
+        "search may miss the best rates (the problem need not be convex). These are a local "
+        "search's, and others may be better."
     )
     return (Caution("not_convex", caution),) if work.chained else ()
 
 
 def _doubt_the_fit(tested: dict[str, float]) -> list[str]:
     fitted, equal = tested["fitted_on_first_half"], tested["equal_load"]
-    caution = (
-        f"Rates fitted on the first half of the log do worse on the second than equal loads do "
-        f"({fitted:.4g} against {equal:.4g}), so the rates found may suit this log alone."
+    caution = Caution(
+        "fit",
+        "Rates fitted on the first half of the log do worse on the second than equal loads do (",
+        as_time(fitted),
+        " against ",
+        as_time(equal),
+        "), so the rates found may suit this log alone.",
     )
     return [caution] if fitted > _CLEARLY_WORSE * equal else []
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import estimates, tails
-from .._checks import Caution
+from .._cautions import Caution
 from .._running.chunks import Runner
 from .._sampler.sizing import RunSize, Unit
 from ..intervals import Interval
@@ -27,7 +27,7 @@ class Measured(NamedTuple):
 def measure(
     network: Network, q: float | None, n: int, seed: np.random.SeedSequence, runner: Runner
 ) -> Measured:
-    """For the search, which is set aside and so needs no exact start."""
+    """The objective and its gradient for the search, whose runs need no exact start."""
     if q is None:
         work = RunSize(math.ceil(n / _DRAWS_PER_BLOCK), Unit.FORWARD_BLOCKS)
         means = estimates._of_size(network, work, seed, runner)

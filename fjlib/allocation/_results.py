@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._checks import Caution, Floats
+from .._cautions import Caution
+from .._checks import Floats
 from .._logs.stretches import mean_of_slowest
 from .._results import described, marked
 from ..intervals import Interval

@@ -55,7 +55,7 @@ class GIM1:
 
     @property
     def mean_time(self) -> float:
-        """Of a task at the station, service included."""
+        """The mean time of a task at the station, service included."""
         return 1 / (self.mu * (1 - self.sigma))
 
     @property

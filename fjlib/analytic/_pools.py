@@ -53,14 +53,14 @@ class GIMC:
 
 
 def mmc(mu: float, servers: int, arrival_rate: float = 1.0) -> GIMC:
-    """Poisson arrivals. The chance of waiting is Erlang's C formula."""
+    """The M/M/c queue, whose arrivals are Poisson. Its chance of waiting is Erlang's C."""
     load = _load(servers * mu, arrival_rate)
     weights = poisson.pmf(np.arange(servers), arrival_rate / mu)
     return GIMC(mu, load, load, weights / (weights.sum() + weights[-1] * load / (1 - load)))
 
 
 def gimc(mu: float, servers: int, mean_gap: float, transform: Callable[[NDArray], NDArray]) -> GIMC:
-    """From the Markov chain of the count that arrivals find.
+    """The GI/M/c queue, from the Markov chain of the count that arrivals find.
 
     ``transform(S)`` is E[exp(-S I)] for a square matrix S, such as ``scipy.linalg.expm(-S)`` for
     gaps of 1. The chain ends at a count that is reached with a chance below 1e-16.

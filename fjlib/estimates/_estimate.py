@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
-from .._checks import Caution
+from .. import _cautions, _checks
+from .._cautions import Caution
 from .._results import QUANTITIES, by_quantity, described, summary_table
 from .._running.chunks import Runner, Seed, root_seed
 from .._sampler import rare_events
@@ -118,7 +118,7 @@ def estimate(
     else:
         result = of_size(network, RunSize(n, Unit.DRAWS), root, runner, level)
     result = replace(result, cautions=result.cautions + network._witness.of_waits())
-    _checks.warn(result.cautions, already_warned=network.cautions)
+    _cautions.warn(result.cautions, already_warned=network.cautions)
     return result
 
 

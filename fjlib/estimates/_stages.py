@@ -50,19 +50,19 @@ class RunTotals(NamedTuple):
 
     @property
     def exponential_events(self) -> Floats:
-        """Events of exponential sizes count as half as many of one size, so this doubles them."""
+        """The events if their sizes are exponential, since two such count as one of fixed size."""
         return 2 * self.events
 
     @property
     def as_run(self) -> Run:
-        """Ordinary waits need room at a station that seldom queued."""
+        """The run, as the rule for rare events needs it: its size, and what it seldom met."""
         seldom = by_quantity(rare_events.is_seldom(self.exponential_events, self.blocks))
         length = self.plan.model.run_length
         return Run(self.n, length, ordinary=seldom["waiting"], seldom_last=seldom["gradient"])
 
 
 class EstimateStages:
-    """Each stage has draws of its own.
+    """The pilots and the run of one estimate, each with draws of its own.
 
     If the estimate is to fill fewer than all the ``lanes``, its runs are shortened to match.
     """
@@ -102,7 +102,7 @@ class EstimateStages:
         return self.moments(fit, work)
 
     def fitted(self, runs: int) -> Fit:
-        """From so many halves of blocks, since their number helps a fit more than their length."""
+        """Fit the controls on so many half blocks. Many short runs fit better than a few long."""
         usable, visits = self.pilots_needed <= runs, self.network.visits[:, None]
         regression = Regression(self.plan.model, self.means, usable, runs, visits)
         if runs < SMALLEST_PILOT:

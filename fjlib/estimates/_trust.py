@@ -20,7 +20,7 @@ _MOST_ERRORS = 4  # standard errors, by which a control's mean in the pilot may 
 
 
 def pilots_needed(network: Network, means: Means, jobs: int) -> Floats:
-    """Roughly, in runs of so many jobs, for each station and control.
+    """Roughly how many runs of so many jobs a pilot needs, for each station and control.
 
     It is infinite where the control's mean is unknown.
     """
@@ -104,7 +104,7 @@ def _rarity_of_long_waits(station: Station) -> float:
 
 
 def _time_skewness(station: Station, mean_gap: float) -> dict[int, float]:
-    """Of each power of S, roughly: for Poisson arrivals, and S exponential or one long task."""
+    """Roughly the skewness of each power of S, taking it to be exponential or one long task."""
     mean, variance, _ = station.moments
     if mean == 0:
         return {0: 0.0, 1: 0.0, 2: 0.0}

@@ -88,7 +88,7 @@ def _kept(jobs: JobRows, entries: Entries, options: Options, wanted: np.ndarray)
 
 
 def _doubt_names(sheet: Sheet, tasks: Tasks, names: list[str]) -> None:
-    """Where jobs may skip stations, a second spelling of a name passes for a further station."""
+    """Doubt two names that look alike. With skips, a second spelling passes for a station."""
     first_with: dict[str, int] = {}
     for k, name in enumerate(names):
         other = first_with.setdefault(_letters_of(name), k)
@@ -104,7 +104,7 @@ def _doubt_names(sheet: Sheet, tasks: Tasks, names: list[str]) -> None:
 
 
 def _letters_of(name: str) -> str:
-    """Without its case, its spaces, the punctuation around it, and what a reader cannot see."""
+    """The name without its case, its spaces, the punctuation around it, and what is invisible."""
     text = _UNSEEN.sub("", unicodedata.normalize("NFKC", name).casefold())
     seen = (letter for letter in text if letter.isprintable() and not letter.isspace())
     return "".join(seen).strip(string.punctuation)

@@ -94,7 +94,7 @@ def _doubt_steps(sheet: Sheet, column: int) -> None:
 
 
 def _doubt_sub_samples(sheet: Sheet, column: int) -> None:
-    """JMeter lists the parts of a request such as basket again, as basket-0, basket-1 and so on."""
+    """Doubt names such as basket-0, under which JMeter lists the parts of basket again."""
     names = dict.fromkeys(distinct(sheet, column)[1])
     split = (name.rpartition("-") for name in names)
     parts = {

@@ -14,7 +14,7 @@ _DISTINCT += [(instant, "duration") for instant in ("arrival", "ready", "start",
 
 @dataclass(frozen=True)
 class Options:
-    """`read_log` and `read_arrivals` describe them."""
+    """The arguments of a reader, as `read_log` and `read_arrivals` describe them."""
 
     job: Any
     incomplete: str

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
-from .._checks import Origin
+from .. import _cautions, _checks
+from .._cautions import Origin
 from .._logs.clock import sharpened
 from .._logs.given import Given
 from .._logs.patterns import doubts_about_gaps, doubts_about_tasks
@@ -144,7 +144,7 @@ def read_log(
     ids, names = jobs.ids.to_numpy()[kept], _checks.station_names(entries.names, len(entries.names))
     only_starts = start is not None and start == (ready or arrival or start)
     log = Log._of(Given(ids, arrivals[kept], tasks, names, origin, repeated, only_starts))
-    _checks.warn(log.cautions)
+    _cautions.warn(log.cautions)
     return log
 
 
@@ -193,7 +193,7 @@ def read_tasks(
     for doubt in doubts_about_tasks(columns, names):
         jobs.sheet.doubt(doubt)
     origin = _origin(jobs.sheet, kept, 1.0 if _bare(options, entries) else None)
-    _checks.warn(origin.cautions)
+    _cautions.warn(origin.cautions)
     with room_for_tables(TABLES_PER_LAW, kept.sum(), len(names)):
         times = tasks.table(kept.sum(), len(names))
         return JointEmpirical(times, names=names, missing="skip", _origin=origin)
@@ -265,7 +265,7 @@ def read_arrivals(
     for doubt in doubts_about_gaps(gaps):
         table.doubt(doubt)
     origin = _origin(table, kept)
-    _checks.warn(origin.cautions)
+    _cautions.warn(origin.cautions)
     return Empirical(gaps, _origin=origin)
 
 
@@ -274,7 +274,7 @@ def _origin(
 ) -> Origin:
     """What the result should keep."""
     cautions = dict.fromkeys(sheet.cautions)  # arrivals and starts may raise the same doubt
-    return Origin(_checks.of_kind("data", cautions), int((~kept).sum()), start, unit_in_doubt)
+    return Origin(_cautions.of_kind("data", cautions), int((~kept).sum()), start, unit_in_doubt)
 
 
 def _bare(options: Options, entries: Entries) -> bool:
@@ -290,7 +290,7 @@ def _only_other(sheet: Sheet, options: Options) -> int:
 
 
 def _doubt_units(sheet: Sheet, options: Options, instants: Instants, entries: Entries) -> None:
-    """Arrivals and tasks in different units would make every load wrong."""
+    """Doubt arrivals and tasks that may be in different units, which makes every load wrong."""
     if not instants.in_seconds and (options.unit or not entries.plain):
         sheet.doubt(
             "the task times are in seconds, and the arrivals are plain numbers that are taken as "

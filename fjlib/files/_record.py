@@ -36,7 +36,7 @@ def arrivals_and_instants(sheet: Sheet, options: Options) -> tuple[int, Instants
 def with_record(
     sheet: Sheet, tasks: Tasks, options: Options, came: Instants, instants: Instants | None
 ) -> Tasks:
-    """Without their instants, if those cannot be set beside the arrivals."""
+    """The tasks, but without their instants if those cannot be set beside the arrivals."""
     bare = tasks.without_instants()
     if instants is None:
         return bare

@@ -43,7 +43,7 @@ class Sheet:
         self.cautions.append(f"{self.origin}: {caution}")
 
     def error(self, faulty: np.ndarray, column: int, problem: str) -> ValueError:
-        """``faulty`` marks the rows that have the problem, which is told of the first."""
+        """An error that names the first of the ``faulty`` rows, and counts them all."""
         row, name = self.cells.index[np.argmax(faulty)], self.names[column]
         return ValueError(f"{self.origin}, row {row}, column {name!r}: {problem}{in_all(faulty)}")
 

@@ -31,7 +31,7 @@ class Entries(NamedTuple):
 
 
 def read_entries(jobs: JobRows, options: Options, instants: Instants | None) -> Entries:
-    """``instants`` holds the columns of ``options.task_instants``, where they were read."""
+    """The file's tasks. ``instants`` holds the columns of ``options.task_instants``, if read."""
     return _read_long(jobs, options, instants) if options.is_long else _read_wide(jobs, options)
 
 
@@ -110,7 +110,7 @@ def _time_between(
 def _refuse_repeats(
     jobs: JobRows, sheet: Sheet, tasks: Tasks, names: list[str], options: Options
 ) -> None:
-    """``sheet`` has a row for each of the tasks."""
+    """Refuse a job with two tasks at one station. ``sheet`` has a row for each of the tasks."""
     cells = pd.Series(tasks.job * len(names) + tasks.station, sheet.cells.index)
     if (repeats := cells.duplicated()).any():
         job, station = divmod(cells[repeats].iloc[0], len(names))

@@ -19,7 +19,7 @@ _TOTAL = re.compile(r"(?i)(?:grand )?(?:totals?|sum|mean|average):?")
 
 
 def station_columns(jobs: JobRows, options: Options) -> list[int]:
-    """Those that were picked, or else all that no other argument names."""
+    """The columns that stations= picks, or else all that no other argument names."""
     sheet = jobs.sheet
     columns = [sheet.find(name, "stations") for name in as_list(options.stations)]
     if not columns:

@@ -19,15 +19,19 @@ from ._display import (
     typeset,
 )
 from ._figures import plot_binomial, plot_errors, plot_intervals
+from ._finish import Headline, finish, finish_check
+from ._interruptions import show_cautions, word_cautions
 from ._paper_tables import as_latex, show_as_printed, with_runs
 from ._save import save_figure, save_metrics, save_table, save_text, show_figure
 from ._start import project_folder, start
 from ._verdicts import (
     ENOUGH_DRAWS,
     Agreement,
+    Verdict,
     agreement,
     check_coverage,
     coverage_verdict,
+    judge_coverage,
     printed_z,
     same_share,
     verdict,

@@ -14,13 +14,20 @@ _ANSWER = DisplayHandle("fjlib-answer")
 
 
 def reserve_answer() -> None:
-    """Keep a place at the top of a notebook, which `answer` fills once it is known."""
+    """Keep a place near the top of a notebook, which `answer` fills once it is known.
+
+    It belongs just below the parameters, so that a run from there on clears the last answer.
+    """
     _ANSWER.display(_markdown("> The answer will stand here once all cells have run."), raw=True)
 
 
 def answer(markdown: str) -> None:
     """Display a notebook's answer, here and in the place that `reserve_answer` kept."""
     say(markdown)
+    fill_answer(markdown)
+
+
+def fill_answer(markdown: str) -> None:
     _ANSWER.update(_markdown(textwrap.indent(markdown, "> ", lambda line: True)), raw=True)
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..intervals import Interval
 from ._display import plus_minus, say, symbol, typeset
-from ._verdicts import FAILS, verdicts
+from ._verdicts import Verdict, verdicts
 
 _MARK = "†"
 _NOTE = f"{_MARK} This printed value does not replicate."
@@ -37,7 +37,7 @@ def with_runs(table: pd.DataFrame, ours: Interval, large: Interval) -> pd.DataFr
 def show_as_printed(table: pd.DataFrame) -> None:
     """Display a table from `with_runs`, and mark each printed value that does not replicate."""
     typeset(_layout(table))
-    if (table.verdict == FAILS).any():
+    if (table.verdict == Verdict.DOES_NOT_REPLICATE).any():
         say(_NOTE)
     if "sampler" in table and (table.sampler == "compiled").all():
         say(_BOTH_COMPILED)
@@ -49,7 +49,7 @@ def as_latex(table: pd.DataFrame, caption: str, label: str | None = None) -> str
     head, *body = (
         " & ".join(map(_latex, row)) + r" \\" for row in [layout.columns, *layout.values]
     )
-    note = f" {_latex(_NOTE)}" if (table.verdict == FAILS).any() else ""
+    note = f" {_latex(_NOTE)}" if (table.verdict == Verdict.DOES_NOT_REPLICATE).any() else ""
     lines = [
         r"\begin{table}",
         r"\centering",
@@ -65,7 +65,7 @@ def as_latex(table: pd.DataFrame, caption: str, label: str | None = None) -> str
 
 
 def run_titles(table: pd.DataFrame, draws: int, large_draws: int) -> tuple[str, str]:
-    """For our two runs."""
+    """The titles of our two runs, in a table or a legend."""
     first, second = f"Ours, {draws:,} draws", f"Ours, {large_draws:,} draws"
     if "sampler" not in table:
         return first, second
@@ -101,7 +101,7 @@ def _by_station(table: pd.DataFrame) -> pd.DataFrame:
 def _estimates(table: pd.DataFrame) -> list[tuple[str, list[str]]]:
     """A title and the cells for the paper, if it prints any, and for each of our runs."""
     printed = [
-        f"**{cell}** {_MARK}" if word == FAILS else cell
+        f"**{cell}** {_MARK}" if word == Verdict.DOES_NOT_REPLICATE else cell
         for cell, word in zip(
             map(plus_minus, table.printed, table.printed_half_width), table.verdict, strict=True
         )

@@ -53,7 +53,11 @@ def _in_words(labels: dict[Any, Any]) -> str:
 
 def save_text(file_name: str, text: str) -> None:
     """Write results/<file_name>."""
-    if path := _output("results", file_name):
+    save_file("results", file_name, text)
+
+
+def save_file(folder: str, file_name: str, text: str) -> None:
+    if path := _output(folder, file_name):
         path.write_text(text, encoding="utf-8", newline="\n")
 
 

@@ -2,14 +2,11 @@
 
 import os
 import sys
-import warnings
-from functools import partial
 from pathlib import Path
-from typing import Any
 
 import matplotlib.pyplot as plt
 
-from ._display import literal, say
+from ._interruptions import take_over_interruptions
 
 # Okabe and Ito's colours, which readers with colour blindness can tell apart.
 _COLOURS = ["#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"]
@@ -27,8 +24,7 @@ def start() -> None:
     folders = (root / "notebooks" for root in (project_folder(), Path(__file__).parents[2]))
     sys.path[:0] = [str(folder) for folder in folders if (folder / "helpers").is_dir()]
     os.environ["FJLIB_PROGRESS"] = "0"
-    warnings.showwarning = partial(_show_warning, set())
-    warnings.simplefilter("always", UserWarning)  # on a rerun too
+    take_over_interruptions()
     plt.rcParams.update(
         {
             "figure.figsize": (7, 3.2),
@@ -47,10 +43,3 @@ def start() -> None:
             "font.size": 9,
         }
     )
-
-
-def _show_warning(shown: set[str], message: Any, *where: Any, **options: Any) -> None:
-    """Python's own form would put a path of this computer into the notebook."""
-    if str(message) not in shown:
-        shown.add(str(message))
-        say(f"**Caution:** {literal(message)}")

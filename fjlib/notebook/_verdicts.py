@@ -1,6 +1,7 @@
 """Put comparisons into words. Where the draws cannot tell, the word is "inconclusive"."""
 
 import math
+from enum import StrEnum
 from typing import NamedTuple
 
 import numpy as np
@@ -17,8 +18,33 @@ _LARGEST_HIDDEN_ERROR = 0.2  # a comparison that could miss more than this shows
 _WIDEST = 1.5  # our interval over the paper's, for a verdict on a printed value
 _WOULD_CATCH = "[would typically catch](../docs/glossary.md#our-checks)"
 
-REPLICATES, FAILS, INCONCLUSIVE = "replicates", "does not replicate", "inconclusive"
-NOT_PRINTED = "not in the paper"
+
+class Verdict(StrEnum):
+    """Every word with which a notebook judges, as it also stands in the saved results."""
+
+    # On a value that the paper prints.
+    REPLICATES = "replicates"
+    DOES_NOT_REPLICATE = "does not replicate"
+    NOT_PRINTED = "not in the paper"
+    # On a statement of the paper.
+    HOLDS = "holds"
+    REFUTED = "refuted"
+    AMBIGUOUS = "ambiguous"
+    NOT_TESTED = "not tested"
+    # On a count of intervals, which may also hold.
+    DOUBTFUL = "doubtful"
+    FAILS = "fails"
+    # On any of these, where the run is too short to tell.
+    INCONCLUSIVE = "inconclusive"
+
+
+# For each verdict on a count of intervals: the answer to whether they hold, and its reason.
+_OF_COVERAGE = {
+    Verdict.HOLDS: ("Yes", "as 95% intervals should"),
+    Verdict.INCONCLUSIVE: ("Inconclusive", "but so few intervals could hide a poor coverage"),
+    Verdict.DOUBTFUL: ("Doubtful", "which chance alone would seldom give"),
+    Verdict.FAILS: ("No", "which chance alone would seldom give"),
+}
 
 
 class Agreement(NamedTuple):
@@ -27,6 +53,10 @@ class Agreement(NamedTuple):
     largest_z: float
     conclusive: bool
     sentence: str
+
+    @property
+    def verdict(self) -> Verdict:
+        return Verdict.HOLDS if self.conclusive else Verdict.INCONCLUSIVE
 
     @property
     def answer(self) -> str:
@@ -66,8 +96,8 @@ def verdicts(table: pd.DataFrame) -> pd.Series:
     precise = ours.abs() <= _WIDEST * theirs.abs()
     words = np.select(
         [table.printed.isna(), ~precise, printed_z(table).abs() > TOLERANCE],
-        [NOT_PRINTED, INCONCLUSIVE, FAILS],
-        REPLICATES,
+        [Verdict.NOT_PRINTED, Verdict.INCONCLUSIVE, Verdict.DOES_NOT_REPLICATE],
+        Verdict.REPLICATES,
     )
     return pd.Series(words, table.index)
 
@@ -85,7 +115,7 @@ def verdict(table: pd.DataFrame) -> str:
     if table.empty:
         return "The paper prints nothing for these rates."
     words = verdicts(table)
-    right, unsure = words == REPLICATES, words == INCONCLUSIVE
+    right, unsure = words == Verdict.REPLICATES, words == Verdict.INCONCLUSIVE
     sentences = []
     if right.any():
         verb = "replicates" if right.sum() == 1 else "replicate"
@@ -93,7 +123,7 @@ def verdict(table: pd.DataFrame) -> str:
     sentences += [
         f"**The printed ${symbol(row.quantity)} = {row.printed}$ does not replicate**: we find "
         f"{row.large:.3g}."
-        for row in table[words == FAILS].itertuples()
+        for row in table[words == Verdict.DOES_NOT_REPLICATE].itertuples()
     ]
     if unsure.any():
         sentences.append(
@@ -103,17 +133,19 @@ def verdict(table: pd.DataFrame) -> str:
     return " ".join(sentences)
 
 
-def coverage_verdict(table: pd.DataFrame) -> str:
-    """A table from `coverage` in words, allowing for the number of its rows."""
-    counts = " to ".join(str(count) for count in sorted({table.covered.min(), table.covered.max()}))
-    runs, p = table["of"].min(), min(table.p.min() * len(table), 1)
+def judge_coverage(table: pd.DataFrame) -> Verdict:
+    """The verdict on a table from `coverage`, allowing for the number of its rows."""
+    p = min(table.p.min() * len(table), 1)
     if p <= 0.01:
-        lead, judged = "Doubtful" if p > ALPHA else "No", "which chance alone would seldom give"
-    elif runs < _ENOUGH_INTERVALS:
-        lead, judged = "Inconclusive", "but so few intervals could hide a poor coverage"
-    else:
-        lead, judged = "Yes", "as 95% intervals should"
-    return f"**{lead}.** {counts} of {runs} intervals hold the truth, {judged}."
+        return Verdict.DOUBTFUL if p > ALPHA else Verdict.FAILS
+    return Verdict.INCONCLUSIVE if table["of"].min() < _ENOUGH_INTERVALS else Verdict.HOLDS
+
+
+def coverage_verdict(table: pd.DataFrame) -> str:
+    """The same in a sentence."""
+    counts = " to ".join(str(count) for count in sorted({table.covered.min(), table.covered.max()}))
+    lead, reason = _OF_COVERAGE[judge_coverage(table)]
+    return f"**{lead}.** {counts} of {table['of'].min()} intervals hold the truth, {reason}."
 
 
 def check_coverage(table: pd.DataFrame, draws: int) -> float:

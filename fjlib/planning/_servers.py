@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .. import _checks
-from .._checks import Caution, Floats, Ints
+from .. import _cautions, _checks
+from .._cautions import Caution, Part, advice
+from .._checks import Floats, Ints
 from .._logs.work import INFERRED_ORDER
 from .._results import described, marked
 from .._running import progress as bars
@@ -138,40 +139,52 @@ def fewest_servers(
     found += present._witness.of_changes() + present._witness.of_tail(q, within, of)
     found += _doubt_the_call(servers, share, tried | fewer, prices, q)  # `fewer` is more precise
     found = tuple(dict.fromkeys(found + (() if search.proven else (_UNPROVEN,))))
-    _checks.warn(found, already_warned=present.cautions + warned)
+    _cautions.warn(found, already_warned=present.cautions + warned)
     one_fewer = _Share.stack([*fewer.values()])
     figures = float(prices @ servers), share, one_fewer, now
     return ServerPlan(servers, *figures, present.names, present.approximations, found)
 
 
-def _no_servers_will_do(best: str, promise: Promise, present: Replay | Network) -> ValueError:
+def _no_servers_will_do(best: Part, promise: Promise, present: Replay | Network) -> ValueError:
     within, q, of = promise
-    other_question = '. For a promise about the wait alone, pass of="waiting"'
     chained = isinstance(present, Replay) and present.log._work.chained
     cause = "A job's chain of tasks takes" if chained else "The tasks themselves take"
-    doubts = present._witness.of_tail(q, within, of)
-    return _checks.refusal(
-        "impossible",
-        f"no number of servers will do: even if no task waits, a share of only {best} of the "
-        f"jobs stay within {within:g}, and {q:g} was asked for. {cause} too long, so raise the "
-        f"rates, or promise less{other_question if of == 'sojourn' else ''}"
-        + f". {INFERRED_ORDER}" * chained
-        + "".join(f". {doubt.removesuffix('.')}" for doubt in doubts),
-    )
+    pieces: list[str | Part] = [
+        "no number of servers will do: even if no task waits, a share of only ",
+        best,
+        " of the jobs stay within ",
+        Part(f"{within:g}", "time", within),
+        ", and ",
+        Part(f"{q:g}", "share", q),
+        f" was asked for. {cause} too long, so raise the rates, or promise less",
+    ]
+    if of == "sojourn":
+        pieces += [". For a promise about the wait alone, ", advice("of", 'pass of="waiting"')]
+    if chained:
+        pieces += [f". {INFERRED_ORDER}"]
+    for doubt in present._witness.of_tail(q, within, of):
+        pieces += [". ", doubt]
+    return _cautions.refusal("impossible", *pieces)
 
 
 def _doubt_the_call(
     servers: Ints, share: Interval, others: _Tried, prices: Floats, q: float
 ) -> tuple[Caution, ...]:
-    """If the servers chosen may break the promise, or cheaper ones may keep it."""
+    """A caution if the servers chosen may break the promise, or cheaper ones may keep it."""
     close = [(tuple(servers.tolist()), share)] if share.low < q else []
     cheaper = {
         choice: given for choice, given in others.items() if prices @ choice < prices @ servers
     }
     close += [(choice, given) for choice, given in cheaper.items() if given.high >= q]
-    found = (
-        f"The choice is too close to call: the servers {list(choice)} give a share of {given}, "
-        f"which may lie on either side of {q:g}."
-        for choice, given in close[:1]
+    if not close:
+        return ()
+    choice, given = close[0]
+    caution = Caution(
+        "close_call",
+        f"The choice is too close to call: the servers {list(choice)} give a share of ",
+        Part(repr(given), "share", given),
+        ", which may lie on either side of ",
+        Part(f"{q:g}", "share", q),
+        ".",
     )
-    return _checks.of_kind("close_call", found)
+    return (caution,)

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import tails
-from .._checks import Caution, Ints
+from .._cautions import Caution, Part
+from .._checks import Ints
 from .._logs.replay import Served
 from .._logs.stretches import mean_over_jobs
 from .._running.chunks import Runner, Seed, child_seeds, root_seed
@@ -58,7 +59,7 @@ class InNetwork:
             spare *= 1.5
 
     def judged(self, servers: Ints) -> Interval:
-        """From twice as many jobs each time, until it is clear whether the share reaches q."""
+        """The share in time, from ever more jobs until it is clear whether it reaches q."""
         within, q, of = self.promise
         if share := self._far_short(servers):
             return share
@@ -77,15 +78,16 @@ class InNetwork:
         return share
 
     def keeps_promise(self, share: Interval) -> bool:
-        """Of many close choices one would pass by luck, so a close one counts as failing."""
+        """Whether it clearly reaches q. Of many close choices, one would pass by luck."""
         return share.low >= self.promise.q
 
-    def clearly_short(self, share: Interval) -> str:
-        """The share as text if it is known to lie below q, and otherwise nothing."""
-        return repr(share) if share.mean + _CLEAR * share.standard_error < self.promise.q else ""
+    def clearly_short(self, share: Interval) -> Part | None:
+        """The share for a sentence, if it is known to lie below q."""
+        is_short = share.mean + _CLEAR * share.standard_error < self.promise.q
+        return Part(repr(share), "share", share) if is_short else None
 
     def measured(self, servers: Ints) -> Interval:
-        """From exact starts and new jobs of a fixed number, so that the search cannot bias it."""
+        """The share to report, from exact starts and new jobs, which the search cannot bias."""
         within, q, of = self.promise
         stages = self._stages(servers, of, next(self.seeds))
         far_short = self._far_short(servers)
@@ -96,7 +98,7 @@ class InNetwork:
         return _complement(stages.beyond(within, RunSize(blocks, Unit.EXACT_BLOCKS)).chance)
 
     def cautions(self, servers: Ints) -> tuple[tuple[Caution, ...], tuple[Caution, ...]]:
-        """Those at these servers, and those among them that have been warned of."""
+        """The cautions at these servers, and those among them that have been warned of."""
         within, q, of = self.promise
         chosen = self.network.with_servers(servers)  # a log's network checks its order anew
         found = chosen.cautions + tails._doubt_the_laws(chosen, within, 1 - q, of)
@@ -153,11 +155,12 @@ class InReplay:
     def keeps_promise(self, share: Interval) -> bool:
         return share.mean >= self.promise.q
 
-    def clearly_short(self, share: Interval) -> str:
-        return f"{share.mean:.6g}" if share.mean < self.promise.q else ""  # exact for this log
+    def clearly_short(self, share: Interval) -> Part | None:
+        is_short = share.mean < self.promise.q  # which is exact for this log
+        return Part(f"{share.mean:.6g}", "share", share.mean) if is_short else None
 
     def cautions(self, servers: Ints) -> tuple[tuple[Caution, ...], tuple[Caution, ...]]:
-        """Those at these servers, and those among them that have been warned of."""
+        """The cautions at these servers, and those among them that have been warned of."""
         present, capacity = self.present, self.present._capacity._replace(servers=servers)
         of_the_log = present.log._doubts(present._check, default_servers=False, changes=False)
         found = _replayed(present.log, capacity, present.demand, of_the_log, None).cautions
@@ -176,7 +179,7 @@ def not_the_cheapest(reason: str) -> Caution:
 
 
 def _first_work(stages: tails._TailStages, slow: float) -> RunSize:
-    """Blocks that would meet some dozens of slow jobs apart, were that the share of those."""
+    """The size of a first run, which meets some dozens of slow jobs if ``slow`` is their share."""
     blocks = _FIRST_EVENTS * stages.blocks_to_meet(slow)
     return RunSize(LANES * math.ceil(blocks / LANES), Unit.FORWARD_BLOCKS)
 
@@ -190,7 +193,7 @@ def _complement(chance: Interval) -> Interval:
 
 
 def _average(one: Interval, other: Interval) -> Interval:
-    """Of two independent runs, each weighted by its blocks."""
+    """The share from two independent runs together, each weighted by its blocks."""
     n = one.n + other.n
     error = math.hypot(one.n * one.standard_error, other.n * other.standard_error) / n
     return _Share((one.n * one.mean + other.n * other.mean) / n, error, n)

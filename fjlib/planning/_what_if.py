@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import _checks, tails
+from .. import _cautions, _checks, tails
 from .._capacity import Capacity
-from .._checks import Caution
+from .._cautions import Caution
 from .._logs.stretches import fall_of_quantile, mean_over_jobs
 from .._results import marked
 from .._running.chunks import Runner, Seed, child_seeds, root_seed
@@ -154,7 +154,7 @@ def bootstrap(
 
 
 def _resampled(network: Network, rng: np.random.Generator) -> Network | None:
-    """None if it is unstable."""
+    """The network of another log, drawn from this one with replacement; None if it is unstable."""
     arrivals, tasks, kept = network.arrivals, network.tasks, np.ones(network.stations, bool)
     if isinstance(arrivals, Empirical):
         arrivals = Empirical(rng.choice(arrivals.values, len(arrivals.values)))
@@ -201,7 +201,7 @@ class _Runs:
         return result
 
     def quantile(self, network: Network, q: float, n: int = 0, rtol: float = 0.0) -> Interval:
-        """As from `tail`, given one of n and rtol."""
+        """The q-quantile as `tail` would give it, for one of n and rtol."""
         stages = tails._TailStages(network, next(self.seeds), Runner(None, None, None))
         found = (
             stages.slowest(1 - q, RunSize(n, Unit.DRAWS)) if n else stages.slowest_to(rtol, 1 - q)
@@ -212,7 +212,7 @@ class _Runs:
         return found.time
 
     def marked(self, table: pd.DataFrame) -> pd.DataFrame:
-        _checks.warn(self._doubts, already_warned=self.present.cautions, depth=2)
+        _cautions.warn(self._doubts, already_warned=self.present.cautions, depth=2)
         return marked(table, self.present.approximations, tuple(self._doubts))
 
     def _doubt(self, finding: str) -> None:

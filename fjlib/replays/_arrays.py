@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
+from .. import _cautions, _checks
 from .._logs.given import Given
 from .._logs.tasks import Tasks
 from ..joint import JointEmpirical
@@ -38,7 +38,7 @@ def given_as_arrays(
     if start is not None and (lacking := np.isnan(times["start"]).sum()):
         raise ValueError(f"start lacks {lacking:,} of the tasks; give each a time, or leave it out")
     listed = Tasks(of_task, places, sizes[present], **times)
-    return Given(ids, arrivals, listed, names, _checks.Origin(start=date), "keep", only_starts)
+    return Given(ids, arrivals, listed, names, _cautions.Origin(start=date), "keep", only_starts)
 
 
 def _numbered(name: str, labels: Any, length: int) -> tuple[np.ndarray, np.ndarray]:

@@ -64,13 +64,13 @@ def _mean_with(servers: ArrayLike, work: Workload) -> float:
 
 
 def _mean_if_shared(work: Workload) -> float:
-    """With one pool for all tasks, as large as it was ever seen to be."""
+    """The mean sojourn time with one pool for all tasks, as large as it was ever seen to be."""
     tasks = work.tasks._replace(station=np.zeros_like(work.tasks.station))
     return _mean_with([servers_seen(tasks)], Workload(work.arrivals, tasks, 1))
 
 
 def _mean_if_staged(record: Record, work: Workload) -> float:
-    """With each task ready as soon as those of its job that ended before its start have ended."""
+    """The mean sojourn time if each task waits for those of its job that ended before it began."""
     tasks, stages = in_stages(work.tasks._replace(ready=work.tasks.start), work.arrivals)
     staged = Workload(
         work.arrivals, tasks._replace(ready=tasks.start - stages.delay), work.stations

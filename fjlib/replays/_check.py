@@ -1,17 +1,18 @@
 """A figure is believed only if the replay of the recorded system gives its recorded value."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._capacity import Capacity
-from .._checks import Caution, Floats, Ints, Witness
+from .._cautions import Caution, Part, Witness, advice, as_share, as_time
+from .._checks import Floats, Ints
 from .._logs.record import Record
 from .._logs.stretches import slow_weights
 from .._results import quantile
 from ._causes import ALLOWED, likeliest_cause
-from ._order import short
 
 
 class _Times(NamedTuple):
@@ -33,24 +34,26 @@ class RecordCheck(Witness):
 
     @cached_property
     def of_all_figures(self) -> tuple[Caution, ...]:
-        """If the mean is wrong, or a station's waits are too far off to be negligible."""
+        """A caution if the mean is wrong, or a station's waits are too far off to be negligible."""
         recorded, replayed = (times.sojourn.mean() for times in self._both)
         if abs(replayed - recorded) <= ALLOWED * recorded + self.record.blur:
             return self._of_waits(beside_tasks=True)
         caution = Caution(
             "recorded_mean",
-            f"The replay disagrees with the log: the recorded mean sojourn time is "
-            f"{short(recorded)}, but with the recorded servers the replay's is {short(replayed)}. "
-            f"No result from this log describes that system. {self._cause()}.",
+            "The replay disagrees with the log: the recorded mean sojourn time is ",
+            as_time(recorded),
+            ", but with the recorded servers the replay's is ",
+            as_time(replayed),
+            f". No result from this log describes that system. {self._cause()}.",
         )
         return (caution,)
 
     def of_waits(self) -> tuple[Caution, ...]:
-        """Unless a doubt about all figures has said more."""
+        """A caution for waits that are off, unless one about all figures has said more."""
         return () if self.of_all_figures else self._of_waits(beside_tasks=False)
 
     def of_quantiles(self, q: Any, of: str = "sojourn") -> tuple[Caution, ...]:
-        """For the one that is furthest off."""
+        """A caution for the quantile that is furthest off, if any is."""
         qs = np.ravel(q).astype(float)
         recorded, replayed = (quantile(times, qs) for times in self._job_times(of))
         worst = int(np.argmax(self._excess(recorded, replayed)))
@@ -78,7 +81,7 @@ class RecordCheck(Witness):
         return bool((capacity.servers != self.servers).any() or {*capacity.rates, demand} != {1})
 
     def _of_waits(self, beside_tasks: bool) -> tuple[Caution, ...]:
-        """For the station whose mean wait is furthest off, and if asked, far beside its tasks."""
+        """A caution for the mean wait that is furthest off; if asked, only if far beside a task."""
         recorded, replayed = (self.work.station_means(times.waiting) for times in self._both)
         sizes = self.work.tasks.size
         usual_tasks = np.maximum(self.work.station_means(sizes), sizes.mean())
@@ -88,8 +91,9 @@ class RecordCheck(Witness):
         k = int(np.argmax(excess))
         if excess[k] <= 0:
             return ()
-        figure = f"mean wait at {self.names[k]!r}"
-        return self._doubt("waits", figure, recorded[k], replayed[k], k, usual_tasks[k])
+        figure = [f"mean wait at {self.names[k]!r}"]
+        times = as_time(recorded[k]), as_time(replayed[k])
+        return self._doubt("waits", figure, *times, station=k, usual_task=usual_tasks[k])
 
     def _of_share(self, within: float, of: str, promised: float) -> tuple[Caution, ...]:
         recorded, replayed = self._shares_within(within, of)
@@ -99,19 +103,19 @@ class RecordCheck(Witness):
         if max(replayed - most_recorded, recorded - most_replayed) <= allowed:
             return ()
         does = "wait at most" if of == "waiting" else "leave within"
-        return self._doubt("share", f"share of the jobs that {does} {within:g}", recorded, replayed)
+        figure = f"share of the jobs that {does} ", Part(f"{within:g}", "time", within)
+        return self._doubt("share", figure, as_share(recorded), as_share(replayed))
 
     def _of_time(
         self, figure: str, of: str, recorded: float, replayed: float
     ) -> tuple[Caution, ...]:
         if self._excess(recorded, replayed) <= 0:
             return ()
+        times = as_time(recorded), as_time(replayed)
         if of == "sojourn":
-            return self._doubt("quantile", figure, recorded, replayed)
+            return self._doubt("quantile", [figure], *times)
         usual_task = self.work.tasks.size.mean()
-        return self._doubt(
-            "quantile", f"{figure} of the wait", recorded, replayed, None, usual_task
-        )
+        return self._doubt("quantile", [f"{figure} of the wait"], *times, usual_task=usual_task)
 
     def _excess(self, recorded: Any, replayed: Any) -> Any:
         """By how much more two times differ than they may."""
@@ -119,7 +123,7 @@ class RecordCheck(Witness):
         return np.abs(replayed - recorded) - allowed
 
     def _job_times(self, of: str) -> list[Floats]:
-        """In the record, and in the replay."""
+        """Each job's time in the record, and in the replay."""
         return [self.work.job_times(*times, of) for times in self._both]
 
     def _shares_within(self, time: float, of: str) -> list[float]:
@@ -128,26 +132,24 @@ class RecordCheck(Witness):
     def _doubt(
         self,
         kind: str,
-        figure: str,
-        recorded: float,
-        replayed: float,
+        figure: Sequence[str | Part],
+        recorded: Part,
+        replayed: Part,
+        *,
         station: int | None = None,
         usual_task: float = 0.0,
     ) -> tuple[Caution, ...]:
-        """``usual_task`` is given if the figure is a wait, whose error may be slight beside it."""
-        is_slight = bool(abs(replayed - recorded) <= ALLOWED * usual_task)
-        finding = (
-            f"The {figure} is {short(recorded)} in the log's record, but {short(replayed)} in a "
-            "replay of the recorded system"
-        )
-        meaning = (
-            f". That is little beside tasks of {short(usual_task)}, but allow for it where the "
-            "wait itself matters"
-            if is_slight
-            else ", so do not believe answers that rest on that figure"
-        )
-        sentence = f"{finding}{meaning}. {self._cause(station)}."
-        return (Caution(f"recorded_{kind}", sentence, is_slight),)
+        """The caution in words. For a wait, ``usual_task`` tells whether the error is slight."""
+        is_slight = bool(abs(replayed.value - recorded.value) <= ALLOWED * usual_task)
+        pieces = ["The ", *figure, " is ", recorded, " in the log's record, but ", replayed]
+        pieces += [" in a replay of the recorded system"]
+        if is_slight:
+            pieces += [". That is little beside tasks of ", as_time(usual_task)]
+            pieces += [", but allow for it where the wait itself matters"]
+        else:
+            pieces += [", so do not believe answers that rest on that figure"]
+        pieces += [f". {self._cause(station)}."]
+        return (Caution(f"recorded_{kind}", *pieces, slight=is_slight),)
 
     def _cause(self, station: int | None = None) -> str:
         if station not in self._causes:
@@ -162,7 +164,8 @@ def doubt_default_servers(check: RecordCheck) -> tuple[Caution, ...]:
     caution = Caution(
         "default_servers",
         f"servers was left at its default of one per station, but the log recorded "
-        f"{check.servers[k]:,} busy at once at {check.names[k]!r}{others}; pass "
-        "servers=log.recorded_servers (in params.yaml, servers: recorded), or numbers of your own.",
+        f"{check.servers[k]:,} busy at once at {check.names[k]!r}{others}; ",
+        advice("servers", "pass servers=log.recorded_servers (in params.yaml, servers: recorded)"),
+        ", or numbers of your own.",
     )
     return (caution,) if pools else ()

@@ -3,7 +3,8 @@
 import numpy as np
 
 from .._capacity import FULL_LOAD, Capacity, unit_hint
-from .._checks import Caution, Floats, Ints
+from .._cautions import Caution
+from .._checks import Floats, Ints
 from .._logs.stretches import STRETCHES
 from .._logs.work import Workload
 from ._log import Log
@@ -16,7 +17,7 @@ _Queues = list[tuple[Ints, np.ndarray]]  # for each station, its tasks' jobs and
 
 
 def doubts(log: Log, capacity: Capacity, demand: float, waiting: Floats) -> tuple[Caution, ...]:
-    """``waiting`` has an entry for each task."""
+    """A caution if a backlog never clears, or the log is too short. ``waiting`` is by task."""
     work, waited = log._work, waiting > 0
     loads = capacity.loads(work.mean_work * demand, log.mean_gap)
     queues = [(work.tasks.job[own], waited[own]) for own in work.by_station]

@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
+from .. import _cautions, _checks
 from .._capacity import FULL_LOAD
-from .._checks import Caution, Floats, Ints, Origin, Witness, read_only
+from .._cautions import Caution, Origin, Witness, advice
+from .._checks import Floats, Ints, read_only
 from .._logs.given import Given, work_and_record
 from .._results import described
 from .._running.limits import TABLES_PER_LAW, room_for_tables
@@ -57,12 +58,12 @@ class Log:
         start: Any = None,
     ) -> None:
         self._take(given_as_arrays(arrivals, tasks, names, job, station, ready, start))
-        _checks.warn(self.cautions)
+        _cautions.warn(self.cautions)
 
     def _take(self, given: Given) -> "Log":
         given, found = given.by_arrival(), list[str]()
         self._work, self._record = work_and_record(given, found)
-        cautions = given.origin.cautions + _checks.of_kind("data", found)
+        cautions = given.origin.cautions + _cautions.of_kind("data", found)
         if self._record and self._record.has_ready:  # then that column is likely a mistake
             cautions += self._record.no_queueing
         self._origin, self._names = given.origin._replace(cautions=cautions), given.names
@@ -170,7 +171,7 @@ class Log:
         return self._orders[key]
 
     def _check_with(self, servers: Ints) -> RecordCheck | None:
-        """With the user's servers if they reproduce the record better than those that it shows."""
+        """The check of the record, with the user's servers if they fit it better than its own."""
         if not self._record:
             return None
         seen = self._check
@@ -196,7 +197,7 @@ class Log:
 
     @property
     def _why_no_model(self) -> str:
-        """Empty if `network` can take these jobs."""
+        """The reason that `network` cannot take these jobs; empty if it can."""
         if self._work.late:
             return f"{self._work.late:,} of its tasks become ready only after their job arrives"
         if self._work.repeats:
@@ -212,16 +213,17 @@ class Log:
 
 
 class _NetworkOfLog(Network):
-    """It keeps its log, since an order that is harmless at one load can matter at another."""
+    """A log's model. It keeps the log, since its order may matter at one load and not another."""
 
     def __init__(
         self, log: Log, rates: Any, join: Any, servers: Any, check: RecordCheck | None = None
     ) -> None:
         if log._why_no_model:
-            raise _checks.refusal(
+            raise _cautions.refusal(
                 "no_model",
                 "the model needs gaps, and jobs with at most one task per station that is ready on "
-                f"arrival, but {log._why_no_model}; use replay() for this log",
+                f"arrival, but {log._why_no_model}",
+                advice("log", "; use replay() for this log"),
             )
         capacity = log._work.capacity(rates, servers, join)
         self._log, self._default_servers = log, servers is None
@@ -237,7 +239,7 @@ class _NetworkOfLog(Network):
         with log._room_for_tables(TABLES_PER_LAW):
             jobs = JointEmpirical(log.tasks, names=log.names, missing="skip", _origin=origin)
             super().__init__(gaps, jobs, rates, join, servers=servers)
-        _checks.warn(self.cautions, already_warned=log.cautions, depth=2)
+        _cautions.warn(self.cautions, already_warned=log.cautions, depth=2)
 
     def with_rates(self, rates: ArrayLike) -> Network:
         servers = None if self._default_servers else self.servers

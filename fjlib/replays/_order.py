@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._capacity import Capacity
-from .._checks import Caution
+from .._cautions import Caution, as_time
 from .._logs.patterns import has_pattern
 from .._logs.work import Workload
 
@@ -43,8 +43,11 @@ class OrderCheck(NamedTuple):
         caution = Caution(
             "order",
             f"The order of the log matters: at a highest load of {load:.3g}, its mean sojourn time "
-            f"is {short(self.in_order)} in its own order and {short(self.shuffled)} when shuffled. "
-            "The model ignores the order, so believe a replay of the log instead.",
+            "is ",
+            as_time(self.in_order),
+            " in its own order and ",
+            as_time(self.shuffled),
+            " when shuffled. The model ignores the order, so believe a replay of the log instead.",
         )
         return (caution,) if self.matters else ()
 
@@ -77,7 +80,3 @@ def _is_settled(in_order: float, means: list[float], outside: bool) -> bool:
     mean, doubt = np.mean(means), _SPREADS * np.std(means, ddof=1) / np.sqrt(len(means))
     excess = max(mean - in_order * _LEAST_RATIO, in_order / _LEAST_RATIO - mean)
     return excess < -doubt or (outside and excess > doubt)
-
-
-def short(value: float) -> str:
-    return np.format_float_positional(value, 4, fractional=False, trim="-")

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
+from .. import _cautions, _checks
 from .._capacity import Capacity
-from .._checks import Caution, Floats, Ints, Witness
+from .._cautions import Caution, Witness
+from .._checks import Floats, Ints
 from .._logs.replay import Served
 from .._logs.stretches import mean_over_jobs, mean_over_tasks, mean_over_time, quantile_ranks
 from .._results import (
@@ -157,13 +158,27 @@ class Replay:
         frame.attrs.update(approximations=self.approximations, cautions=self.cautions)
         return frame
 
+    def _backlogs(self, instants: int) -> tuple[Floats, np.ndarray]:
+        """Equally spaced instants, and for each station its longest queue from each to the next."""
+        work, served = self.log._work, self._served
+        ready = self.arrivals[work.tasks.job] + served.ready
+        edges = np.linspace(0, (ready + served.waiting).max(), instants)
+        backlogs = np.zeros((len(self.names), instants), np.int64)
+        for backlog, own in zip(backlogs, work.by_station, strict=True):
+            queued = own[served.waiting[own] > 0]
+            came, left = np.sort(ready[queued]), np.sort(ready[queued] + served.waiting[queued])
+            times = np.append(edges, came)  # a queue grows only when a task comes
+            lengths = came.searchsorted(times, "right") - left.searchsorted(times, "right")
+            np.maximum.at(backlog, edges.searchsorted(times, "right") - 1, lengths)
+        return edges, backlogs
+
     @property
     def _witness(self) -> Witness:
         return self._check or Witness()
 
     @cached_property
     def _served(self) -> Served:
-        """Found again when it is needed, since most replays are made only for their means."""
+        """Each task's times. They are found again when needed, as most replays need only means."""
         return self.log._work.serve(self._capacity, self.demand)
 
     @property
@@ -204,7 +219,7 @@ def replay(
     demand, check = _checks.number("demand", demand), log._check_with(capacity.servers)
     changes = bool(check and check.differs_from(capacity, demand))
     result = replayed(log, capacity, demand, log._doubts(check, servers is None, changes), check)
-    _checks.warn(result.cautions, already_warned=log.cautions)
+    _cautions.warn(result.cautions, already_warned=log.cautions)
     return result
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
+from .. import _cautions, _checks
 from .._pieces import ATOM, GAMMA, UNIFORM, Pieces
 from ..laws import Exponential, Gamma, Law, Mixture, Uniform
 from ._bins import FARTHEST, MOST_ATOMS, Bins, atoms, cut_tail, uniform_pieces
@@ -47,7 +47,7 @@ class Tabulated(Law):
                 f"For {source}, {100 * second_moment_lost:.2g}% of the second moment is lost. Mean "
                 "waits are too low by about that share, and far quantiles by more."
             )
-            self._cautions = (_checks.Caution("end_of_law", caution),)
+            self._cautions = (_cautions.Caution("end_of_law", caution),)
 
     @property
     def tail_cut(self) -> float:
@@ -82,7 +82,7 @@ def from_scipy(frozen: Any, *, loss: float = 1e-4) -> Law:
     loss = _checks.fraction("loss", loss)
     with warnings.catch_warnings(action="ignore"):  # SciPy complains of its far tails
         law = _convert(frozen, loss)
-    _checks.warn(law.cautions)
+    _cautions.warn(law.cautions)
     return law
 
 

@@ -7,6 +7,7 @@ by long tasks and by short gaps, so those are the two ends that can matter.
 import math
 from collections.abc import Iterator
 
+from .._cautions import Caution, advice
 from .._sampler.rare_events import Slow
 from .._sampler.tilts import Station, analyse
 from ..laws import Law, Mixture
@@ -23,9 +24,7 @@ def of_the_tables(network: Network, slow: Slow) -> list[str]:
     for k, station in enumerate(analyse(network)):
         queue = _Queue(station, network.rates[k], gap, slow)
         found += [
-            f"This tail depends on where {law._shown['source']} was cut off, at "
-            f"{law.tail_cut:.4g}, so the true one may be longer. Pass a smaller loss= to "
-            "from_scipy, and see if it changes."
+            _cut_too_soon(law)
             for share, law in laws_at(network, k)
             if isinstance(law, Tabulated) and queue.feels_long_tasks(share, law)
         ]
@@ -36,6 +35,15 @@ def of_the_tables(network: Network, slow: Slow) -> list[str]:
             if queue.feels_short_gaps(share, law)
         ]
     return found
+
+
+def _cut_too_soon(law: Tabulated) -> str:
+    return Caution(
+        "end_of_law",
+        f"This tail depends on where {law._shown['source']} was cut off, at {law.tail_cut:.4g}, "
+        "so the true one may be longer.",
+        advice("loss", " Pass a smaller loss= to from_scipy, and see if it changes."),
+    )
 
 
 class _Queue:

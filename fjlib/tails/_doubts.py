@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from .._checks import Caution, of_kind
+from .._cautions import Caution, of_kind
 from .._sampler.rare_events import Slow
 from .._sampler.sizing import ENOUGH_EVENTS
 from ..intervals import Interval
@@ -44,7 +44,7 @@ def of_rare_tasks(figures: Figures) -> tuple[Caution, ...]:
 
 
 def of_the_precision(figures: Figures, sought: Interval, rtol: float) -> tuple[Caution, ...]:
-    """For a run that a pilot has sized, which meets the events that it aims at only on average."""
+    """A caution if a run that a pilot sized met too few slow jobs, or ended too wide."""
     if figures.events < ENOUGH_EVENTS / 2:
         caution = (
             f"The run met far fewer slow jobs than its pilot foretold, in about "
@@ -63,7 +63,7 @@ def of_the_precision(figures: Figures, sought: Interval, rtol: float) -> tuple[C
 def of_the_laws(
     network: Network, time: float, chance: float, of: str = "sojourn"
 ) -> tuple[Caution, ...]:
-    """For the jobs that exceed this time with this chance."""
+    """Cautions if the jobs beyond this time, of this chance, rest on the far end of a law."""
     found = of_the_tables(network, Slow(time, chance, own_task=of == "sojourn"))
     shortest = min(_lengths_of_logs(network), default=math.inf)
     if shortest < math.inf and chance * shortest < _FAR_BELOW:

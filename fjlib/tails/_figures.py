@@ -32,7 +32,7 @@ class Figures(NamedTuple):
 
     @classmethod
     def of_no_job(cls, time: float, stations: int, level: float) -> "Figures":
-        """For a time that no job can exceed, which takes no draws to tell."""
+        """The figures for a time that no job can exceed, which take no draws to tell."""
         none = np.full(stations, np.nan)
         known = (Interval(value, 0 * value, 2, level) for value in (time, 0.0, np.nan, none, none))
         return cls._make([*known, np.inf, 0, *cls._field_defaults.values()])

@@ -20,7 +20,7 @@ from ..network import Network
 
 
 class HeadStart:
-    """``own_task`` says whether a job's time includes its task, or is its wait alone."""
+    """Walks that draw a slow job outright. Without ``own_task``, its time is its wait alone."""
 
     def __init__(self, network: Network, own_task: bool) -> None:
         stations, self._walk = analyse(network), costs.of_walk(network)
@@ -47,11 +47,11 @@ class HeadStart:
         return not self._pools and self.log_bound(time) < 0
 
     def shares(self, time: float) -> Floats:
-        """Each station's part of U."""
+        """Each station's part of the bound U on the chance of exceeding this time."""
         return np.exp(self._log_means - self._theta * time - self.log_bound(time))
 
     def steps(self, time: float) -> float:
-        """Of one draw, roughly. The walk climbs by 1 / theta in a memory."""
+        """Roughly the steps of one draw. The walk climbs by 1 / theta in each of its memories."""
         return self._walk.steps - self._walk.memory * self.log_bound(time)
 
     def time_at(self, log_bound: float) -> float | None:

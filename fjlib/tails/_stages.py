@@ -2,14 +2,14 @@
 
 import math
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import replace
 from functools import partial, reduce
 
 import numpy as np
 
-from .._checks import refusal
+from .._cautions import Part, refusal
 from .._running.chunks import Runner, child_seeds
 from .._running.limits import refuse_if_endless
 from .._sampler import sizing
@@ -39,7 +39,7 @@ _REACH_IN_VARIATES, _REACH_IN_BLOCKS = 5e10, 1e5
 
 
 class TailStages:
-    """Each stage has draws of its own. ``of`` is "sojourn" or "waiting".
+    """The pilots and the run of a tail, each with its own draws. ``of`` is as in `tail`.
 
     ``remedy`` is what the caller's user can do about slow jobs that are out of reach.
     """
@@ -51,7 +51,7 @@ class TailStages:
         runner: Runner,
         of: str = "sojourn",
         level: float = 0.95,
-        remedy: str = "ask for a lower q",
+        remedy: Sequence[str | Part] = ("ask for a lower q",),
     ) -> None:
         self._remedy = remedy
         self.own_task = of == "sojourn"
@@ -152,7 +152,7 @@ class TailStages:
         return ENOUGH_EVENTS * (1 + self._cluster / self.runs.block / chance)
 
     def refuse_if_out_of_reach(self, chance: float) -> None:
-        """Before any draw, if only runs can be used and the chance is too small for them."""
+        """Refuse before any draw, if only runs can be used and the chance is too small for them."""
         if self.walk.time_at(math.log(2 * chance)) is None:
             self.blocks_to_meet(chance)
 
@@ -183,7 +183,7 @@ class TailStages:
         return stage(sizing.for_precision(run_pilot, rtol))
 
     def _histogram(self, chance: float, work: RunSize, seed: np.random.SeedSequence) -> Counted:
-        """Of the jobs above the floor, which is lowered until it is clearly below the quantile."""
+        """Count the jobs above a floor, which is lowered until it is well below the quantile."""
         while True:
             counted = self._count(self._question(), work, seed, BINS)
             reached = counted.chance()
@@ -246,8 +246,8 @@ class TailStages:
             "out_of_reach",
             f"{finding}. Slow jobs cannot be drawn on their own at pools, with a join that leaves "
             "many tasks behind, or where single long tasks make the tail, so they must be waited "
-            f"for. That is feasible here down to a chance of about {feasible:.2g}: "
-            f"{self._remedy}",
+            f"for. That is feasible here down to a chance of about {feasible:.2g}: ",
+            *self._remedy,
         )
 
 

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .. import _checks
-from .._checks import Caution
+from .. import _cautions, _checks
+from .._cautions import Caution, advice
 from .._results import described, summary_table
 from .._running.chunks import Runner, Seed, root_seed
 from .._sampler.sizing import RunSize, Unit
@@ -20,6 +20,10 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _QUANTITIES = ("time", "chance", "mean_beyond", "gradient", "last")
+_REMEDY = (
+    "ask for a lower q or a shorter time",
+    advice("n", ", or give tail() an n= to run as long as you like"),
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,8 +139,7 @@ def tail(
         else _checks.number("within", within, zero_ok=True)
     )
     runner = Runner(workers, executor, progress)
-    remedy = "ask for a lower q or a shorter time, or give tail() an n= to run as long as you like"
-    stages = TailStages(network, root, runner, of, _checks.fraction("level", level), remedy)
+    stages = TailStages(network, root, runner, of, _checks.fraction("level", level), _REMEDY)
     if within is None:
         figures = (
             stages.slowest(given, RunSize(n, Unit.DRAWS)) if n else stages.slowest_to(rtol, given)
@@ -153,7 +156,7 @@ def tail(
     found += () if n else _doubts.of_the_precision(figures, sought, rtol)
     found += _doubts.of_the_laws(network, figures.time.mean, chance, of)
     found += network._witness.of_tail(q, within, of)
-    _checks.warn(found)
+    _cautions.warn(found)
     return Tail(
         **{name: getattr(figures, name) for name in _QUANTITIES},
         of=of,

@@ -51,7 +51,7 @@ def idle_pools(stations: np.ndarray, copies: int = 1, dtype: np.dtype = SERVER) 
 
 
 class Tilt(NamedTuple):
-    """It indexes arrays of shape (3, K)."""
+    """Which law a part of a step is drawn from. It indexes arrays of shape (3, K)."""
 
     kind: int
     station: int

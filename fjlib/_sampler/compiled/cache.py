@@ -135,7 +135,7 @@ def _seal(path: Path, code: bytes) -> bytes:
 
 @cache
 def _source_digest(module: str) -> str:
-    """Of every module here, of this one if it is elsewhere, and of the constants that they take.
+    """A hash of the modules here, of this one if it is elsewhere, and of their constants.
 
     numba itself would notice an edit only to a function's own file.
     """

@@ -72,7 +72,7 @@ def observe_coupled(
 def count_present(
     model: Model, state: State, pair: RunPair, horizon: int, age: float, out: Draws, i: int
 ) -> None:
-    """Jobs overtake one another here, so look at each, from job -1 back. ``age`` is its age."""
+    """Count the tasks present, job by job since they overtake. ``age`` is that of job -1."""
     stations, longest_time = state.wait.size, 0.0
     for k in range(stations):
         out.in_station[i, k] = out.unsynchronized[i, k] = 0

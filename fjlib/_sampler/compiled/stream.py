@@ -163,7 +163,7 @@ def log_of_reduced(exponent: float, s: float) -> float:
 
 @inlined
 def sine(x: float) -> float:
-    """For x within pi / 2 of 0."""
+    """sin(x), for x within pi / 2 of 0."""
     series = 0.0
     for coefficient in _SINE:
         series = fma(series, x * x, coefficient)

@@ -40,7 +40,7 @@ def phases(law: Pieces) -> Ints:
 
 @called
 def _gamma(rng: Stream, shape: float, c: float) -> float:
-    """Marsaglia and Tsang (2000).
+    """A draw from the gamma law, by the method of Marsaglia and Tsang (2000).
 
     The log of the acceptance ratio is -3d times the integral of s^3 / (1 + s) from 0 to v - 1, so
     at least -x^4 / (108 d min(v, 1)), a squeeze that spares nearly all logarithms.

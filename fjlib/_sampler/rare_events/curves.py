@@ -53,7 +53,7 @@ class Curve:
         return Curve(self.levels, chance, ratio(jobs, chance))
 
     def thinned(self, share: Floats | float) -> "Curve":
-        """Only this share of the jobs count. An event that counts still holds at least one."""
+        """The curve if only this share of the jobs count. An event still holds at least one."""
         return Curve(self.levels, self.chance * share, 1 + (self.cluster - 1) * share)
 
     def with_chance(self, chance: Floats) -> "Curve":
@@ -62,7 +62,7 @@ class Curve:
         return replace(self, chance=from_the_top[_DOWNWARDS])
 
     def in_draws_of(self, jobs: int) -> "Curve":
-        """Draws are independent, so a cluster ends with its draw."""
+        """The curve if a draw holds so many jobs. A cluster then ends with its draw."""
         return replace(self, cluster=np.minimum(self.cluster, jobs))
 
     @property
@@ -83,7 +83,7 @@ class Curve:
         return self._integral(self._missed_by_level(jobs))
 
     def variance(self, jobs: float) -> float:
-        """Per job, of a sum of so many times, from the events that it usually meets."""
+        """The variance per job of a sum of so many times, from the events that it usually meets."""
         is_met = jobs * self.chance >= self.cluster
         return float(self._integral(2 * self.chance * self._event_sizes * is_met))
 
@@ -112,12 +112,12 @@ class Curve:
 
 
 def _rises(values: Floats) -> Floats:
-    """From each to the next along the last axis, starting from 0."""
+    """The step from each value to the next along the last axis, starting from 0."""
     rises = values.copy()
     rises[..., 1:] -= values[..., :-1]
     return rises
 
 
 def ratio(part: Floats, whole: Floats) -> Floats:
-    """It is 1 where the whole is 0."""
+    """The part over the whole, or 1 where the whole is 0."""
     return np.divide(part, whole, out=np.ones_like(whole), where=whole > 0)

@@ -31,7 +31,7 @@ class RareEvents:
         return Room(self.times, run)
 
     def room_in_sample(self, run: Run) -> dict[str, Floats | float]:
-        """By quantity. There a count is a whole number, and a wait is over the jobs that visit."""
+        """The room for a sample's means. Its counts are whole, and its waits leave out skips."""
         room, one_task = self.room(run), UNSEEN / run.jobs
         return {
             "sojourn": room.sojourn,

@@ -23,7 +23,7 @@ class Room:
 
     @property
     def by_output(self) -> Floats:
-        """In the order of a summary."""
+        """The room for every output, in the order of a summary."""
         return np.hstack(
             [self.sojourn, self.waiting, self.in_station, self.unsynchronized, self.gradient]
         )
@@ -38,7 +38,7 @@ class Room:
 
     @property
     def in_station(self) -> Floats:
-        """By Little's law."""
+        """The room for the counts, which follows from that for the times by Little's law."""
         times, network = self._times, self._network
         tasks = self._own.stations.missed_time(self._jobs)
         tasks += times.base * UNSEEN / self._jobs * times.varies
@@ -64,7 +64,7 @@ class Room:
     # A station that was seldom last in the run could be so in the events that were not met.
 
     def of_slow_jobs(self, unseen: float, usual_work: float) -> tuple[float, Floats]:
-        """For each station's share of the slow jobs, and for their gradient.
+        """The room for each station's share of the slow jobs, and for their gradient.
 
         ``unseen`` is the share of all jobs that such events make slow, and ``usual_work`` is the
         work of the busy period that decides a slow job.
@@ -126,9 +126,9 @@ def as_work(times: Times, waits: Floats) -> Floats:
 
 
 def late_joins(times: Times, jobs: float) -> Floats:
-    """With a partial join, a slow station may decide just one job, late in a long busy period.
+    """The gradient's unseen work if, with a partial join, a station decides just one late job.
 
-    That job adds all of the period's work to the gradient.
+    That job ends a long busy period, and adds all of its work to the gradient.
     """
     can_be_late = times.can_queue & (not times.network._waits_for_all)
     usual_work = times.mean_tasks / (1 - times.network.loads) ** 2  # as for M/M/1

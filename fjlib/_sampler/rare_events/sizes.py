@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..._checks import Caution
+from ..._cautions import Caution, advice, as_time
 from ...network import Network
 from ..tilts import Station, analyse
 from .curves import Curve
@@ -22,7 +22,7 @@ _LOW_BY_CHANCE = 0.75  # of its usual standard error, the least that a sound run
 
 
 def least_sojourn(rare: RareEvents) -> float:
-    """Half of what the tasks or the backlogs alone give the mean, to be on the low side."""
+    """A low guess at the mean sojourn time: half of what tasks or backlogs alone give it."""
     times = rare.times
     of_tasks = times.base + times.own_tasks(Run(1)).job.mean
     of_worst_station = (times.backlogs.stations.mean * rare.network.visits).max()
@@ -49,7 +49,7 @@ def runs_for(rare: RareEvents, pilot: Run, variance: float, error: float) -> flo
 
 
 def cautions(rare: RareEvents, run: Run, standard_error: float) -> tuple[Caution, ...]:
-    """For a run whose mean sojourn time has this standard error, if it is too short."""
+    """A caution if the run meets too few rare events, given its mean sojourn time's error."""
     network = rare.network
     stations, job = rare.times.outsized
     if not (stations.chance.any() or job.chance.any()):
@@ -81,9 +81,11 @@ def _too_few(run: Run, events: str, missed: float, enough: float) -> Caution:
     needed = float(f"{_SPARE * enough:.2g}")
     return Caution(
         "rare_tasks",
-        f"{run.draws:,} draws meet too few of the rare, {events} may be off by about {missed:.2g} "
-        f"more than the draws show. About {needed:,.0f} draws are needed"
-        "; estimate(rtol=...) finds such a size itself.",
+        f"{run.draws:,} draws meet too few of the rare, {events} may be off by about ",
+        as_time(float(f"{missed:.2g}")),
+        f" more than the draws show. About {needed:,.0f} draws are needed",
+        advice("rtol", "; estimate(rtol=...) finds such a size itself"),
+        ".",
     )
 
 
@@ -112,7 +114,7 @@ def _as_large_as_usual(curve: Curve, run: Run) -> Curve:
 
 
 def _ordinary_variance(station: Station, network: Network, jobs: int) -> float:
-    """Roughly, of a draw's mean time at a station, without its outsized tasks or any control."""
+    """Roughly the variance of a draw's mean time at a station, with no outsized task or control."""
     (excess, probability), gap = station.outsized, network.arrivals
     mean = max(station.moments.mean - (probability * excess).sum(), 0)
     variance = max(station.moments.variance - (probability * excess**2).sum(), 0)

@@ -27,7 +27,7 @@ class _Task(NamedTuple):
 
 
 class Chances(NamedTuple):
-    """Of exceeding each level."""
+    """The chances of exceeding each level."""
 
     job: Floats  # (levels,)
     stations: Floats  # (K, levels); a job that skips a station exceeds nothing there
@@ -50,12 +50,12 @@ class TaskChances:
         return min(self._least_of(tasks) for _, tasks in self._classes)
 
     def alone(self, levels: Floats) -> Chances:
-        """If no task waits."""
+        """The chances of exceeding the levels if no task waits."""
         chances = self.with_waits(levels, None)
         return chances._replace(job=self._of_rows.beyond(levels)) if self._of_rows else chances
 
     def with_waits(self, levels: Floats, waits: Floats | None) -> Chances:
-        """If each station's wait also takes a task past the levels, with these chances."""
+        """The same, if each station's wait also takes a task past the levels with these chances."""
         job, stations = np.zeros(len(levels)), np.zeros((self._network.stations, len(levels)))
         common, common_chances = self._common.coarsened
         beyond: Callable[[Pieces, float], Floats] = cache(

@@ -116,7 +116,7 @@ class Queue:
         return Backlogs(chance * self._all_busy(servers - 1), height, 2 + height / self._slack)
 
     def _all_busy(self, servers: int) -> float:
-        """By Erlang's formula, or more if the jobs come in bursts.
+        """The chance that so many servers are all busy: Erlang's, or more if jobs come in bursts.
 
         Gaps that are more regular than Poisson's count as those, which errs on the safe side.
         """
@@ -130,7 +130,7 @@ class Queue:
         return max(chance, lost / (1 - load + load * lost))  # as Erlang's C follows from his B
 
     def _wait_if_any(self, servers: int) -> float:
-        """Exact for M/G/1 and M/M/c (Allen and Cunneen), and no less for regular gaps."""
+        """The mean wait of a task that waits (Allen and Cunneen). Exact for M/G/1 and M/M/c."""
         mean, variance, _ = self._station.moments
         burstiness = max(self._gap.variance / self._gap.mean**2, 1)
         return (variance + mean**2 * burstiness) / (2 * mean * (servers - self._busy))
@@ -140,7 +140,7 @@ _queues: WeakKeyDictionary[Network, list[Queue]] = WeakKeyDictionary()
 
 
 def queues_of(network: Network) -> list[Queue]:
-    """One per station. They are kept with the network, since each stage of a tail needs them."""
+    """Each station's `Queue`. They are kept, since each stage of a tail needs them."""
     if network not in _queues:
         queue_at = cache(lambda station: Queue(station, network.arrivals))
         _queues[network] = [*map(queue_at, analyse(network))]
@@ -148,7 +148,7 @@ def queues_of(network: Network) -> list[Queue]:
 
 
 def _chance_lost(gap: Law, mean_task: float, servers: int) -> float:
-    """That a job would find all servers busy, if tasks were exponential and could not wait.
+    """The chance that a job finds all servers busy, if tasks were exponential and never queued.
 
     By Takacs, its inverse is the sum over k of C(servers, k) times the product over j <= k of
     (1 - a_j) / a_j. Here a_j is the chance that j busy servers all outlast a gap.
@@ -161,5 +161,5 @@ def _chance_lost(gap: Law, mean_task: float, servers: int) -> float:
 
 
 def short_gaps(gap: Law) -> tuple[Floats, Floats]:
-    """By how much the outsized ones fall short of the mean gap, and their chances."""
+    """By how much the outsized short gaps fall short of the mean gap, and their chances."""
     return gap._pieces.shortfall_beyond(OUTSIZED * gap.variance**0.5)

@@ -96,7 +96,7 @@ def _past_titles(top: pd.DataFrame, rows: _Rows) -> int:
 
 
 def _has_values(row: list[Any], last_row: list[Any]) -> bool:
-    """Cells such as 2D and 3D are names, unless the data hold spans too."""
+    """Whether a row holds data. Cells such as 2D and 3D are names, unless the data are spans."""
     cells = [label(cell) for cell in row]
     are_names = any(map(has_units, cells)) and not any(map(has_units, map(label, last_row)))
     return any(map(is_value, cells)) and not are_names

@@ -82,7 +82,7 @@ def cut_at_spaces(text: str, origin: str, options: Options, cautions: list[str])
 
 
 def _likelier_split(lines: list[str]) -> _Split:
-    """That which gives more lines one width; if both do alike, that which leaves values whole."""
+    """Split at one space or at two: whichever gives more lines one width, or keeps values whole."""
     (_, by_words), (width, by_phrases) = (_usual_width(lines, c.findall) for c in (_WORD, _PHRASE))
     phrases = [cell for cell in _PHRASE.findall(lines[-1]) if len(_WORD.findall(cell)) > 1]
     are_whole = all(_is_time(cell) or not _has_value(cell.split()) for cell in phrases)
@@ -91,7 +91,7 @@ def _likelier_split(lines: list[str]) -> _Split:
 
 
 def _is_one_column(lines: list[str], cells_of: _Split, options: Options) -> bool:
-    """Single values hold spaces too, as 1 250, 1m 3s and Mar 3 2025 do."""
+    """Whether each line is one value that holds spaces, as 1 250, 1m 3s and Mar 3 2025 do."""
     names = [name for name in options.wanted if not is_value(name)]
     rows = [row for row in map(cells_of, lines) if len(row) > 1]
     if len(set(options.wanted)) > 1 or any(has_all(row, names) for row in rows):

@@ -15,7 +15,7 @@ _BY_CHANCE = 0.05  # plain numbers that would pass for times more often than thi
 
 
 def clock_digit_seconds(sheet: Sheet, column: int, numbers: Floats, clock: str) -> Floats:
-    """Since midnight, for a column that the user says is written so."""
+    """The seconds since midnight, for a column that the user says is written so."""
     if (faulty := ~_can_be_times(numbers, clock)).any():
         first = label(sheet.cells[column].iloc[np.argmax(faulty)])
         problem = f"{first!r} is no time of day of the form {clock}; correct it"
@@ -44,7 +44,7 @@ def doubt_clock_digits(sheet: Sheet, column: int, numbers: Floats, options: Opti
 
 
 def _chance_of_passing(numbers: Floats, clock: str) -> float:
-    """That so many plain numbers, in this range and as round as these, could all be times."""
+    """The chance that so many plain numbers, in this range and as round, could all be times."""
     distinct = np.unique(numbers).astype(np.int64)
     step = max(np.gcd.reduce(np.diff(distinct)), 1)
     possible = np.arange(distinct.min(), distinct.max() + 1, step)

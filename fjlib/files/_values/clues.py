@@ -64,7 +64,7 @@ def are_unix_times(values: Floats) -> bool:
 
 
 def refuse_strays(sheet: Sheet, column: int, since_1970: Floats) -> None:
-    """One placeholder, or one mistyped year, would make one gap as long as all the others."""
+    """Refuse a placeholder or a mistyped year, which would make one gap outweigh all others."""
     placeholder = since_1970 < _YEAR
     if placeholder.all() or since_1970[~placeholder].min() < 20 * _YEAR:
         placeholder[:] = False  # the log really is that old

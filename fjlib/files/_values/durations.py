@@ -113,7 +113,7 @@ def _number(text: str, mark: str) -> float:
 
 
 def _read_column(sheet: Sheet, position: int, options: Options, signed: bool) -> _Column:
-    """All but the numbers in its text, whose decimal mark the other columns may settle."""
+    """Read all cells but the numbers in text, whose decimal mark the other columns may settle."""
     codes, cells = pd.factorize(sheet.cells[position])
     values, spans = np.full(len(cells), np.nan), np.zeros(len(cells), bool)
     column = _Column(sheet, position, codes, values, spans)
@@ -163,7 +163,7 @@ def _typed_cell(cell: Any) -> float:
 
 
 def _settled(columns: list[_Column]) -> str | None:
-    """Plain numbers go first, since they must all agree and a span may keep its own mark."""
+    """The decimal mark, if a cell settles it. Plain numbers go first, as they must all agree."""
     groups = [one.texts for one in columns] + [g for one in columns for g in one.amounts[1:]]
     return settled_mark(text for group in groups for text in group.values())
 

@@ -42,7 +42,7 @@ class Instants(NamedTuple):
     unit: float = 1.0  # the seconds in a unit of the file's Unix times
 
     def on_clock_of(self, other: "Instants") -> "Instants":
-        """Counted from the other's 0; unchanged if only one of the two has dates."""
+        """These instants counted from the other's 0; unchanged if only one of the two has dates."""
         if bool(self.zero) != bool(other.zero):
             return self
         values = self.values + float(self.zero - other.zero)
@@ -66,7 +66,7 @@ class _Stacked(Sheet):
 def read_instants(
     sheet: Sheet, columns: Sequence[int], options: Options, unit: float | None, argument: str
 ) -> Instants:
-    """``unit`` is the seconds in a plain number, and ``argument`` the name by which it is given."""
+    """The columns on one clock. ``unit`` is the seconds in a number, given as ``argument``."""
     for column in columns:
         if not first_times(sheet, column):
             raise ValueError(f"{sheet.origin}: column {sheet.names[column]!r} holds no times")
@@ -138,7 +138,7 @@ def _from_numbers(
 
 
 def _since_earliest(cells: pd.Series, values: Floats, mark: str | None) -> tuple[Floats, Decimal]:
-    """And the earliest. Unix times can outgrow a float's digits, so subtract before rounding."""
+    """The times since the earliest, and that time. They are subtracted before any rounding."""
     if cells.dtype.kind == "f" or (values.max() < 2**53 and not (values % 1).any()):
         sharp = sharpened(values)
         return sharp - sharp.min(), Decimal(str(values.min()))

@@ -22,7 +22,7 @@ def marks_of(text: str) -> list[str]:
 
 
 def settled_mark(texts: Iterable[str]) -> str | None:
-    """That of the first text which can be read in only one way, such as 1,5."""
+    """The decimal mark of the first text that can be read in only one way, such as 1,5."""
     marked = (marks_of(text) for text in texts if "." in text or "," in text)
     return next((marks[0] for marks in marked if len(marks) == 1), None)
 

@@ -40,7 +40,7 @@ def parts_of(text: str) -> list[tuple[str, str]]:
 
 
 def unit_seconds(text: str, mark: str) -> float:
-    """``mark`` is the decimal mark of any amount that does not settle its own."""
+    """The seconds in a text such as 1m 3s. ``mark`` is the decimal mark where that is open."""
     try:
         spans = [
             pd.Timedelta(float(plain(amount, settled_mark([amount]) or mark)), unit)

@@ -35,7 +35,7 @@ def lacks_hours(cells: list[str], options: Options) -> bool:
 
 
 def read_times_of_day(sheet: Sheet, column: int, options: Options, unit: float | None) -> Floats:
-    """NaN where a cell has none. ``unit`` is the seconds in a plain number."""
+    """Each row's seconds since midnight, or NaN. ``unit`` is the seconds in a plain number."""
     filled = has_time(sheet, column)
     sheet, times = sheet.rows(filled), np.full(len(filled), np.nan)
     clock = _clock_for(first_times(sheet, column), options)
@@ -57,6 +57,6 @@ def read_times_of_day(sheet: Sheet, column: int, options: Options, unit: float |
 
 
 def _clock_for(cells: list[str], options: Options) -> str | None:
-    """Beside a date, 9:05 can only be hours and minutes."""
+    """The user's clock=, or "h:mm" beside a date, where 9:05 can mean nothing else."""
     is_settled = options.date is not None and all(map(_HOURS_AND_MINUTES.fullmatch, cells))
     return options.clock or ("h:mm" if is_settled else None)

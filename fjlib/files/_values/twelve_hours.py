@@ -16,7 +16,7 @@ def is_twelve_hour(text: str) -> bool:
 
 
 def twelve_hour_seconds(text: str) -> float:
-    """Since midnight, which is 12 AM. Some programs write 13:05 PM, and that can only be 13:05."""
+    """The seconds since midnight, which is 12 AM. Some programs write 13:05 PM for 13:05."""
     match = _match(text)
     assert match
     hour, is_afternoon = int(match["hour"]), match["half"].lower() == "p"

@@ -1,0 +1,125 @@
+"""Doubts about a result, and refusals of a question: their sentences, and their parts as data."""
+
+import datetime
+import warnings
+from collections.abc import Iterable
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+
+class Part(NamedTuple):
+    """A stretch of a sentence. A program that words the sentence anew can replace it by its role.
+
+    The ``role`` is "text"; or "time" or "share", and ``value`` is the number or the interval; or
+    "advice" for a caller in Python, and ``value`` is the argument that it is about.
+    """
+
+    text: str
+    role: str = "text"
+    value: Any = None
+
+
+def as_time(value: float) -> Part:
+    return Part(_four_digits(value), "time", float(value))
+
+
+def as_share(value: float) -> Part:
+    return Part(_four_digits(value), "share", float(value))
+
+
+def advice(argument: str, text: str) -> Part:
+    return Part(text, "advice", argument)
+
+
+class Caution(str):
+    """A sentence that gives a reason to doubt a result.
+
+    Its ``kind`` is a word for code to test, and its ``parts`` together make the sentence. It is
+    ``slight`` if all that it doubts is a wait, by an amount that is small beside the tasks.
+    """
+
+    __slots__ = ("kind", "parts", "slight")
+    kind: str
+    parts: tuple[Part, ...]
+    slight: bool
+
+    def __new__(cls, kind: str, *pieces: str | Part, slight: bool = False) -> "Caution":
+        parts = _parts_of(pieces)
+        caution = super().__new__(cls, "".join(part.text for part in parts))
+        caution.kind, caution.parts, caution.slight = kind, parts, slight
+        return caution
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return partial(Caution, slight=self.slight), (self.kind, *self.parts)
+
+
+def of_kind(kind: str, sentences: Iterable[str]) -> tuple[Caution, ...]:
+    return tuple(Caution(kind, sentence) for sentence in sentences)
+
+
+def refusal(kind: str, *pieces: str | Part) -> ValueError:
+    """The error for a question that is well put but has no answer. Wrong input has no ``kind``."""
+    sentence = Caution(kind, *pieces)
+    error: Any = ValueError(str(sentence))
+    error.kind, error.parts = kind, sentence.parts
+    return error
+
+
+def warn(cautions: Iterable[str], already_warned: Iterable[str] = (), depth: int = 1) -> None:
+    """Warn of each new caution at the user's line. The public function is ``depth`` calls up."""
+    for caution in cautions:
+        if caution not in already_warned:
+            warnings.warn(caution, stacklevel=2 + depth)
+
+
+class Witness:
+    """Evidence that came with measured data, and may speak against some figures but not others.
+
+    A doubt about all figures is simply one of the data's cautions. This base has no evidence.
+    """
+
+    def of_waits(self) -> tuple[Caution, ...]:
+        return ()
+
+    def of_quantiles(self, q: Any) -> tuple[Caution, ...]:
+        return ()
+
+    def of_slowest(self, q: float) -> tuple[Caution, ...]:
+        """Doubts about the mean time beyond that quantile."""
+        return ()
+
+    def of_tail(self, q: float | None, within: float | None, of: str) -> tuple[Caution, ...]:
+        """Doubts about the figures of `tail`; with both q and ``within``, about that promise."""
+        return ()
+
+    def of_changes(self) -> tuple[Caution, ...]:
+        """Doubts about what other servers, speed or demand would do."""
+        return ()
+
+
+class Origin(NamedTuple):
+    """What a reader knows of its data beyond their values. It passes this to a law or a log."""
+
+    cautions: tuple[Caution, ...] = ()
+    dropped: int = 0  # jobs
+    start: datetime.datetime | None = None  # the date at time 0
+    # If a file gave the task times as bare numbers: the seconds in a unit of its timestamps.
+    unit_in_doubt: float | None = None
+    witness: Witness = Witness()
+
+
+def _parts_of(pieces: Iterable[str | Part]) -> tuple[Part, ...]:
+    """A caution that is quoted in another keeps its parts."""
+    parts: list[Part] = []
+    for piece in pieces:
+        if isinstance(piece, Caution):
+            parts += piece.parts
+        else:
+            parts.append(piece if isinstance(piece, Part) else Part(piece))
+    return tuple(parts)
+
+
+def _four_digits(value: float) -> str:
+    return np.format_float_positional(value, 4, fractional=False, trim="-")

@@ -1,0 +1,95 @@
+"""Copy the pages and the executed notebooks to build/pages, from which Sphinx makes the site.
+
+The copies keep the repository's layout, so that one set of links serves both.
+"""
+
+import re
+import shutil
+import sys
+from pathlib import Path
+from typing import Any
+
+import nbformat
+from executed_copy import is_as_generated, tagged
+
+ROOT = Path(__file__).resolve().parents[1]
+PAGES = ROOT / "build/pages"
+_KEPT_IN_PLACE = ["README.md", "LICENSE", "CITATION.cff", "benchmarks/README.md"]
+_KEPT_IN_PLACE += ["docs/*.md", "docs/*.png", "figures/*"]
+_LINK_TO_SECTION = re.compile(r"(?P<page>\]\((?!\w+:)[^()\s#]*#)(?P<section>[^()\s]+)")
+_ANCHOR_FOR_JUPYTER = re.compile(r'^<a id="[\w-]+"></a>\n', re.MULTILINE)
+# Words that the search would otherwise find on other pages first, or not at all.
+_SEARCH_TERMS = {"08_errata.ipynb": ["errata", "erratum", "3.8452"]}
+
+
+def executed_notebooks() -> list[Path]:
+    """Those of the pipeline, unless one is no longer as the pipeline wrote it."""
+    paths = [ROOT / "notebooks" / one.name for one in sorted(ROOT.glob("notebooks/src/*.ipynb"))]
+    problems = [
+        f"notebooks/{path.name} is not as the pipeline wrote it, perhaps because JupyterLab saved "
+        f"an experiment. Restore it with `git restore notebooks/{path.name}`, or with `dvc repro "
+        f"--force --single-item {path.stem.partition('_')[2]}`, which keeps edited cells in "
+        "notebooks/edited/."
+        for path in paths
+        if not (path.exists() and is_as_generated(path, outputs_too=True))
+    ]
+    if problems:
+        sys.exit("\n".join([*problems, "The site was not built."]))
+    return paths
+
+
+def for_sphinx(markdown: str) -> str:
+    """JupyterLab names a section as its heading is written, and Sphinx in small letters alone."""
+
+    def relinked(link: re.Match[str]) -> str:
+        return link["page"] + re.sub(r"[^\w-]", "", link["section"].lower())
+
+    return _LINK_TO_SECTION.sub(relinked, _ANCHOR_FOR_JUPYTER.sub("", markdown))
+
+
+def copy_notebook(path: Path) -> None:
+    notebook = nbformat.read(path, as_version=4)
+    for cell in notebook.cells:
+        if cell.cell_type == "markdown":
+            cell.source = for_sphinx(cell.source)
+        for output in cell.get("outputs", []):
+            if "text/markdown" in output.get("data", {}):
+                output.data["text/markdown"] = for_sphinx(output.data["text/markdown"])
+    _put_the_answer_first(notebook)
+    if terms := _SEARCH_TERMS.get(path.name):
+        entries = "".join(f"! {term}\n" for term in terms)
+        notebook.cells[0].source = f"```{{index}}\n{entries}```\n\n{notebook.cells[0].source}"
+    nbformat.write(notebook, _place_for(path.relative_to(ROOT)))
+
+
+def _put_the_answer_first(notebook: Any) -> None:
+    """Nobody runs a page of the site, so its parameters can follow the introduction."""
+    for parameters in tagged(notebook, "parameters"):
+        notebook.cells.remove(parameters)
+        _answer, imports, *_ = (cell for cell in notebook.cells if cell.cell_type == "code")
+        notebook.cells.insert(notebook.cells.index(imports), parameters)
+
+
+def _place_for(relative: Path) -> Path:
+    (PAGES / relative).parent.mkdir(parents=True, exist_ok=True)
+    return PAGES / relative
+
+
+def main() -> None:
+    notebooks = executed_notebooks()
+    for folder in (PAGES, ROOT / "build/site"):
+        shutil.rmtree(folder, ignore_errors=True)
+    files = {path: ROOT for pattern in _KEPT_IN_PLACE for path in ROOT.glob(pattern)}
+    files |= dict.fromkeys(ROOT.glob("docs/site/**/*.md"), ROOT / "docs/site")
+    for path, top in files.items():
+        copy = _place_for(path.relative_to(top))
+        if path.suffix == ".md":
+            copy.write_text(for_sphinx(path.read_text("utf-8")), "utf-8")
+        else:
+            shutil.copyfile(path, copy)
+    for path in notebooks:
+        copy_notebook(path)
+
+
+if __name__ == "__main__":
+    main()
