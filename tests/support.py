@@ -11,6 +11,7 @@ from fjlib import forward
 ROOT = Path(__file__).parents[1]
 ALPHA = 2 * stats.norm.sf(4)
 QUANTITIES = ("sojourn", "waiting", "in_station", "unsynchronized", "gradient")
+FEW_STARTS = 100  # exact draws; at a large pool, more would take most of a call's time
 EXP = fj.Exponential(rate=1.0)
 
 

@@ -9,7 +9,7 @@ from fjlib import analytic
 from fjlib._sampler.plan import plan_runs
 from fjlib.estimates._controls import CONTROLS, Runs, true_means
 
-from support import ALPHA, EXP, assert_mean, assert_same_mean, fixed, markov
+from support import ALPHA, EXP, FEW_STARTS, assert_mean, assert_same_mean, fixed, markov
 
 
 def test_every_output_against_the_chain():
@@ -107,7 +107,7 @@ def test_a_loose_rtol_still_gets_enough_draws_for_an_interval(mu):
 def test_a_loose_rtol_takes_few_of_a_pools_slow_draws(law, servers):
     network = fj.Network(EXP, [law] * 2, [1 / (0.8 * servers)] * 2, servers=servers)
     result = fj.estimate(network, rtol=0.02, seed=1)
-    assert result.n == 32 and not result.cautions
+    assert result.n < FEW_STARTS and not result.cautions
     assert result.sojourn.half_width <= 0.02 * result.sojourn.mean
     assert_same_mean(result.sojourn, fj.sample(network, 5000, seed=2).sojourn)
 

@@ -1,9 +1,7 @@
 """The report's sections one by one, on systems whose answers can be worked out by hand."""
 
-import ast
 import json
 import re
-import warnings
 
 import numpy as np
 import pandas as pd
@@ -15,12 +13,13 @@ from mdit_py_plugins.dollarmath import dollarmath_plugin
 
 import fjlib as fj
 from fjlib import planning
+from fjlib._cautions import Caution
 
-from helpers import report
-from helpers.report import answer, capacity, cautions, target, times
-from helpers.report.record import RecordFinding
-from helpers.report.system import Finding
-from support import ROOT, markov
+from helpers.extras import report
+from helpers.extras.report import answer, capacity, cautions, target, times
+from helpers.extras.report.record import RecordFinding
+from helpers.extras.report.system import Finding
+from support import fixed, markov
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -71,31 +70,40 @@ def test_any_name_in_a_caution_stays_text(parts):
 
 def test_an_ordinary_caution_has_no_code_in_it():
     sentence = "The backlog never clears at 'Prüfung 2', whose load is 1.25 (125%)."
-    assert cautions.caution(sentence) == f"**Caution:** {sentence}"
+    assert cautions.in_prose(sentence, "seconds") == sentence
+
+
+def caution_of(result, kind):
+    return next(one for one in result.cautions if one.kind == kind)
+
+
+def refusal_of(call, *arguments, **options):
+    with pytest.raises(ValueError) as refused:
+        call(*arguments, **options)
+    return refused.value
 
 
 def test_advice_to_a_programmer_is_put_in_terms_of_the_parameters():
-    log = fj.Log([0, 0], [[5.0], [5.0]], start=[[0], [0]])
-    (default,) = (one for one in fj.replay(log).cautions if one.kind == "default_servers")
-    assert "write servers: recorded in params.yaml, or" in cautions.caution(default)
-    assert cautions.in_prose("name its column with ready=").endswith(
-        "` ready= `. In `params.yaml`, `ready` goes under `read`."
-    )
+    together = fj.replay(fj.Log([0, 0], [[5.0], [5.0]], start=[[0], [0]]))
+    long_now_and_then = fj.Mixture(probs=[1 - 1e-5, 1e-5], laws=[fixed(1), fixed(150)])
+    few = fj.sample(fj.Network(fj.Exponential(mean=3), [long_now_and_then]), 100, seed=1)
+    for sentence, in_the_report in [
+        (caution_of(together, "default_servers"), "servers: recorded"),
+        (caution_of(few, "rare_tasks"), "raise draws"),
+        (refusal_of(planning.fewest_servers, together, 1, 0.5), "of: waiting"),
+        (refusal_of(fj.tail, markov([0.5], servers=3), within=200), "a lower q"),
+    ]:
+        assert "".join(part.text for part in sentence.parts) == str(sentence)
+        worded = cautions.in_prose(sentence, "seconds")
+        assert in_the_report in worded and "=" in str(sentence) and "=" not in worded
 
 
-@pytest.mark.parametrize("advice", cautions.IN_THE_REPORT)
-def test_the_library_still_gives_the_advice_that_the_report_rewords(advice):
-    trees = [ast.parse(path.read_text("utf-8")) for path in ROOT.glob("fjlib/**/*.py")]
-    nodes = [node for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Constant)]
-    assert any(advice in str(node.value) for node in nodes)
-
-
-def test_a_caution_is_shown_once(shown):
-    with warnings.catch_warnings(action="always"):
-        report.show_cautions_as_prose()
-        for _ in range(2):
-            warnings.warn("It is short", stacklevel=1)
-    assert text_of(shown) == "**Caution:** It is short."
+def test_a_caution_gives_its_times_a_unit_and_its_shares_in_per_cent():
+    mean = cautions.in_prose(caution_of(spaced_out(3000), "recorded_mean"), "seconds")
+    assert "3,005 seconds" in mean and " 5 seconds" in mean
+    plan = planning.fewest_servers(late_now_and_then(), 6, 0.99)
+    share = cautions.in_prose(caution_of(plan, "recorded_share"), "seconds")
+    assert "within 6 seconds is 98% " in share and "100%" in share
 
 
 def test_only_a_refusal_lets_the_report_go_on():
@@ -263,16 +271,32 @@ def test_the_verdict_on_a_target(servers, within, lead, rest, met, shown):
 
 
 def test_a_share_has_the_decimals_that_its_promise_needs():
-    assert (target.percent(0.8123, 0.8), target.percent(0.99894, 0.999)) == ("81.2%", "99.894%")
+    assert cautions.percent(0.8123, target.places_for(0.8)) == "81.2%"
+    assert cautions.percent(0.99894, target.places_for(0.999)) == "99.894%"
+
+
+def test_a_share_that_is_all_but_certain_shows_no_rounding_error():
+    nearly = fj.Interval(1 - 1e-14, 8e-16, 1000)
+    assert cautions.percent_with_range(nearly, 2) == "over 99.99%"
+
+
+@pytest.mark.parametrize(
+    ("wrong", "named"), [({"q": 98}, "q"), ({"within": "1h"}, "within"), ({"of": "wait"}, "of")]
+)
+def test_a_wrong_target_is_refused_before_any_simulation(wrong, named):
+    with pytest.raises((TypeError, ValueError), match=f"the target's {named} must"):
+        report.need_target({"within": 20, "q": 0.9} | wrong)
 
 
 def test_the_answer_keeps_its_order_unless_nothing_can_be_believed():
     belief, findings = belief_in(spaced_out()), ["Mean.", "Bottleneck.", "", "Target."]
-    lines = answer.answer(belief, RecordFinding("Fine."), findings, ["Odd."] * 2).split("\n\n")
+    odd, far_off = Caution("short_log", "Odd."), Caution("recorded_mean", "Far off.")
+    lines = answer.answer(belief, RecordFinding("Fine."), findings, [odd] * 2).split("\n\n")
     assert lines[:3] == ["Mean.", "Bottleneck.", "Target."] and lines[4:] == ["**Caution:** Odd."]
-    wrong = RecordFinding("Do not believe it.", mismatch="Far off.")
-    first, *rest = answer.answer(belief, wrong, findings, ["Far off."]).split("\n\n")
-    assert first.endswith("Do not believe it.") and rest == lines[:3]
+    wrong = RecordFinding("Do not believe it.", mismatch=far_off)
+    first, *rest = answer.answer(belief, wrong, findings, [far_off]).split("\n\n")
+    assert first.endswith("Do not believe it.") and rest[:3] == lines[:3]
+    assert not any("Far off" in line for line in rest)  # since the first has said it
 
 
 def test_each_stations_figures_meet_in_one_row(shown, tmp_path, monkeypatch):

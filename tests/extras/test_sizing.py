@@ -10,10 +10,11 @@ from scipy import stats
 import fjlib as fj
 from fjlib import analytic, forward, planning
 from fjlib._sampler import sizing
+from fjlib._sampler.compiled.stream import LANES
 from fjlib._sampler.plan import Plan, plan_runs
 from fjlib._sampler.sizing import RunSize, Unit
 
-from support import EXP, assert_mean, assert_same_mean, fixed, markov
+from support import EXP, FEW_STARTS, assert_mean, assert_same_mean, fixed, markov
 
 NEVER = np.zeros(1, np.uint8)
 
@@ -25,10 +26,10 @@ def pool(busy, servers):
 @pytest.mark.parametrize(
     ("busy", "servers", "within", "rtol"), [(100, 106, 1 / 9, 0.04), (48, 55, 1 / 16, 0.05)]
 )
-def test_a_large_pool_takes_one_set_of_starts(busy, servers, within, rtol):
+def test_a_large_pool_takes_few_exact_starts(busy, servers, within, rtol):
     found = fj.tail(pool(busy, servers), within=within, of="waiting", rtol=rtol, seed=1)
     assert_mean(found.chance, 1 - analytic.mmc(1, servers, busy).wait_cdf(within))
-    assert found.n == 32 and rtol / 3 < found.chance.half_width / found.chance.mean <= rtol
+    assert found.n < FEW_STARTS and rtol / 3 < found.chance.half_width / found.chance.mean <= rtol
 
 
 def test_the_precision_sets_the_jobs_and_the_starts_grow_more_slowly():
@@ -47,7 +48,8 @@ def test_a_percentile_of_0_at_a_pool_that_hardly_queues():
     lognormal = fj.from_scipy(stats.lognorm(s=1.18, scale=0.15))
     network = fj.Network(fj.Exponential(mean=0.05), [lognormal], servers=25)
     found = fj.tail(network, q=0.99, of="waiting", seed=1)
-    assert (found.time.mean, found.time.half_width, found.n) == (0, 0, 32) and not found.cautions
+    assert (found.time.mean, found.time.half_width) == (0, 0) and not found.cautions
+    assert found.n < FEW_STARTS
 
 
 def test_very_many_stations_that_never_queue():
@@ -85,7 +87,7 @@ def test_a_reported_figure_comes_from_exact_starts(figure, monkeypatch):
 @pytest.mark.parametrize(("busy", "servers"), [(0.9, 1), (48, 55), (480, 520)])
 def test_a_forward_run_has_warmed_up_by_its_first_block(busy, servers):
     plan = plan_runs(pool(busy, servers)).forward()
-    waits = [plan.runs(np.random.SeedSequence(seed), 32, NEVER)[1].wait for seed in range(20)]
+    waits = [plan.runs(np.random.SeedSequence(seed), LANES, NEVER)[1].wait for seed in range(20)]
     assert_mean(np.ravel(waits), analytic.mmc(1, servers, busy).mean_wait)
 
 

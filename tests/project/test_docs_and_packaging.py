@@ -110,12 +110,6 @@ def test_a_mistyped_law_is_named(spec, message):
         settings.build_law(spec)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
-def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8"))
-    assert not [target for target in targets if not (page.parent / target).exists()]
-
-
 def test_the_version_is_the_one_that_is_cited():
     assert fj.__version__ == yaml.load(ROOT / "CITATION.cff")["version"]
 

@@ -1,7 +1,9 @@
 """The words and numbers that the notebooks print."""
 
 import json
+import warnings
 
+import matplotlib
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,6 +12,8 @@ import fjlib as fj
 from fjlib import notebook as nb
 from fjlib import paper
 from fjlib.notebook import need
+
+from support import markov
 
 
 def one_row(printed, mean, half_width):
@@ -39,6 +43,16 @@ def test_a_verdict_needs_a_precise_run(printed, mean, half_width, word, shown):
     assert (r"\textbf{3.8500 $\pm$ 0.0400} $\dagger$" in nb.as_latex(table, "")) == fails
 
 
+def test_a_caution_is_shown_once_and_in_the_chosen_words(shown, monkeypatch):
+    monkeypatch.setenv("FJLIB_PROGRESS", "0")  # so that what start() sets is undone
+    with warnings.catch_warnings(), matplotlib.rc_context():
+        nb.start()
+        nb.word_cautions(lambda caution: caution.kind)
+        for seed in (1, 2):
+            nb.show_cautions(fj.estimate(markov([1.1]), n=2, seed=seed).cautions)
+    assert [one["text/markdown"] for one in shown] == ["**Caution:** too_few"]
+
+
 def test_other_rates_get_no_printed_value():
     assert paper.printed("E[D_10]", 2.05 - 0.05 * np.arange(1, 11)) == (1.7216, 0.0383)
     assert np.isnan(paper.printed("E[S]", paper.TEXT_RATES)).all()
@@ -49,10 +63,9 @@ def test_agreement_is_claimed_only_where_an_error_would_show():
     def judged(mean, error, draws):
         return nb.agreement(nb.compare("x", fj.Interval(mean, error, draws), 1.0), "1", draws)
 
-    assert judged(1.0234, 0.01, 5000).answer == (
-        "**Yes.** Our value lies within 2.4 standard errors of 1. "
-        "The check [would typically catch](../docs/glossary.md#our-checks) an error of 4%."
-    )
+    close = judged(1.0234, 0.01, 5000)
+    assert close.verdict is nb.Verdict.HOLDS and close.largest_z == pytest.approx(2.34)
+    assert "2.4 standard errors" in close.answer and "4%" in close.answer  # which it would catch
     assert not judged(1.1, 0.1, 5000).conclusive and not judged(1.0, 0.01, 50).conclusive
     with pytest.raises(AssertionError, match="never varied"):
         judged(0.0, 0.0, 5000)

@@ -11,8 +11,17 @@ from plain_text import findings, plain
 import fjlib as fj
 from fjlib import notebook as nb
 
-from helpers import allocation, claims, coverage, errata, pools, replay, stage, summary, tables
+from helpers.extras import allocation, pools, replay
+from helpers.paper import claims, coverage, errata, summary, tables
 from support import ROOT
+
+
+def test_a_users_notebook_may_import_the_helpers_without_their_folders():
+    from helpers import report, stage
+    from helpers import tables as without_folder
+
+    assert without_folder.tally(table_of([2.0], [2])) == tables.tally(table_of([2.0], [2]))
+    assert report.Belief and stage.finish is nb.finish and stage.HOLDS == "holds"
 
 
 def table_of(printed, ours, half_width=0.01):
@@ -111,7 +120,7 @@ def test_the_compiled_samplers_rows_are_no_evidence_for_the_five_steps(tmp_path)
 def test_an_inconclusive_check_does_not_give_its_finding(shown, tmp_path, monkeypatch):
     monkeypatch.setenv("FJLIB_OUTPUT", str(tmp_path))
     table = nb.compare("x", fj.Interval(1.2345678, 0.1, 50), 1.0)
-    stage.finish_check("s", "**Yes.**", "the mean", table, nb.agreement(table, "1", 50), other=7)
+    nb.finish_check("s", "**Yes.**", "the mean", table, nb.agreement(table, "1", 50), other=7)
     assert shown[-1]["text/markdown"].startswith("**This run cannot tell.**")
     headline, results = (
         json.loads((tmp_path / one / "s.json").read_text()) for one in ("metrics", "results")
@@ -155,9 +164,11 @@ def test_a_stage_prints_its_table_and_its_answer_as_plain_text():
     table = "| $\\mu$ | 1.8 |\n| :-- | --: |\n| True $E[S]$ | **1.79** |"
     answer = "> **Yes.** See the [errata](08_errata.ipynb)."
     cells = [{"source": "# Title", "metadata": {}}, cell("answer", answer), cell("result", table)]
-    assert findings({"cells": cells}) == (
-        "Title\n\n       mu   1.8\nTrue E[S]  1.79\n\nYes. See the errata."
-    )
+    title, table, answer = findings({"cells": cells}).split("\n\n")
+    assert (title, answer) == ("Title", "Yes. See the errata.")
+    rows = table.splitlines()
+    assert [row.split() for row in rows] == [["mu", "1.8"], ["True", "E[S]", "1.79"]]
+    assert len({len(row) for row in rows}) == 1  # so the columns line up
 
 
 @pytest.mark.parametrize("name", ["$a*b{c}$", "`x` ``y``", "[a](b) \\mu"])

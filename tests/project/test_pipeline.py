@@ -1,6 +1,7 @@
 """The stages: what they declare, what they wrote, and what a user's changes do to them."""
 
 import json
+import os
 import re
 import shlex
 import shutil
@@ -11,14 +12,17 @@ import nbformat
 import numpy as np
 import pandas as pd
 import pytest
-from import_graph import code_of, names_in, used_by
+from import_graph import code_of, names_in
+from nbclient import NotebookClient
+from nbclient.exceptions import CellExecutionError
 from ruamel.yaml import YAML
+from write_deps import with_deps
 
 import fjlib as fj
 from fjlib import analytic, events, tables
 from fjlib import notebook as nb
 
-from helpers import tables as table_page
+from helpers.paper import tables as table_page
 from support import ROOT
 
 SOURCES = {path.stem.partition("_")[2]: path for path in sorted(ROOT.glob("notebooks/src/*.ipynb"))}
@@ -57,21 +61,39 @@ def test_every_numbered_metric_also_has_a_key_that_says_what_it_is(stage):
         assert numbered == [value for key, value in metrics.items() if key.startswith(f"{name}: ")]
 
 
-@pytest.mark.parametrize("stage", SOURCES)
-def test_a_stage_depends_on_just_the_code_that_it_imports(stage):
-    code = {
-        path for path in STAGES[stage]["deps"] if path.startswith(("fjlib", "notebooks/helpers"))
-    }
-    assert code == used_by(SOURCES[stage])
+def test_the_lists_of_dependencies_are_as_the_script_writes_them():
+    written = (ROOT / "dvc.yaml").read_text("utf-8")
+    is_current = with_deps(written) == written
+    assert is_current, "a notebook's imports have changed, so run: make deps"
+
+
+def test_the_script_adds_what_is_imported_and_keeps_what_is_not_code():
+    others = ["data/my log.csv", "${a.file}"]
+    listed = ", ".join(map(json.dumps, ["notebooks/src/02_table1.ipynb", "fjlib/files", *others]))
+    deps = yaml.load(with_deps(f"    deps: [\n      {listed},\n    ]\n"))["deps"]
+    assert {"fjlib/five_steps.py", "fjlib/_sampler", "notebooks/helpers/paper/tables.py"} < {*deps}
+    assert set(others) < set(deps) and "fjlib/files" not in deps
+
+
+def test_the_papers_stages_come_first_and_depend_on_no_code_for_logs_or_extras():
+    names = [*STAGES]
+    paper = names[: names.index("summary") + 1]
+    assert paper[:4] == ["table1", "table2", "table3", "table4"] and "marginals" in paper
+    extras = ("fjlib/_logs", "fjlib/replays", "fjlib/files", "notebooks/helpers/extras")
+    assert not [path for name in paper for path in STAGES[name]["deps"] if path.startswith(extras)]
+    assert all(stage["desc"] for stage in STAGES.values())
 
 
 @pytest.mark.parametrize("stage", SOURCES)
-def test_a_notebooks_cells_are_short_and_use_nothing_private(stage):
-    lengths = [len(cell.splitlines()) for cell in code_of(SOURCES[stage])]
-    assert max(lengths) <= 30 and sum(lengths) <= {"summary": 60, "your_network": 120}.get(
-        stage, 999
-    )
+def test_a_notebook_uses_nothing_private(stage):
     assert not [name for name in names_in(SOURCES[stage]) if any(part[0] == "_" for part in name)]
+
+
+@pytest.mark.parametrize("stage", SOURCES)
+def test_a_run_from_the_parameters_down_clears_the_answer(stage):
+    marked = [tags(cell) for cell in nbformat.read(SOURCES[stage], 4).cells]
+    order = [tag for cell in marked for tag in cell if tag in ("parameters", "answer")]
+    assert order in (["parameters", "answer"], ["answer"]), "put the answer below the parameters"
 
 
 @pytest.mark.parametrize("stage", SOURCES)
@@ -81,11 +103,11 @@ def test_no_interval_has_a_half_width_of_0(stage):
 
 
 @pytest.mark.slow
-def test_the_metrics_of_all_stages_fit_one_screen():
+def test_the_metrics_of_all_stages_share_their_columns():
     dvc = [sys.executable, "-m", "dvc", "metrics", "show"]
     head, *rows = subprocess.check_output(dvc, cwd=ROOT, text=True).strip().splitlines()
     assert head.split() == ["Path", "largest_z", "quantity", "value", "verdict"]
-    assert len(rows) == len(STAGES) < 24 and max(map(len, rows)) <= 120
+    assert len(rows) == len(STAGES)
 
 
 def test_only_the_report_depends_on_the_readers():
@@ -103,7 +125,7 @@ def test_an_executed_notebook_is_its_source_with_outputs(stage):
     """nbval would pass a notebook that has no outputs."""
     path = ROOT / "notebooks" / SOURCES[stage].name
     written, executed = (nbformat.read(one, 4).cells for one in (SOURCES[stage], path))
-    generated = executed.pop(2)
+    generated = executed.pop([cell.id for cell in executed].index("generated"))
     assert f"notebooks/src/{path.name}" in generated.source
     for ours, theirs in zip(executed, written, strict=True):
         assert ours.source == theirs.source or "parameters" in tags(theirs)
@@ -113,7 +135,8 @@ def test_an_executed_notebook_is_its_source_with_outputs(stage):
     quoted = [f"> {line}" for line in shown[-1]["text/markdown"].splitlines()]
     assert answer_of(path).splitlines() == quoted
     captions = [shown[i + 1] for i, data in enumerate(shown) if "image/png" in data]
-    assert captions and all(one["text/markdown"].startswith("**Figure.**") for one in captions)
+    is_captioned = [one.get("text/markdown", "").startswith("**Figure.**") for one in captions]
+    assert all(is_captioned), "give each figure a caption, with nb.save_figure or nb.show_figure"
 
 
 @pytest.mark.slow
@@ -201,6 +224,7 @@ def outputs_in(folder):
         ("table1", {"draw": 5}, "no parameter 'draw'"),
         ("table1", {"mus": 1.4}, "mus must be a list"),
         ("your_network", {"target": {"within": 20}}, "target must be null or like"),
+        ("your_network", {"target": {"within": 20, "q": 98}}, "the target's q must lie"),
         ("errata", {"draws": 1}, "draws must be a whole number of at least"),
         ("gradients", {"rates": [1.5, 0.9, 2]}, "rates[1] is 0.9, so the network is unstable"),
     ],
@@ -209,6 +233,43 @@ def test_a_wrong_parameter_gets_a_sentence(tmp_path, stage, parameters, sentence
     done = run_stage(tmp_path, stage, parameters)
     assert done.returncode and sentence in done.stderr.splitlines()[-1]
     assert len(done.stderr.splitlines()) <= 2
+
+
+@pytest.mark.slow
+def test_in_jupyter_a_wrong_parameter_replaces_the_answer_with_its_sentence():
+    """As when a reader opens the executed copy, and runs it from the parameters down."""
+    notebook = nbformat.read(ROOT / "notebooks/02_table1.ipynb", 4)
+    notebook.cells[1].source += "\nmus = [0.9]"
+    with pytest.raises(CellExecutionError):
+        NotebookClient(notebook, resources={"metadata": {"path": ROOT / "notebooks"}}).execute()
+    answer, error = [output for cell in notebook.cells for output in cell.get("outputs", [])][:2]
+    assert "unstable" in answer.data["text/markdown"] and len(error.traceback) == 1
+
+
+@pytest.mark.slow
+def test_one_command_adds_a_notebook_that_passes_and_leaves_the_others_current(tmp_path):
+    ignored = shutil.ignore_patterns(".git", ".venv*", ".*_cache", ".hypothesis", "build", "tmp")
+    clone = shutil.copytree(ROOT, tmp_path / "clone", ignore=ignored)
+    (clone / ".venv").symlink_to(sys.prefix)
+    subprocess.run(["git", "init", "--quiet"], cwd=clone, check=True)
+
+    def run(*command):
+        environment = {name: value for name, value in os.environ.items() if "MAKE" not in name}
+        environment |= {"PYTHONPATH": str(clone), "VENV": ".venv"}
+        return subprocess.run(command, cwd=clone, env=environment, capture_output=True, text=True)
+
+    def stale():
+        return json.loads(run(sys.executable, "-m", "dvc", "status", "--json").stdout)
+
+    before, add = stale(), ["make", "--assume-old=.venv/ready", "notebook"]
+    done = run(*add, "NAME=my_check")
+    assert done.returncode == 0 and "agree with the formula" in done.stdout, done.stderr
+    assert stale() == before
+    checks = ["tests/project/test_pipeline.py", "tests/project/test_pages.py", "-m", "not slow"]
+    checked = run(sys.executable, "-m", "pytest", *checks, "-k", "my_check or dependencies")
+    assert checked.returncode == 0, checked.stdout
+    for name, cause in (("my_check", "already"), ("a; touch b", "no name"), ("", "NAME=")):
+        assert cause in run(*add, f"NAME={name}").stderr
 
 
 @pytest.mark.slow

@@ -148,7 +148,8 @@ def test_a_readers_doubt_reaches_every_result_and_is_warned_once():
         assert result.cautions == doubts == result.summary().attrs["cautions"]
         assert all(doubt in repr(result) for doubt in doubts)
     assert "caution" in drawn.quantile(0.9) and drawn.to_frame().attrs["cautions"] == doubts
-    assert "cautions" in fj.plot_tail(drawn).texts[0].get_text()
+    (stamp,) = fj.plot_tail(drawn, fj.plot_tail(drawn)).texts  # however many results it shows
+    assert stamp.get_text().count("caution: ") == len({one.kind for one in drawn.cautions})
     plt.close("all")
     assert fj.CommonShock(common=gaps, own=[EXP]).cautions == gaps.cautions
     assert fj.JobMix(probs=[1], tasks=[[EXP, gaps]]).cautions == gaps.cautions

@@ -1,0 +1,148 @@
+"""The built site in headless Chromium: its tables on a phone, its links and its search."""
+
+import functools
+import http.server
+import os
+import shutil
+import threading
+from urllib.parse import urldefrag
+
+import pytest
+from selenium import webdriver
+from selenium.webdriver.support.wait import WebDriverWait
+
+from support import ROOT
+
+pytestmark = [pytest.mark.slow, pytest.mark.browser]
+
+SITE = ROOT / "build/site"
+PHONE, LAPTOP = 390, 1280
+# Among them are all four tables, the front page's and the report's.
+WITH_TABLES = ["index.html", "notebooks/00_summary.html", "notebooks/15_your_network.html"]
+QUIET = "--headless --disable-gpu --no-first-run --disable-background-networking --disable-sync"
+
+# For each table that is wider than its place: what a reader sees once it is scrolled to its end.
+WIDE_TABLES = """
+const found = [];
+for (const table of document.querySelectorAll("article table")) {
+  const place = table.closest(".table-wrapper, .text_html");
+  if (!place || place.scrollWidth <= place.clientWidth + 2) continue;
+  place.scrollLeft = place.scrollWidth;
+  const frame = place.getBoundingClientRect();
+  const label = table.querySelector("tbody tr > *").getBoundingClientRect();
+  const above = place.previousElementSibling;
+  found.push({
+    label_in_view: label.left >= frame.left - 2 && label.right < frame.right - 100,
+    says_more: Boolean(above && above.offsetHeight && above.innerText.includes("more columns")),
+  });
+}
+return found;
+"""
+
+
+class QuietHandler(http.server.SimpleHTTPRequestHandler):
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture(scope="module")
+def visit():
+    """A function that opens a page at a width, and returns the browser."""
+    names = ("chromium", "chromium-browser", "google-chrome")
+    chromium, driver = (
+        next(filter(None, map(shutil.which, names)), ""),
+        shutil.which("chromedriver"),
+    )
+    if not (chromium and driver):
+        pytest.skip("THE SITE WAS NOT TRIED IN A BROWSER: put chromium and chromedriver on PATH")
+    if not SITE.exists():
+        pytest.skip("THE SITE WAS NOT TRIED IN A BROWSER: it is not built, so run make test-site")
+    options = webdriver.ChromeOptions()
+    options.binary_location = chromium
+    for flag in [*QUIET.split(), *["--no-sandbox"] * (os.geteuid() == 0)]:  # as root needs
+        options.add_argument(flag)
+    handler = functools.partial(QuietHandler, directory=SITE)
+    with (
+        http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as server,
+        webdriver.Chrome(options, webdriver.ChromeService(driver)) as browser,
+    ):
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+
+        def open_page(page, width=LAPTOP):
+            screen = {"width": width, "height": 800, "deviceScaleFactor": 1, "mobile": False}
+            browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", screen)
+            browser.get(f"http://127.0.0.1:{server.server_port}/{page}")
+            browser.execute_async_script(
+                "Promise.resolve(window.MathJax?.startup?.promise)"
+                ".then(() => setTimeout(arguments[0], 200))"
+            )
+            return browser
+
+        yield open_page
+        server.shutdown()
+
+
+@pytest.mark.parametrize("page", WITH_TABLES)
+def test_on_a_phone_a_wide_table_keeps_its_labels_and_says_that_there_is_more(visit, page):
+    browser = visit(page, PHONE)
+    assert browser.execute_script("return document.documentElement.scrollWidth") <= PHONE
+    wide = browser.execute_script(WIDE_TABLES)
+    assert wide and all(table["label_in_view"] and table["says_more"] for table in wide), wide
+
+
+@pytest.mark.parametrize("lesson", ["01_method", "01b_five_steps"])
+def test_on_a_laptop_no_listing_of_a_lesson_scrolls_sideways(visit, lesson):
+    listings = visit(f"notebooks/{lesson}.html").execute_script(
+        "return [...document.querySelectorAll('article pre')]"
+        ".map(one => [one.scrollWidth - one.clientWidth, one.innerText.slice(0, 40)])"
+    )
+    assert len(listings) > 10 and not [text for hidden, text in listings if hidden > 1]
+
+
+def test_every_link_to_a_section_lands(visit):
+    browser, pages = visit("index.html"), [path.relative_to(SITE) for path in SITE.rglob("*.html")]
+    read = browser.execute_async_script(
+        """
+        const [pages, done] = arguments;
+        Promise.all(pages.map(async (page) => {
+          const address = new URL(page, location.href);
+          const text = await (await fetch(address)).text();
+          const html = new DOMParser().parseFromString(text, "text/html");
+          const links = [...html.querySelectorAll("article a.reference[href*='#']")];
+          return [
+            address.href,
+            [...html.querySelectorAll("[id]")].map((one) => one.id),
+            links.map((link) => new URL(link.getAttribute("href"), address).href),
+          ];
+        })).then(done);
+        """,
+        [page.as_posix() for page in pages],
+    )
+    ids = {address: {"", *found} for address, found, _ in read}
+    targets = [urldefrag(link) for *_, links in read for link in links]
+    assert len(targets) > 100
+    assert not [(page, part) for page, part in targets if page in ids and part not in ids[page]]
+
+
+def test_a_link_to_an_erratum_shows_that_erratum(visit):
+    browser = visit("notebooks/01_method.html")
+    browser.execute_script("arguments[0].click()", browser.find_element("link text", "erratum 5"))
+    heading = "//h2[starts-with(., 'Erratum 5')]"
+    top = "return arguments[0].getBoundingClientRect().top"
+    WebDriverWait(browser, 20).until(
+        lambda _: 0 <= browser.execute_script(top, browser.find_element("xpath", heading)) < 400
+    )
+
+
+def test_a_lesson_links_a_name_to_the_reference(visit):
+    link = visit("notebooks/01_method.html").find_element("link text", "fj.sample")
+    assert link.get_attribute("href").endswith("api/sampling.html#fjlib.sample")
+
+
+@pytest.mark.parametrize("word", ["errata", "erratum", "3.8452"])
+def test_a_search_finds_the_errata_first(visit, word):
+    browser = visit(f"search.html?q={word}")
+    first = WebDriverWait(browser, 20).until(
+        lambda _: browser.find_element("css selector", "ul.search li a")
+    )
+    assert "08_errata" in first.get_attribute("href")
