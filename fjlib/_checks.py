@@ -109,8 +109,9 @@ def column_names(table: Any) -> list[Any] | None:
 
 def station_names(names: Any, stations: int) -> tuple[str, ...]:
     """One name per station; "1" to "K" if none are given."""
-    if isinstance(names, str):
-        raise TypeError(f"names must be a list with one name per station, not the text {names!r}")
+    if isinstance(names, str) or not (names is None or np.iterable(names)):
+        given = f"the text {names!r}" if isinstance(names, str) else repr(names)
+        raise TypeError(f"names must be a list with one name per station, not {given}")
     result = tuple(map(str, range(1, stations + 1) if names is None else names))
     _one_each("names", result, stations)
     if len(set(result)) < stations:

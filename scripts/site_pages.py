@@ -57,8 +57,8 @@ def copy_notebook(path: Path) -> None:
                 output.data["text/markdown"] = for_sphinx(output.data["text/markdown"])
     _put_the_answer_first(notebook)
     if terms := _SEARCH_TERMS.get(path.name):
-        entries = "".join(f"! {term}\n" for term in terms)
-        notebook.cells[0].source = f"```{{index}}\n{entries}```\n\n{notebook.cells[0].source}"
+        entries = "".join(f"```{{index}} ! {term}\n```\n\n" for term in terms)
+        notebook.cells[0].source = entries + notebook.cells[0].source
     nbformat.write(notebook, _place_for(path.relative_to(ROOT)))
 
 

@@ -32,7 +32,7 @@ html_theme = "furo"
 html_title = "fjlib"
 html_static_path = ["_static"]
 html_css_files = ["site.css"]
-html_js_files = ["tables.js"]
+html_js_files = ["tables.js", "sections.js"]
 html_copy_source = False
 
 

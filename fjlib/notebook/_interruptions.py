@@ -8,11 +8,14 @@ from types import TracebackType
 from typing import Any
 
 from IPython import get_ipython
+from IPython.display import display
 
 from .._cautions import Caution
 from ._display import fill_answer, literal, say
 
 _WRONG_INPUT = (ValueError, TypeError, FileNotFoundError)
+# After a run of all cells JupyterLab scrolls to the last one, however early the run stopped.
+_SCROLL_HERE = "setTimeout(() => element.scrollIntoView({block: 'center'}), 1000)"
 _FJLIB = Path(__file__).parents[1]
 
 
@@ -69,3 +72,4 @@ def _show_error(
     shell.showtraceback((kind, error, trace), exception_only=is_ours)
     if is_ours:
         fill_answer(f"**There is no answer, since the run stopped:** {literal(error)}")
+        display({"application/javascript": _SCROLL_HERE, "text/plain": ""}, raw=True)

@@ -144,7 +144,7 @@ class RecordCheck(Witness):
         pieces = ["The ", *figure, " is ", recorded, " in the log's record, but ", replayed]
         pieces += [" in a replay of the recorded system"]
         if is_slight:
-            pieces += [". That is little beside tasks of ", as_time(usual_task)]
+            pieces += [". That is little beside a mean task of ", as_time(usual_task)]
             pieces += [", but allow for it where the wait itself matters"]
         else:
             pieces += [", so do not believe answers that rest on that figure"]

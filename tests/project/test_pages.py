@@ -94,6 +94,7 @@ def test_jupyterlab_saves_a_notebook_that_was_only_opened_as_it_was():
     runpy.run_path(ROOT / "scripts/jupyter_lab_config.py", {"get_config": lambda: settings})
     opened = nbformat.read(ROOT / path, 4)
     opened.metadata.language_info = {"name": "python", "version": "3.99"}
+    opened.metadata.kernelspec.display_name = "Another name"
     settings.FileContentsManager.pre_save_hook(
         model={"type": "notebook", "content": opened},
         path=path,

@@ -243,7 +243,8 @@ def test_in_jupyter_a_wrong_parameter_replaces_the_answer_with_its_sentence():
     with pytest.raises(CellExecutionError):
         NotebookClient(notebook, resources={"metadata": {"path": ROOT / "notebooks"}}).execute()
     answer, error = [output for cell in notebook.cells for output in cell.get("outputs", [])][:2]
-    assert "unstable" in answer.data["text/markdown"] and len(error.traceback) == 1
+    assert "unstable" in answer.data["text/markdown"] and "unstable" in error.evalue
+    assert not any("need.py" in line for line in error.traceback)  # no frames hide the sentence
 
 
 @pytest.mark.slow

@@ -138,7 +138,7 @@ def test_the_words_fit_the_size_of_the_doubt():
     for result in (slightly_late.summary(), fj.tail(model, q=0.9, of="waiting", n=50, seed=1)):
         (caution,) = of_kind("recorded", result)
         assert caution.slight and pickle.loads(pickle.dumps(caution)).slight
-        assert "not believe" not in caution and "little beside tasks of 9" in caution
+        assert "not believe" not in caution and "a mean task of 9" in caution
     (caution,) = of_kind("recorded", as_recorded(launched_late(300, share=0.02)).quantile(0.99))
     assert not caution.slight and "do not believe" in caution
 

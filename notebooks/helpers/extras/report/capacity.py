@@ -20,6 +20,7 @@ _CLEAR_LEAD = 1.1  # of one station's saving over another's, where both are exac
 
 
 def show_waits(belief: Belief, summary: pd.DataFrame) -> Finding:
+    nb.show_cautions(one for one in summary.attrs["cautions"] if one.slight)
     waits = belief.system.stations()
     for quantity, title in _TITLES.items():
         waits[[title, f"{title}_half_width"]] = summary.loc[

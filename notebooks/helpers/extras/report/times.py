@@ -38,6 +38,8 @@ def show_times(belief: Belief, quantiles: Sequence[float], record: RecordFinding
     if belief.means and belief.drawn:
         times["model"] = [belief.means.sojourn.mean, *belief.drawn.quantile(quantiles)["value"]]
         cautions += [] if belief.in_replay else [*belief.means.cautions, *belief.drawn.cautions]
+        own = [one for one in belief.means.cautions if one not in belief.drawn.network.cautions]
+        nb.show_cautions(one for one in own if not one.slight)  # the others go with the waits
     table = pd.DataFrame({"sojourn_time": ["mean", *map(at_most, quantiles)], **times})
     belief.system.show(table, *times)
     nb.say(
