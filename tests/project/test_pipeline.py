@@ -508,6 +508,7 @@ def test_the_report_does_not_judge_a_promise_about_waits_that_the_replay_misses(
     done = run_stage(tmp_path, "your_network", parameters)
     assert done.returncode == 0, done.stderr
     answer = answer_of(tmp_path / "notebooks/15_your_network.ipynb")
-    assert "> **The target cannot be judged" in answer and "is 0 in the log" in answer
+    assert "> **The target cannot be judged" in answer and "is 0% in the log" in answer
     metrics = json.loads((tmp_path / "results/your_network.json").read_text())
     assert metrics["agrees_with_record"] == 1 and not metrics.get("target_met")
+    assert metrics["doubted_target"] == metrics["doubted_waits"] == 1
