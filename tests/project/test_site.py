@@ -32,7 +32,7 @@ for (const table of document.querySelectorAll("article table")) {
   const label = table.querySelector("tbody tr > *").getBoundingClientRect();
   const above = place.previousElementSibling;
   found.push({
-    label_in_view: label.left >= frame.left - 2 && label.right < frame.right - 100,
+    label_in_view: Math.abs(label.left - frame.left) <= 2 && label.right < frame.right - 100,
     says_more: Boolean(above && above.offsetHeight && above.innerText.includes("more columns")),
   });
 }
@@ -88,6 +88,22 @@ def test_on_a_phone_a_wide_table_keeps_its_labels_and_says_that_there_is_more(vi
     assert browser.execute_script("return document.documentElement.scrollWidth") <= PHONE
     wide = browser.execute_script(WIDE_TABLES)
     assert wide and all(table["label_in_view"] and table["says_more"] for table in wide), wide
+
+
+@pytest.mark.parametrize(("scrolled", "is_faded"), [(4, False), (40, True)])
+def test_a_number_fades_only_once_the_labels_hide_part_of_it(visit, scrolled, is_faded):
+    browser = visit("index.html", PHONE)
+    opacity = browser.execute_async_script(
+        """
+        const [scrolled, done] = arguments;
+        const place = document.querySelector(".is-wide");
+        const number = place.querySelector("tbody tr:last-child > :nth-child(2)");
+        place.addEventListener("scroll", () => done(getComputedStyle(number).opacity));
+        place.scrollLeft = scrolled;
+        """,
+        scrolled,
+    )
+    assert (float(opacity) < 1) == is_faded
 
 
 @pytest.mark.parametrize("lesson", ["01_method", "01b_five_steps"])

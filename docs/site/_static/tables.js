@@ -2,6 +2,13 @@
 
 const SLACK = 2; // pixels of overflow that are mere rounding
 
+// Where a cell's text may lie: its box without the padding.
+function textBox(cell) {
+  const { left, right } = cell.getBoundingClientRect();
+  const padding = parseFloat(getComputedStyle(cell).paddingLeft);
+  return { left: left + padding, right: right - padding };
+}
+
 function watch(scroller) {
   const hint = document.createElement("p");
   hint.className = "more-columns";
@@ -19,9 +26,9 @@ function watch(scroller) {
     // Half of a number would read as another number, so a cell that is cut off fades.
     const left = scroller.querySelector("tr > *").getBoundingClientRect().right;
     const right = scroller.getBoundingClientRect().right;
-    const boxes = cells.map((cell) => cell.getBoundingClientRect());
+    const boxes = cells.map(textBox);
     boxes.forEach((box, i) => {
-      const canFit = box.width <= right - left;
+      const canFit = box.right - box.left <= right - left;
       const isCut = box.left < left - SLACK || box.right > right + SLACK;
       cells[i].classList.toggle("is-cut", isWide && canFit && isCut);
     });
