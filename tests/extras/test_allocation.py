@@ -88,8 +88,9 @@ def test_a_pool_gets_erlangs_optimum_and_no_promise():
 
     best = optimize.minimize_scalar(sojourn, bounds=(0.25, 0.55)).x
     network = fj.Network(EXP, EITHER, servers=[1, 3])
-    with pytest.warns(UserWarning, match="several servers at '2' the problem need not be convex"):
+    with pytest.warns(UserWarning, match="several servers at '2'"):
         found = fj.allocate(network, budget=2, costs=network.servers, seed=8)
+    assert [caution.kind for caution in found.cautions] == ["not_convex"]
     assert found.rates == pytest.approx([2 - 3 * best, best], rel=0.004) and not found.convex
     assert_mean(found.sojourn, sojourn(found.rates[1]))
 
