@@ -114,6 +114,9 @@ def is_value(cell: Any) -> bool:
     text = label(cell)
     if not isinstance(cell, str):
         return bool(text)
-    return bool(
-        _VALUE.fullmatch(text) or DATE.search(text) or has_units(text) or is_twelve_hour(text)
-    )
+    return bool(_VALUE.fullmatch(text)) or is_spelled_time(text)
+
+
+def is_spelled_time(text: str) -> bool:
+    """Whether it is a date, a span with units, or a time on the 12-hour clock."""
+    return bool(DATE.search(text) or has_units(text) or is_twelve_hour(text))

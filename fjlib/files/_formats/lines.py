@@ -6,10 +6,8 @@ from collections import Counter
 from collections.abc import Callable
 
 from .._options import Options
-from .._sheet import DATE, ROWS_SEARCHED, has_all, in_all, is_value
+from .._sheet import ROWS_SEARCHED, has_all, in_all, is_spelled_time, is_value
 from .._values.numbers import marks_of
-from .._values.spans import has_units
-from .._values.twelve_hours import is_twelve_hour
 
 NO_DELIMITER = "\x1f"  # no file holds it
 
@@ -100,8 +98,7 @@ def _is_one_column(lines: list[str], cells_of: _Split, options: Options) -> bool
 
 
 def _is_time(text: str) -> bool:
-    is_span = has_units(text) or re.fullmatch(r"\d+ days?,? \S+", text)
-    return bool(is_span or DATE.search(text) or is_twelve_hour(text))
+    return is_spelled_time(text) or bool(re.fullmatch(r"\d+ days?,? \S+", text))
 
 
 def _first_lines(text: str) -> list[str]:

@@ -23,6 +23,7 @@ _MOST_DISORDER = 900  # seconds by which a time may simply be early, and not of 
 _DISORDER_AT_MIDNIGHT = 60  # rows at 0:05 and then 23:55 may well be of one day, so this is less
 # A time on the next day is doubted if it comes this late, and this many times later than any other.
 _LONG_AFTER, _TIMES_LATER = 6 * HOUR, 3
+_NAMES_OF_DATES = ("date", "day")  # a column of this name surely dates the times beside it
 _CLOCK_IN_DATE = re.compile(r"(?<![-+:\d])(?!00?:00)\d\d?:\d\d")
 
 
@@ -162,7 +163,7 @@ def _require_one_day(sheet: Sheet, column: int, times: Floats, options: Options)
             f"the times of day have no dates, and column {name!r} has {dates:,} different ones; "
             f"{by_dates}, or days='one' if all rows are from one day"
         )
-        if name.lower() in ("date", "day"):
+        if name.lower() in _NAMES_OF_DATES:
             raise ValueError(f"{sheet.origin}: {question}")
         sheet.doubt(f"{question}. They were read as of one day")  # those may be dates of birth
 
@@ -182,7 +183,7 @@ def _unnamed_dates(sheet: Sheet, options: Options) -> tuple[str, int]:
     for column, name in enumerate(sheet.names):
         if column not in named and _holds_dates_alone(sheet, column):
             found.append((name, sheet.cells[column][has_time(sheet, column)].nunique()))
-    return min(found, key=lambda one: one[0].lower() not in ("date", "day"), default=("", 0))
+    return min(found, key=lambda one: one[0].lower() not in _NAMES_OF_DATES, default=("", 0))
 
 
 def _holds_dates_alone(sheet: Sheet, column: int) -> bool:
