@@ -3,9 +3,10 @@
 import argparse
 import os
 import sys
+import time
 
 from . import paper, tables
-from ._errors import InputError, Refusal
+from .errors import InputError, Refusal
 
 
 def main() -> None:
@@ -14,9 +15,9 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=1, help="default: %(default)s")
     parser.add_argument(
         "--sampler",
-        choices=["compiled", "paper"],
-        default="compiled",
-        help="'paper' is its five steps in plain NumPy, as in the notebooks; default: %(default)s",
+        choices=tables.SAMPLERS,
+        default="walks",
+        help="'walks' is fj.sample, and 'paper' the paper's five steps; default: %(default)s",
     )
     arguments = parser.parse_args()
     if arguments.draws < 2 or arguments.seed < 0:
@@ -33,8 +34,9 @@ def _print_tables(draws: int, seed: int, sampler: str) -> None:
     for number, compute in enumerate(
         (tables.table1, tables.table2, tables.table3, tables.table4), 1
     ):
+        start = time.perf_counter()
         table = compute(draws=draws, seed=seed, sampler=sampler)
-        seconds = sum(run["ours"] for run in table.attrs["seconds"])
+        seconds = time.perf_counter() - start
         print(f"Table {number} ({draws:,} draws per case, 95% half-widths, {seconds:.2f} s)")
         text = table.to_string(index=False, na_rep="", float_format="{:.4f}".format)
         print(text, end="\n\n", flush=True)

@@ -4,32 +4,20 @@ It starts empty and drops a warm-up, so it is an approximation. It needs the ``n
 """
 
 import math
-from collections.abc import Generator, Sequence
+from collections.abc import Generator
 from typing import Any, NamedTuple
 
 import numpy as np
-import simpy
 from numpy.typing import ArrayLike, NDArray
 
-from .forward import Draw, _independent_runs, _joined
+from .forward import _independent_runs, _joined, _parts_of
 
 
-def simulate(
-    gaps: Draw,
-    tasks: Draw,
-    rates: Sequence[float],
-    *,
-    join: int | None = None,
-    jobs: int,
-    warm_up: int,
-    runs: int,
-    seed: int,
-    servers: ArrayLike = 1,
-) -> dict[str, NDArray]:
+def simulate(network: Any, *, jobs: int, warm_up: int, runs: int, seed: int) -> dict[str, NDArray]:
     """The means of the five outputs in independent runs, as `forward.simulate` gives them.
 
-    A task of NaN is skipped. Counts are read off the running system at random instants. The
-    gradient comes from running the same jobs again with the rates raised by a millionth.
+    Counts are read off the running system at random instants. The gradient comes from running the
+    same jobs again with the rates raised by a millionth.
 
     Returns
     -------
@@ -38,20 +26,21 @@ def simulate(
 
     Examples
     --------
-    >>> from fjlib import events, forward
-    >>> gaps, tasks = forward.exponential(), forward.exponential([1, 1])
-    >>> means = events.simulate(gaps, tasks, [2, 2], jobs=200, warm_up=20, runs=3, seed=1)
+    >>> from fjlib import events
+    >>> means = events.simulate([2, 2], jobs=200, warm_up=20, runs=3, seed=1)
     >>> means["waiting"].shape
     (3, 2)
     """
 
+    draw_jobs, rates, join, servers = _parts_of(network)
+
     def one_run(rng: np.random.Generator) -> dict[str, Any]:
-        gap, work = gaps(rng, warm_up + jobs), tasks(rng, warm_up + jobs)
+        gap, times = draw_jobs(rng, warm_up + jobs)
         instants = np.sort(rng.uniform(gap[: warm_up + 1].sum(), gap.sum(), jobs))
-        base = _System(gap, work / rates, join, servers, instants)
+        base = _System(gap, times, join, servers, instants)
         sojourn = base.sojourn[warm_up:].mean()
         # No station affects another, so one more run gives each one's times at its raised rate.
-        faster = _System(gap, work / rates / (1 + 1e-6), join, servers, np.empty(0)).times
+        faster = _System(gap, times / (1 + 1e-6), join, servers, np.empty(0)).times
         each = np.eye(len(rates), dtype=bool)
         nudged = [_joined(np.where(one, faster, base.times), join)[warm_up:].mean() for one in each]
         in_station, unsynchronized = np.mean(base.counts, axis=0)
@@ -60,7 +49,7 @@ def simulate(
             "waiting": np.nanmean(base.waiting[warm_up:], axis=0),
             "in_station": in_station,
             "unsynchronized": unsynchronized,
-            "gradient": (np.array(nudged) - sojourn) / (np.array(rates) * 1e-6),
+            "gradient": (np.array(nudged) - sojourn) / (rates * 1e-6),
         }
 
     return _independent_runs(one_run, runs, seed)
@@ -99,6 +88,8 @@ class _System:
     def __init__(
         self, gaps: NDArray, times: NDArray, join: int | None, servers: ArrayLike, instants: NDArray
     ) -> None:
+        import simpy  # only this check needs it
+
         jobs, stations = times.shape
         self.sojourn, self.waiting = np.empty(jobs), np.full(times.shape, np.nan)
         self.counts: list[tuple[list[int], list[int]]] = []

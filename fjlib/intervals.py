@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
-from . import _checks
+from . import checks
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +30,7 @@ class Interval:
 
         NaN, which marks the wait at a skipped station, is left out; ``n`` is then one per column.
         """
-        values, level = np.asarray(values), _checks.fraction("level", level)
+        values, level = np.asarray(values), checks.fraction("level", level)
         if values.dtype.kind == "f" and np.isnan(values).any():
             n = np.count_nonzero(~np.isnan(values), axis=0)
             with np.errstate(invalid="ignore", divide="ignore"):  # a column may have no values
@@ -64,49 +64,24 @@ class Interval:
         """Whether the interval holds ``value``."""
         return np.abs(self.mean - np.asarray(value)) <= self.half_width
 
-    def _wider_by(self, error: Any) -> Self:
+    def wider_by(self, error: Any) -> Self:
         """This interval with a further standard error, which is independent of its own."""
         return replace(self, standard_error=(self.standard_error**2 + error**2) ** 0.5)
 
     def __repr__(self) -> str:
-        texts = [*map(self._text, np.ravel(self.mean), np.ravel(self.half_width))]
+        texts = [*map(self.in_words, np.ravel(self.mean), np.ravel(self.half_width))]
         return f"[{', '.join(texts)}]" if np.ndim(self.mean) else texts[0]
 
-    def _text(self, mean: float, half_width: float) -> str:
-        return _plus_minus(mean, half_width)
+    @staticmethod
+    def in_words(mean: float, half_width: float) -> str:
+        """Both numbers to the half-width's second significant digit, or an exact mean alone."""
+        if np.isnan(mean) or half_width == 0:
+            return f"{mean:z.6g}"
+        if not 1e-8 < half_width < 1e12:
+            return f"{mean:.6g} ± {half_width:.2g}"
+        places = decimal_places(half_width)
+        return f"{mean:,.{places}f} ± {half_width:,.{places}f}"
 
 
-class _Share(Interval):
-    """A share or a chance, whose interval stays within 0 and 1."""
-
-    @property
-    def half_width(self) -> Any:
-        return np.minimum(super().half_width, np.maximum(self.mean, 1 - self.mean))
-
-    @property
-    def low(self) -> Any:
-        return np.maximum(super().low, 0.0)
-
-    @property
-    def high(self) -> Any:
-        return np.minimum(super().high, 1.0)
-
-    def _text(self, mean: float, half_width: float) -> str:
-        if not half_width >= min(mean, 1 - mean) or not half_width:
-            return _plus_minus(mean, half_width)
-        ends = mean, max(mean - half_width, 0), min(mean + half_width, 1)
-        return "{:.{d}f} ({:.{d}f} to {:.{d}f})".format(*ends, d=_places(half_width))
-
-
-def _places(half_width: float) -> int:
+def decimal_places(half_width: float) -> int:
     return max(1 - int(np.floor(np.log10(half_width))), 0)
-
-
-def _plus_minus(mean: float, half_width: float) -> str:
-    """Both numbers to the second significant digit of the half-width, or an exact mean alone."""
-    if np.isnan(mean) or half_width == 0:
-        return f"{mean:z.6g}"
-    if not 1e-8 < half_width < 1e12:
-        return f"{mean:.6g} ± {half_width:.2g}"
-    places = _places(half_width)
-    return f"{mean:,.{places}f} ± {half_width:,.{places}f}"

@@ -12,12 +12,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _cautions, _checks
-from ._cautions import Origin
-from ._checks import Floats
-from ._errors import InputTypeError, InputValueError
-from ._pieces import ATOM, Pieces
-from .laws import Deterministic, Law, _law_list, _one_law, _Qualified
+from . import checks
+from .checks import Floats
+from .errors import InputTypeError, InputValueError
+from .laws import Deterministic, Law, Qualified, _law_list, _one_law
+from .pieces import ATOM, Pieces
 
 
 class _NoTask(Deterministic):
@@ -27,21 +26,28 @@ class _NoTask(Deterministic):
         return "None"
 
 
-class JointLaw(_Qualified):
-    """What every joint law offers. Build one with a subclass or `read_tasks`."""
+class JointLaw(Qualified):
+    """What every joint law offers. Build one with a subclass.
 
-    _witness = _cautions.Witness()
-    _unit_in_doubt: float | None = None
+    Attributes
+    ----------
+    probs
+        The chance of each class of job, or of each row of a table.
+    own
+        For each class, the law of each task's own part. It is empty for a table.
+    common
+        The law of the part that all of a job's tasks share, or None.
+    """
 
     def __init__(self, probs: Floats, own: list[list[Law]], common: Law | None = None) -> None:
-        self._probs = probs[probs > 0]
-        self._own = [row for row, p in zip(own, probs, strict=True) if p > 0]
-        self._common = common
-        self._inherit_from(*([common] if common else []), *itertools.chain(*self._own))
+        self.probs = probs[probs > 0]
+        self.own = [row for row, p in zip(own, probs, strict=True) if p > 0]
+        self.common = common
+        self._inherit_from(*([common] if common else []), *itertools.chain(*self.own))
 
     def __len__(self) -> int:
         """The number of stations."""
-        return len(self._own[0])
+        return len(self.own[0])
 
     @property
     def names(self) -> tuple[str, ...] | None:
@@ -51,32 +57,40 @@ class JointLaw(_Qualified):
     @property
     def mean(self) -> Floats:
         """The mean requirement that a job brings to each station, 0 if it skips it; shape (K,)."""
-        return np.array([sum(part.moments.mean for part in parts) for parts in self._marginals])
+        return np.array([sum(part.moments.mean for part in parts) for parts in self.marginals])
 
     @property
     def visits(self) -> Floats:
         """The share of the jobs that have a task at each station, shape (K,)."""
-        return 1 - (self._probs[:, None] * ~self._visited).sum(axis=0)
+        return 1 - (self.probs[:, None] * ~self.visited).sum(axis=0)
 
     @cached_property
-    def _visited(self) -> np.ndarray:
+    def visited(self) -> np.ndarray:
         """For each class of job and each station, whether there is a task."""
-        return np.array([[not isinstance(law, _NoTask) for law in row] for row in self._own])
+        return np.array([[not isinstance(law, _NoTask) for law in row] for row in self.own])
+
+    def log_mgf_by_class(self, k: int, s: float) -> Floats:
+        """For each class, log E[exp(s Y)] of the own part Y at station k."""
+        return np.array([laws[k].pieces.log_mgf(s) for laws in self.own])
+
+    def explain_overload(self, load: float) -> str:
+        """Sentences, each after a space, for the refusal of a network with this load."""
+        return ""
 
     def _refuse_unvisited_stations(self) -> None:
-        for k in np.flatnonzero(~self._visited.any(axis=0)):
+        for k in np.flatnonzero(~self.visited.any(axis=0)):
             name = repr(self.names[k]) if self.names else f"number {k + 1}"
             raise InputValueError(f"every job skips station {name}; leave that station out")
 
     @cached_property
-    def _marginals(self) -> list[tuple[Pieces, ...]]:
+    def marginals(self) -> list[tuple[Pieces, ...]]:
         """For each station, the independent parts whose sum is its requirement."""
-        common = (self._common._pieces,) if self._common else ()
-        if len(self._own) == 1:
-            return [(law._pieces, *common) for law in self._own[0]]
+        common = (self.common.pieces,) if self.common else ()
+        if len(self.own) == 1:
+            return [(law.pieces, *common) for law in self.own[0]]
         return [
-            (Pieces.mix(self._probs, [law._pieces for law in column]), *common)
-            for column in zip(*self._own, strict=True)
+            (Pieces.mix(self.probs, [law.pieces for law in column]), *common)
+            for column in zip(*self.own, strict=True)
         ]
 
 
@@ -97,11 +111,11 @@ class JobMix(JointLaw):
                 f"the classes have {[len(row) for row in rows]} tasks; each needs one "
                 "per station (None where it skips the station)"
             )
-        super().__init__(_checks.probabilities(probs, one_per="tasks", length=len(rows)), rows)
+        super().__init__(checks.probabilities(probs, one_per="tasks", length=len(rows)), rows)
         self._refuse_unvisited_stations()
 
     def __repr__(self) -> str:
-        return f"JobMix(probs={self._probs.tolist()}, tasks={self._own})"
+        return f"JobMix(probs={self.probs.tolist()}, tasks={self.own})"
 
 
 def _class_of_job(name: str, laws: Any) -> list[Law]:
@@ -122,7 +136,7 @@ class CommonShock(JointLaw):
         super().__init__(np.ones(1), [_law_list("own", own)], _one_law("common", common))
 
     def __repr__(self) -> str:
-        return f"CommonShock(common={self._common}, own={self._own[0]})"
+        return f"CommonShock(common={self.common}, own={self.own[0]})"
 
 
 class JointEmpirical(JointLaw):
@@ -138,16 +152,13 @@ class JointEmpirical(JointLaw):
         *,
         names: Sequence[str] | None = None,
         missing: str = "error",
-        _origin: Origin = Origin(),
     ) -> None:
-        _checks.choice("missing", missing, "error", "skip")
-        self._table = _checks.array("table", table, ndim=2, zero_ok=True, nan_ok=True)
+        checks.choice("missing", missing, "error", "skip")
+        self._table = checks.array("table", table, ndim=2, zero_ok=True, nan_ok=True)
         rows, stations = self._table.shape
-        names = _checks.column_names(table) if names is None else names
-        self._names = None if names is None else _checks.station_names(names, stations)
-        self._cautions, self._dropped = _origin.cautions, _origin.dropped
-        self._unit_in_doubt, self._witness = _origin.unit_in_doubt, _origin.witness
-        self._probs, self._own, self._common = np.full(rows, 1 / rows), [], None
+        names = checks.column_names(table) if names is None else names
+        self._names = None if names is None else checks.station_names(names, stations)
+        self.probs, self.own, self.common = np.full(rows, 1 / rows), [], None
         self._refuse_blanks(missing)
 
     def __len__(self) -> int:
@@ -162,32 +173,29 @@ class JointEmpirical(JointLaw):
     def names(self) -> tuple[str, ...] | None:
         return self._names
 
-    @property
-    def dropped(self) -> int:
-        """The number of incomplete jobs that `read_tasks` left out."""
-        return self._dropped
-
     @cached_property
-    def _visited(self) -> np.ndarray:
+    def visited(self) -> np.ndarray:
         return ~np.isnan(self._table)
 
+    def log_mgf_by_class(self, k: int, s: float) -> Floats:
+        return s * np.nan_to_num(self._table[:, k])
+
     def _refuse_blanks(self, missing: str) -> None:
-        if missing == "error" and not self._visited.all():
+        if missing == "error" and not self.visited.all():
             raise InputValueError(
-                f"table{np.argwhere(~self._visited)[0].tolist()} is nan; it must be finite and "
+                f"table{np.argwhere(~self.visited)[0].tolist()} is nan; it must be finite and "
                 "zero or more. If that job skips the station, pass missing='skip'"
             )
-        for row in np.flatnonzero(~self._visited.any(axis=1)):
+        for row in np.flatnonzero(~self.visited.any(axis=1)):
             raise InputValueError(
                 f"table[{row}] is all NaN; a job needs a task, so leave that row out"
             )
         self._refuse_unvisited_stations()
 
     @cached_property
-    def _marginals(self) -> list[tuple[Pieces, ...]]:
+    def marginals(self) -> list[tuple[Pieces, ...]]:
         columns = (np.unique(column, return_counts=True) for column in np.nan_to_num(self._table).T)
         return [(Pieces.of(repeats, ATOM, offset=atoms),) for atoms, repeats in columns]
 
     def __repr__(self) -> str:
-        dropped = f", {self.dropped:,} incomplete jobs dropped" if self.dropped else ""
-        return f"JointEmpirical({len(self.table):,} jobs, {len(self)} stations{dropped})"
+        return f"JointEmpirical({len(self.table):,} jobs, {len(self)} stations)"

@@ -9,52 +9,55 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks
-from ._cautions import Caution, Origin
-from ._checks import Floats
-from ._errors import InputTypeError, InputValueError
-from ._pieces import ATOM, GAMMA, UNIFORM, Pieces
+from . import checks
+from .checks import Floats
+from .errors import InputTypeError, InputValueError
+from .pieces import ATOM, GAMMA, UNIFORM, Pieces
 
 
-class _Qualified:
-    """A law, or what is made of laws: it keeps their approximations and cautions."""
+class Qualified:
+    """A law, or what is made of laws: it keeps what was said of them, and results inherit that.
 
-    _approximations: tuple[str, ...] = ()
-    _cautions: tuple[Caution, ...] = ()
+    Attributes
+    ----------
+    approximations
+        A sentence for each law within that only stands for another; empty if all are exact.
+    cautions
+        What was doubted when its laws were made, a `Caution` each.
+    """
 
-    @property
-    def approximations(self) -> tuple[str, ...]:
-        """A sentence for each law within that `from_scipy` tabulated; empty if all are exact."""
-        return self._approximations
+    approximations: tuple[str, ...] = ()
+    cautions: tuple[Any, ...] = ()
 
-    @property
-    def cautions(self) -> tuple[Caution, ...]:
-        """What was doubted when its laws were made, a sentence each. Results inherit them."""
-        return self._cautions
-
-    def _inherit_from(self, *parts: "_Qualified") -> None:
-        self._approximations = tuple(dict.fromkeys(s for one in parts for s in one.approximations))
-        self._cautions = tuple(dict.fromkeys(s for one in parts for s in one.cautions))
+    def _inherit_from(self, *parts: "Qualified") -> None:
+        self.approximations = tuple(dict.fromkeys(s for one in parts for s in one.approximations))
+        self.cautions = tuple(dict.fromkeys(s for one in parts for s in one.cautions))
 
 
-class Law(_Qualified):
-    """What every law offers. Build one with a subclass or `from_scipy`."""
+class Law(Qualified):
+    """What every law offers. Build one with a subclass.
 
-    def __init__(self, pieces: Pieces, approximations: Iterable[str] = (), **shown: Any) -> None:
-        self._pieces = pieces
-        self._approximations = tuple(dict.fromkeys(approximations))
-        self._shown = shown
+    Attributes
+    ----------
+    pieces
+        The law as the samplers read it; see `fjlib.pieces`.
+    parameters
+        The arguments that its ``repr`` shows.
+    """
+
+    def __init__(self, pieces: Pieces, **parameters: Any) -> None:
+        self.pieces, self.parameters = pieces, parameters
 
     @property
     def mean(self) -> float:
-        return float(self._pieces.moments.mean)
+        return float(self.pieces.moments.mean)
 
     @property
     def variance(self) -> float:
-        return float(self._pieces.moments.variance)
+        return float(self.pieces.moments.variance)
 
     def __repr__(self) -> str:
-        arguments = ", ".join(f"{name}={value!r}" for name, value in self._shown.items())
+        arguments = ", ".join(f"{name}={value!r}" for name, value in self.parameters.items())
         return f"{type(self).__name__}({arguments})"
 
 
@@ -65,32 +68,32 @@ class Exponential(Law):
         if (rate is None) == (mean is None):
             raise InputValueError("give Exponential exactly one of rate= and mean=")
         if mean is None:
-            rate = _checks.number("rate", rate)
+            rate = checks.number("rate", rate)
             scale = 1 / rate
         else:
-            scale = _checks.number("mean", mean)
+            scale = checks.number("mean", mean)
             rate = 1 / scale
         super().__init__(Pieces.of(1, GAMMA, scale=scale, shape=1), rate=rate)
 
     @property
     def rate(self) -> float:
-        return self._shown["rate"]
+        return self.parameters["rate"]
 
 
 class Gamma(Law):
     """The gamma law, with mean ``shape / rate``."""
 
     def __init__(self, *, shape: float, rate: float) -> None:
-        shape, rate = _checks.number("shape", shape), _checks.number("rate", rate)
+        shape, rate = checks.number("shape", shape), checks.number("rate", rate)
         super().__init__(Pieces.of(1, GAMMA, scale=1 / rate, shape=shape), shape=shape, rate=rate)
 
     @property
     def shape(self) -> float:
-        return self._shown["shape"]
+        return self.parameters["shape"]
 
     @property
     def rate(self) -> float:
-        return self._shown["rate"]
+        return self.parameters["rate"]
 
 
 class Erlang(Gamma):
@@ -98,7 +101,7 @@ class Erlang(Gamma):
 
     def __init__(self, *, shape: int, rate: float) -> None:
         super().__init__(
-            shape=_checks.count("an Erlang's shape (Gamma takes any)", shape), rate=rate
+            shape=checks.count("an Erlang's shape (Gamma takes any)", shape), rate=rate
         )
 
 
@@ -106,8 +109,8 @@ class HyperExponential(Law):
     """With probability ``probs[i]``, an exponential of rate ``rates[i]``."""
 
     def __init__(self, *, probs: ArrayLike, rates: ArrayLike) -> None:
-        rates = _checks.array("rates", rates)
-        probs = _checks.probabilities(probs, one_per="rates", length=len(rates))
+        rates = checks.array("rates", rates)
+        probs = checks.probabilities(probs, one_per="rates", length=len(rates))
         pieces = Pieces.of(probs, GAMMA, scale=1 / rates, shape=1)
         super().__init__(pieces, probs=probs.tolist(), rates=rates.tolist())
 
@@ -116,7 +119,7 @@ class Deterministic(Law):
     """Always ``value``, which may be 0."""
 
     def __init__(self, *, value: float) -> None:
-        value = _checks.number("value", value, zero_ok=True)
+        value = checks.number("value", value, zero_ok=True)
         super().__init__(Pieces.of(1, ATOM, offset=value), value=value)
 
 
@@ -124,8 +127,8 @@ class Uniform(Law):
     """Uniform between ``low`` and ``high``."""
 
     def __init__(self, *, low: float, high: float) -> None:
-        low = _checks.number("low", low, zero_ok=True)
-        high = _checks.number("high", high, zero_ok=True)
+        low = checks.number("low", low, zero_ok=True)
+        high = checks.number("high", high, zero_ok=True)
         if high < low:
             raise InputValueError(f"high ({high}) is below low ({low}); swap them")
         pieces = Pieces.of(1, UNIFORM if high > low else ATOM, offset=low, scale=high - low)
@@ -135,20 +138,14 @@ class Uniform(Law):
 class Empirical(Law):
     """One of the observed ``values``, each equally likely."""
 
-    def __init__(self, values: ArrayLike, *, _origin: Origin = Origin()) -> None:
-        self._cautions, self._dropped = _origin.cautions, _origin.dropped
-        self._values = _checks.array("values", values, zero_ok=True)
+    def __init__(self, values: ArrayLike) -> None:
+        self._values = checks.array("values", values, zero_ok=True)
         atoms, repeats = np.unique(self._values, return_counts=True)
         super().__init__(Pieces.of(repeats, ATOM, offset=atoms))
 
     @property
     def values(self) -> Floats:
         return self._values
-
-    @property
-    def dropped(self) -> int:
-        """The number of jobs without a time that `read_arrivals` left out."""
-        return self._dropped
 
     def __repr__(self) -> str:
         return f"Empirical({len(self.values):,} values, mean {self.mean:.6g})"
@@ -159,15 +156,17 @@ class Mixture(Law):
 
     def __init__(self, *, probs: ArrayLike, laws: Sequence[Law]) -> None:
         laws = _law_list("laws", laws)
-        probs = _checks.probabilities(probs, one_per="laws", length=len(laws))
-        pieces = Pieces.mix(probs, [law._pieces for law in laws])
+        probs = checks.probabilities(probs, one_per="laws", length=len(laws))
+        pieces = Pieces.mix(probs, [law.pieces for law in laws])
         super().__init__(pieces, probs=probs.tolist(), laws=laws)
         self._inherit_from(*laws)
 
 
 def _one_law(name: str, law: Any) -> Law:
     if not isinstance(law, Law):
-        fix = "wrap it in from_scipy(...)" if hasattr(law, "rvs") else "say, Exponential(rate=1.0)"
+        fix = (
+            "wrap it in fjplan.from_scipy" if hasattr(law, "rvs") else "say, Exponential(rate=1.0)"
+        )
         raise InputTypeError(f"{name} must be a law of one quantity, not {law!r}; {fix}")
     return law
 

@@ -6,15 +6,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _cautions, _checks
-from ._capacity import FULL_LOAD, Capacity, unit_hint
-from ._checks import Floats, Ints
-from ._errors import InputTypeError, InputValueError, Refusal
+from . import checks
+from .checks import Floats, Ints
+from .errors import InputTypeError, InputValueError, Refusal
 from .joint import JobMix, JointLaw
-from .laws import Law, _law_list, _one_law, _Qualified
+from .laws import Exponential, Law, Qualified, _law_list, _one_law
+
+# Rounding can put a load of exactly 1 just below it, as in 0.3 / (0.1 + 0.2).
+FULL_LOAD = 1 - 1e-12
 
 
-class Network(_Qualified):
+class Network(Qualified):
     """A stable fork-join network. It cannot be changed once built; see `with_rates`.
 
     Parameters
@@ -32,6 +34,7 @@ class Network(_Qualified):
         Station names; by default those of the joint law, or "1" to "K".
     servers
         The identical servers behind each station's queue, or one number for all; 1 by default.
+        Several servers, and jobs that skip stations, are for `fjplan.sample`.
 
     Examples
     --------
@@ -59,10 +62,12 @@ class Network(_Qualified):
         else:
             self._tasks = tuple(_law_list("tasks", tasks))
             self._joint = JobMix(probs=[1], tasks=[self._tasks])
-        self._capacity = Capacity.checked(len(self._joint), rates, servers, join)
-        names = self._joint.names if names is None else names
-        self._names = _checks.station_names(names, len(self._joint))
-        self._inherit_from(arrivals, self._joint)
+        self._rates = checks.per_station("rates", rates, len(self.joint))
+        self._join = checks.join(join, len(self.joint))
+        self._servers = checks.servers(servers, len(self.joint))
+        names = self.joint.names if names is None else names
+        self._names = checks.station_names(names, len(self.joint))
+        self._inherit_from(arrivals, self.joint)
         self._refuse_if_unstable()
 
     @property
@@ -74,16 +79,21 @@ class Network(_Qualified):
         return self._tasks
 
     @property
+    def joint(self) -> JointLaw:
+        """The tasks as one joint law, however they were given."""
+        return self._joint
+
+    @property
     def rates(self) -> Floats:
-        return self._capacity.rates
+        return self._rates
 
     @property
     def servers(self) -> Ints:
-        return self._capacity.servers
+        return self._servers
 
     @property
     def join(self) -> int:
-        return self._capacity.join
+        return self._join
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -97,12 +107,12 @@ class Network(_Qualified):
     @property
     def loads(self) -> Floats:
         """The share of the time that a server of each station is busy, shape (K,)."""
-        return self._capacity.loads(self._joint.mean, self.arrivals.mean)
+        return self.joint.mean / self.rates / self.servers / self.arrivals.mean
 
     @property
     def visits(self) -> Floats:
         """The share of the jobs that have a task at each station, shape (K,)."""
-        return self._joint.visits
+        return self.joint.visits
 
     def with_rates(self, rates: ArrayLike) -> "Network":
         """The same network at other service rates."""
@@ -113,31 +123,31 @@ class Network(_Qualified):
         return Network(self.arrivals, self.tasks, self.rates, self.join, self.names, servers)
 
     @property
-    def _has_pools(self) -> bool:
+    def has_pools(self) -> bool:
+        """Whether a station has several servers."""
         return bool((self.servers > 1).any())
 
     @property
-    def _has_skips(self) -> bool:
-        return not self._joint._visited.all()
+    def has_skips(self) -> bool:
+        """Whether some jobs skip a station."""
+        return not self.joint.visited.all()
 
     @property
-    def _most_tasks(self) -> int:
-        return int(self._joint._visited.sum(axis=1).max())
+    def most_tasks(self) -> int:
+        """The most tasks that a job has."""
+        return int(self.joint.visited.sum(axis=1).max())
 
     @property
-    def _waits_for_all(self) -> bool:
-        return self.join >= self._most_tasks
-
-    @property
-    def _witness(self) -> _cautions.Witness:
-        return self._joint._witness
+    def waits_for_all(self) -> bool:
+        """Whether every job waits for all its tasks."""
+        return self.join >= self.most_tasks
 
     def _refuse_if_unstable(self) -> None:
         loads = self.loads
         k, overloaded = int(np.argmax(loads)), int((loads >= FULL_LOAD).sum())
         if overloaded:
             others = f" (and {overloaded - 1} more at 1 or above)" if overloaded > 1 else ""
-            hint = unit_hint(loads[k], self._joint._unit_in_doubt)
+            hint = self.joint.explain_overload(loads[k])
             raise Refusal(
                 "unstable",
                 f"the network is unstable: station {self.names[k]!r} has load {loads[k]:.6g}"
@@ -148,15 +158,40 @@ class Network(_Qualified):
             )
 
     def __repr__(self) -> str:
-        servers = f"{self.servers.sum():,} servers, " if self._has_pools else ""
+        servers = f"{self.servers.sum():,} servers, " if self.has_pools else ""
         return (
             f"Network({self.stations} stations, {servers}join={self.join}, arrivals="
             f"{self.arrivals}, highest load {self.loads.max():.6g})"
         )
 
 
-def _require_network(network: Any) -> None:
+def require_network(network: Any) -> None:
     if not isinstance(network, Network):
-        raise InputTypeError(
-            f"network must be a fjlib.Network, such as log.network(), not {network!r}"
+        raise InputTypeError(f"network must be a Network, not {network!r}")
+
+
+def require_papers_class(network: Network) -> None:
+    """The paper's stations have one server each, and every job visits them all."""
+    if network.has_pools or network.has_skips:
+        feature = "a station with several servers" if network.has_pools else "skipped stations"
+        raise InputValueError(
+            f"this network has {feature}, which the paper does not cover; use fjplan.sample"
         )
+
+
+def exponential_network(rates: Any) -> Network:
+    """The paper's network: Poisson arrivals of rate 1 and exponential requirements of mean 1.
+
+    Returns
+    -------
+    fjlib.Network
+        One station for each rate.
+
+    Examples
+    --------
+    >>> from fjlib import tables
+    >>> tables.network([2, 4]).loads
+    array([0.5 , 0.25])
+    """
+    rates, unit = checks.array("rates", rates), Exponential(rate=1.0)
+    return Network(unit, [unit] * len(rates), rates)

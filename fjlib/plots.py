@@ -1,56 +1,30 @@
 """Plots of a result. Each draws on ``ax``, or on a new figure, and returns its axes.
 
-The bare draws of `five_steps.sample` and `reference.sample` serve wherever a `Sample` does.
+A result is a `Sample`, the bare draws of `five_steps` or `reference`, or anything else with a
+summary and cautions. matplotlib is slow to load, so that waits for the first plot.
 """
 
 import textwrap
+import warnings
 from collections.abc import Sequence
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
-import matplotlib.pyplot as plt
 import numpy as np
-from matplotlib import font_manager
-from matplotlib.axes import Axes
-from matplotlib.dates import ConciseDateFormatter
 
-from ._cautions import Caution
-from ._checks import Floats
-from ._errors import InputTypeError
-from ._results import QUANTITIES, marked, quantiles_of_draws, summary_table
+from .checks import Floats
+from .errors import Caution, CautionWarning, InputTypeError
 from .intervals import Interval
+from .results import QUANTITIES, marked, quantiles_of_draws, summary_table
 
-# A result is known by what it offers, so that a plot of draws does not depend on the code for logs.
 if TYPE_CHECKING:
-    from .estimates import Estimate
-    from .five_steps import Draw
-    from .replays import Replay
-    from .sampling import Sample
+    from matplotlib.axes import Axes
 
 _MOST_LABELS = 30
-_TIME_BINS = 700  # about one per pixel
-# For ticks that are years, months, days and so on apart. A bare day would read as an hour.
-_DATES = ["%Y", "%b", "%d %b", "%H:%M", "%H:%M", "%H:%M:%S.%f"]
-# A figure may be shown apart from its result, so it names each caution itself.
-_LABELS = {
-    "too_few": "too few draws",
-    "rare_tasks": "too few draws for the rare, long tasks",
-    "precision": "less precise than asked",
-    "end_of_law": "rests on the far end of a law",
-    "data": "some of the data are suspect",
-    "overloaded": "a backlog never clears",
-    "short_log": "the log is too short for these intervals",
-    "order": "the model ignores the log's order, which matters",
-    "recorded_mean": "misses the recorded mean",
-    "recorded_waits": "misses a recorded wait",
-    "recorded_quantile": "misses a recorded quantile",
-    "no_queueing": "the log knows nothing of queueing",
-    "default_servers": "fewer servers than the log shows",
-}
 _STAMP = "fjlib-cautions"  # the id of the text that names them
 
 
-def plot_tail(result: "Sample | Draw | Replay", ax: Axes | None = None) -> Axes:
+def plot_tail(result: Any, ax: "Axes | None" = None) -> "Axes":
     """P(sojourn > t) on a log scale, with pointwise 95% intervals for the quantiles.
 
     Returns
@@ -65,13 +39,11 @@ def plot_tail(result: "Sample | Draw | Replay", ax: Axes | None = None) -> Axes:
     """
     result = _as_result(result)
     if not hasattr(result, "quantile"):
-        raise InputTypeError(
-            "plot_tail needs draws from sample() or a replay; an estimate has only means"
-        )
+        raise InputTypeError("plot_tail needs draws, as from sample(); this result has only means")
     beyond = np.geomspace(0.999, min(10 / len(result.sojourn), 0.5), 300)
     quantiles = result.quantile(1 - beyond)
-    ax = _axes(result, ax, more_cautions=quantiles.attrs["cautions"])
-    label = "replay" if _is_replay(result) else "draws"
+    ax = axes_for(result, ax, more_cautions=quantiles.attrs["cautions"])
+    label = getattr(result, "plot_label", "draws")
     (line,) = ax.plot(quantiles["value"], beyond, label=label)
     ax.fill_betweenx(
         beyond,
@@ -85,7 +57,7 @@ def plot_tail(result: "Sample | Draw | Replay", ax: Axes | None = None) -> Axes:
     return ax
 
 
-def plot_counts(result: "Sample | Draw | Estimate | Replay", ax: Axes | None = None) -> Axes:
+def plot_counts(result: Any, ax: "Axes | None" = None) -> "Axes":
     """The mean tasks at each station and waiting for the join, with intervals.
 
     Returns
@@ -99,7 +71,7 @@ def plot_counts(result: "Sample | Draw | Estimate | Replay", ax: Axes | None = N
     >>> ax = fj.plot_counts(fj.sample(fj.tables.network([1.8, 2.5]), 1000, seed=1))
     """
     result = _as_result(result)
-    ax = _axes(result, ax)
+    ax = axes_for(result, ax)
     summary = _means(result)
     _bars(ax, summary.loc["in_station"], -0.2, 0.4, "in the station")
     _bars(ax, summary.loc["unsynchronized"], 0.2, 0.4, "done, waiting for the join")
@@ -109,11 +81,11 @@ def plot_counts(result: "Sample | Draw | Estimate | Replay", ax: Axes | None = N
 
 
 def plot_gradient(
-    result: "Sample | Draw | Estimate | Replay",
-    ax: Axes | None = None,
+    result: Any,
+    ax: "Axes | None" = None,
     *,
     per_percent: bool = False,
-) -> Axes:
+) -> "Axes":
     """The derivative of the mean sojourn time in each station's rate, with intervals.
 
     With ``per_percent``, it is shown as the time that a job saves per 1% of a station's speed.
@@ -131,11 +103,10 @@ def plot_gradient(
     result = _as_result(result)
     if per_percent and isinstance(result, _BareDraws):
         raise InputTypeError("per_percent needs the rates, which bare draws lack; use fj.sample")
-    ax = _axes(result, ax)
+    ax = axes_for(result, ax)
     rows, label = _means(result).loc["gradient"], "change in mean sojourn time per unit of rate"
     if per_percent:
-        served_by: Any = getattr(result, "network", result)  # a replay has its rates itself
-        rates = served_by.rates
+        rates = getattr(result, "network", result).rates
         rows = rows[["mean", "half_width"]].abs().mul(rates / 100, axis=0)
         label = "time saved per job by 1% more speed"
     _bars(ax, rows, 0, 0.7, None)
@@ -143,74 +114,25 @@ def plot_gradient(
     return ax
 
 
-def plot_replay(result: "Replay", axes: Sequence[Axes] | None = None) -> Sequence[Axes]:
-    """Each job's sojourn time, and below it each station's backlog, against the time in the log.
-
-    The backlog is the number of tasks in the queue, and all stations share one scale for it.
-
-    Returns
-    -------
-    sequence of matplotlib.axes.Axes
-        The upper and the lower axes.
-
-    Examples
-    --------
-    >>> import fjlib as fj
-    >>> log = fj.Log(arrivals=[0, 1, 10], tasks=[[3], [2], [4]])
-    >>> top, bottom = fj.plot_replay(fj.replay(log))
-    """
-    if not _is_replay(result):
-        raise InputTypeError(f"plot_replay needs the result of replay(), not {_kind(result)}")
-    if axes is None:
-        heights = [2, min(0.5 + 0.4 * len(result.names), 10)]
-        options: dict[str, Any] = {"figsize": (7, sum(heights) + 0.6), "layout": "constrained"}
-        axes = plt.subplots(2, sharex=True, height_ratios=heights, **options)[1]
-    top, bottom = axes
-    size = float(np.clip(100 / np.sqrt(len(result)), 1, 6))
-    top.plot(_on_clock(result, result.arrivals), result.sojourn, ".", ms=size, rasterized=True)
-    _axes(result, top, height=0.99).set(ylabel="sojourn time", ylim=(0, None))
-    edges, backlogs = result._backlogs(_TIME_BINS)
-    for k, backlog in enumerate(backlogs):
-        floor, height = k + 0.4, 0.9 * backlog / max(backlogs.max(), 1)
-        bottom.fill_between(
-            _on_clock(result, edges), floor, floor - height, step="post", color="C1", linewidth=0.5
-        )
-    shown = _label_stations(bottom, result.names)
-    peaks = bottom.secondary_yaxis("right")
-    peaks.set_ticks(shown, [f"{backlogs[k].max():,}" for k in shown])
-    peaks.set_ylabel("most tasks queued")
-    bottom.set_xlabel("time in the log" if result.log.start is None else "date and time in the log")
-    if result.log.start is not None:
-        dates = ConciseDateFormatter(bottom.xaxis.get_major_locator(), formats=_DATES)
-        bottom.xaxis.set_major_formatter(dates)
-    return axes
-
-
-def _on_clock(result: "Replay", times: Floats) -> np.ndarray:
-    """Instants of the replay as instants of the log, which are dates if it had any."""
-    instants, start = result.log.arrivals[0] + times * result.demand, result.log.start
-    if start is None:
-        return instants
-    return np.datetime64(start.replace(tzinfo=None), "us") + (1e6 * instants).astype("m8[us]")
-
-
-def _axes(
+def axes_for(
     result: Any,
-    ax: Axes | None,
+    ax: "Axes | None",
     height: float = 0.01,
     more_cautions: Sequence[Caution] = (),
-) -> Axes:
+) -> "Axes":
     """The axes, with the result's cautions written at this height."""
+    import matplotlib.pyplot as plt
+
     ax = plt.subplots(layout="constrained")[1] if ax is None else ax
-    kinds = [one.kind for one in (*result.cautions, *more_cautions) if not one.slight]
+    labels = [one.label for one in (*result.cautions, *more_cautions) if one.label]
     cautions = ["approximate: a law is tabulated"] if result.approximations else []
-    cautions += [f"caution: {_LABELS.get(kind, kind)}" for kind in kinds]
+    cautions += [f"caution: {label}" for label in labels]
     if cautions:
         _stamp(ax, cautions, height)
     return ax
 
 
-def _stamp(ax: Axes, cautions: list[str], height: float) -> None:
+def _stamp(ax: "Axes", cautions: list[str], height: float) -> None:
     """Write a line for each caution, after those of any result that is already on these axes."""
     earlier = [text for text in ax.texts if text.get_gid() == _STAMP]
     lines = [line for text in earlier for line in text.get_text().splitlines()]
@@ -235,7 +157,7 @@ class _BareDraws:
 
     cautions = approximations = ()
 
-    def __init__(self, drawn: "Draw") -> None:
+    def __init__(self, drawn: Any) -> None:
         self.sojourn, self._drawn = drawn.sojourn, drawn
 
     def summary(self) -> Any:
@@ -251,28 +173,20 @@ def _as_result(result: Any) -> Any:
     if all(hasattr(result, name) for name in ("summary", "cautions", "waiting")):
         return result
     if isinstance(result, tuple) and np.ndim(getattr(result, "in_station", 0)) == 2:
-        return _BareDraws(result)  # type: ignore[arg-type]
+        return _BareDraws(result)
+    kind = type(result).__name__  # its repr could be pages of arrays
     raise InputTypeError(
-        f"give the result of sample(), estimate() or replay(), not {_kind(result)}"
+        f"give the result of sample() or the like, not an object of the type {kind}"
     )
 
 
-def _kind(result: Any) -> str:
-    """Its repr could be pages of arrays."""
-    return f"an object of the type {type(result).__name__}"
-
-
-def _is_replay(result: Any) -> bool:
-    return hasattr(result, "_backlogs")
-
-
-def _bars(ax: Axes, rows: Any, shift: float, height: float, label: str | None) -> None:
+def _bars(ax: "Axes", rows: Any, shift: float, height: float, label: str | None) -> None:
     """A bar for each row of a summary."""
     ax.barh(np.arange(len(rows)) + shift, rows["mean"], height, xerr=rows.half_width, label=label)
-    _label_stations(ax, list(rows.index))
+    label_stations(ax, list(rows.index))
 
 
-def _label_stations(ax: Axes, names: Sequence[str]) -> range:
+def label_stations(ax: "Axes", names: Sequence[str]) -> range:
     """Give each station a row, from the top. Return those that there is space to name."""
     shown = range(0, len(names), -(-len(names) // _MOST_LABELS))
     fonts = {k: _fonts_for(names[k]) for k in shown}
@@ -289,14 +203,18 @@ def _label_stations(ax: Axes, names: Sequence[str]) -> range:
 
 def _fonts_for(name: str) -> list[str]:
     """Font families that together can draw the name; none if those installed cannot."""
+    from matplotlib import font_manager, rcParams
+
     usual = font_manager.findfont(font_manager.FontProperties())
     missing = {letter for letter in name if not (letter.isspace() or _draws(usual, letter))}
     others = {_family_with(letter) for letter in missing}
-    return [] if "" in others else [*plt.rcParams["font.family"], *sorted(others)]
+    return [] if "" in others else [*rcParams["font.family"], *sorted(others)]
 
 
 @cache
 def _family_with(letter: str) -> str:
+    from matplotlib import font_manager
+
     # The "Last Resort" fonts have every letter, but draw each as a box.
     families = sorted(
         font.name
@@ -309,6 +227,8 @@ def _family_with(letter: str) -> str:
 
 
 def _draws(font_file: str, letter: str) -> bool:
+    from matplotlib import font_manager
+
     try:
         return bool(font_manager.get_font(font_file).get_char_index(ord(letter)))
     except (OSError, RuntimeError):  # the font was removed, or is damaged
@@ -316,5 +236,6 @@ def _draws(font_file: str, letter: str) -> bool:
 
 
 def _means(result: Any) -> Any:
-    """The summary, without its warning of waits that are off by too little to show here."""
-    return getattr(result, "_summary", result.summary)()
+    """The summary, without a warning of what is off by too little to show here."""
+    with warnings.catch_warnings(action="ignore", category=CautionWarning):
+        return result.summary()

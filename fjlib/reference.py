@@ -2,17 +2,19 @@
 
 Jobs arrive as a Poisson stream of rate 1, and station k serves exponential tasks at ``rates[k]``.
 Station k's steady-state wait is the all-time maximum of a random walk that runs into the past. The
-method notebook derives each step; `fjlib.sample` takes the same steps, compiled and for any laws.
+method notebook derives each step; `walks` takes the same steps for many draws and any laws.
 
 >>> draws = sample([1.4, 1.4], 1000, seed=1)
 """
 
-from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike, NDArray
+
+from . import checks
+from .errors import InputValueError
 
 # A draw takes a tenth of a second on average at this rate, and several seconds at 1.01.
 _LOWEST_RATE = 1.02
@@ -134,33 +136,12 @@ def sample(rates: ArrayLike, n: int, seed: Any = None) -> Draw:
     >>> reference.sample([2, 2], 100, seed=1).waiting.shape
     (100, 2)
     """
-    rates = _checked_rates(rates)
-    n = _checked_count(n)
-    rng = _checked_generator(seed)
-    draws = [observe(rng, rates, find_maximum(rng, rates)) for _ in range(n)]
-    return Draw._make(map(np.array, zip(*draws, strict=True)))
-
-
-def _checked_rates(given: Any) -> NDArray:
-    rates = list(given) if np.iterable(given) else []
-    if not rates or not all(isinstance(mu, Real) and 1 < float(mu) < np.inf for mu in rates):
-        raise ValueError(f"give a list of rates above the arrival rate of 1, not {given!r}")
-    if min(rates) < _LOWEST_RATE:
-        raise ValueError(
-            f"at a rate of {min(rates)} a single draw can take minutes, one job at a time; give "
+    rates, n = checks.exponential_rates(rates), checks.count("n", n)
+    if rates.min() < _LOWEST_RATE:
+        raise InputValueError(
+            f"at a rate of {rates.min()} a single draw can take minutes, one job at a time; give "
             f"rates of at least {_LOWEST_RATE}, or use fj.sample"
         )
-    return np.array(rates, float)
-
-
-def _checked_count(n: Any) -> int:
-    if isinstance(n, bool) or not isinstance(n, Real) or n < 1 or n % 1:
-        raise ValueError(f"n must be a whole number of at least 1, not {n!r}")
-    return int(float(n))
-
-
-def _checked_generator(seed: Any) -> Generator:
-    try:
-        return np.random.default_rng(seed)
-    except (TypeError, ValueError):
-        raise ValueError(f"seed must be None or a whole number from 0 up, not {seed!r}") from None
+    rng = np.random.default_rng(checks.seed(seed))
+    draws = [observe(rng, rates, find_maximum(rng, rates)) for _ in range(n)]
+    return Draw._make(map(np.array, zip(*draws, strict=True)))

@@ -1,50 +1,39 @@
 """Exact, independent draws from a network's steady state."""
 
+import math
 from concurrent.futures import Executor
 from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
-from . import _cautions, _checks
-from ._cautions import Caution
-from ._checks import Floats, Ints
-from ._results import (
-    PER_STATION,
-    QUANTITIES,
-    checked_quantiles,
-    checked_summary,
-    described,
-    job_table,
-    quantiles_of_draws,
-    summary_table,
-)
-from ._running.chunks import Runner, Seed, root_seed
-from ._running.limits import memory_for, refuse_if_endless
-from ._sampler import rare_events
-from ._sampler.compiled.arrays import Draws
-from ._sampler.illustrations import Sandwich, backward_walk, sandwich
-from ._sampler.plan import plan_draws
-from ._sampler.rare_events import Allowance, RareEvents, Run, is_seldom, rests_on_few
+from . import checks, limits, machine, results
+from .checks import Floats, Ints, Seed
+from .chunks import Runner, root_seed
+from .errors import Caution
 from .intervals import Interval
-from .network import Network
+from .network import Network, require_network, require_papers_class
+from .reference import Draw
+from .results import PER_STATION, QUANTITIES
+from .tilts import Station, analyse
+from .walks import Plan, copy_rows
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-__all__ = ["Sample", "Sandwich", "backward_walk", "sample", "sandwich"]
+# Each thread stores a past of its own, and more would mostly wait for Python's lock.
+_MOST_THREADS = 4
 
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """Independent steady-state draws, one per row.
+    """Independent steady-state draws. Each row is one state of the network.
 
-    Times and the gradient are as an arriving job sees them. Counts are as seen at a random instant,
-    that is, time averages. The two views differ unless arrivals are Poisson, when a row's counts
-    are also those that its job finds.
+    With ``on_arrival``, a row holds an arriving job's times and the counts that it finds.
+    Otherwise it holds the counts at a random instant, and the times of the latest job to have
+    arrived. Either job's times have the law of any job's. Poisson arrivals come at random instants,
+    so for them a row is always of the first kind, and its counts are time averages too.
 
     Attributes
     ----------
@@ -63,6 +52,8 @@ class Sample:
         elsewhere (Chen and Shi, Theorem 3.1).
     seed
         Pass it to `sample` to get the same draws again.
+    on_arrival
+        As it was given to `sample`.
     cautions
         Reasons to doubt the result, a sentence each; empty if all is well.
     """
@@ -74,7 +65,8 @@ class Sample:
     gradient: Floats
     network: Network
     seed: np.random.SeedSequence
-    cautions: tuple[Caution, ...] = ()
+    on_arrival: bool
+    cautions: tuple[Caution, ...]
 
     def __len__(self) -> int:
         return len(self.sojourn)
@@ -84,31 +76,41 @@ class Sample:
         """A sentence for each tabulated law in the network; empty if the draws are exact."""
         return self.network.approximations
 
-    def summary(self, level: float = 0.95) -> "pd.DataFrame":
-        """Every mean with its interval, indexed by quantity and station.
+    def summary(self, level: float = 0.95) -> pd.DataFrame:
+        """Every mean with its interval, by quantity and station, widened by its `allowances`."""
+        allowances, intervals, few_events = self.allowances(), {}, []
+        for name in QUANTITIES:
+            values, allowance = getattr(self, name), allowances[name]
+            plain = Interval.of(values, level)
+            intervals[name] = plain.wider_by(allowance)
+            seldom = results.is_seldom((np.abs(values) > 0).sum(axis=0), len(self))
+            few_events.append(results.rests_on_few(seldom, allowance, plain.standard_error))
+        table = results.summary_table(self, self.network.names, intervals, np.hstack(few_events))
+        if self.on_arrival:
+            table["seen"] = "on arrival"
+        return table
 
-        As in `estimate`, each interval allows for rare events that the draws may lack.
+    def allowances(self) -> dict[str, Any]:
+        """What `summary` adds in quadrature to each standard error, for events that the draws lack.
+
+        Events with a total chance of 1 / n may be missing from n draws. By Lundberg's inequality
+        such a wait is about w = (1 + log n) / theta at most. By Chernoff's, such a task is about
+        t = min over s of (log E[exp(s T)] + log n) / s at most. Each allowance is what a job with
+        the time r = w + t adds to that mean.
         """
-        return checked_summary(self._summary(level), self.network._witness)
-
-    def _summary(self, level: float = 0.95) -> "pd.DataFrame":
-        plain = {name: Interval.of(getattr(self, name), level) for name in QUANTITIES}
-        seldom, allowances = self._allowances()
-        intervals = {name: plain[name]._wider_by(allowances[name]) for name in QUANTITIES}
-        few_events = np.hstack(
-            [
-                rests_on_few(seldom[name], allowances[name], plain[name].standard_error)
-                for name in QUANTITIES
-            ]
-        )
-        return summary_table(self, self.network.names, intervals, few_events)
-
-    def _allowances(self) -> tuple[dict[str, Any], dict[str, Any]]:
-        """For each quantity, whether the draws seldom hold it, and its allowance."""
-        events = {name: (np.abs(getattr(self, name)) > 0).sum(axis=0) for name in QUANTITIES}
-        seldom = {name: is_seldom(count, len(self)) for name, count in events.items()}
-        run = Run(len(self), seldom_waits=seldom["waiting"], seldom_last=seldom["gradient"])
-        return seldom, Allowance(RareEvents(self.network), run).in_sample
+        network, n = self.network, len(self)
+        stations, gap = analyse(network), network.arrivals.mean
+        wait = np.array([(1 + math.log(n)) / (one.theta or np.inf) for one in stations])
+        tasks = {one: _rare_task(one, n) for one in set(stations)}
+        time = wait + [tasks[one] for one in stations]
+        sizes = {
+            "sojourn": time.max(),
+            "waiting": wait,
+            "in_station": 1 + time / gap,
+            "unsynchronized": (1 + time.max() / gap) * (network.join > 1),
+            "gradient": time / (network.rates * (1 - network.loads)),
+        }
+        return {name: size / n for name, size in sizes.items()}
 
     def quantile(self, q: ArrayLike, level: float = 0.95) -> Any:
         """Quantiles of the sojourn time: a Series for one q, a DataFrame for several.
@@ -116,19 +118,18 @@ class Sample:
         ``low`` and ``high`` are order statistics that hold the true ``value`` with probability at
         least ``level``, whatever the law. They are 0 and infinity where the draws are too few.
         """
-        table = quantiles_of_draws(self.sojourn, q, level)
-        return checked_quantiles(table, q, self, self.network._witness)
+        table = results.quantiles_of_draws(self.sojourn, q, level)
+        return results.marked(table, self.approximations, self.cautions)
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> pd.DataFrame:
         """One row per draw, with columns ``sojourn`` and ``<quantity>_<station>``."""
-        return job_table(self, self.network.names, PER_STATION)
+        return results.job_table(self, self.network.names, PER_STATION)
 
     def __repr__(self) -> str:
         kind = "approximate" if self.approximations else "exact"
         size = f"{len(self):,} {kind} draws, {self.network.stations} stations"
-        _, allowances = self._allowances()
-        sojourn = Interval.of(self.sojourn)._wider_by(allowances["sojourn"])
-        return described(self, size, f"mean sojourn {sojourn}")
+        sojourn = Interval.of(self.sojourn).wider_by(self.allowances()["sojourn"])
+        return results.described(self, size, f"mean sojourn {sojourn}", name="Sample")
 
 
 def sample(
@@ -136,27 +137,30 @@ def sample(
     n: int,
     seed: Seed = None,
     *,
+    on_arrival: bool = False,
     workers: int | None = None,
     executor: Executor | None = None,
     progress: bool | None = None,
-    horizon: int | None = None,
 ) -> Sample:
     """Draw n independent samples from the steady state, with no warm-up and no cut-off.
 
     Parameters
     ----------
+    network
+        It has single servers, and every job visits every station.
+    n
+        The number of draws.
     seed
         Fixes the draws, whatever the workers or the executor. No global state is used.
+    on_arrival
+        Count the tasks that an arriving job finds, and not those at a random instant; see `Sample`.
     workers
-        The number of threads, one per core by default. With an executor, the number of its workers
-        to keep busy (32 by default); at most twice as many chunks are in flight.
+        The number of threads; by default one per core, up to four. With an executor, the number of
+        its workers to keep busy (32 by default); at most twice as many chunks are in flight.
     executor
         Any ``concurrent.futures.Executor``, such as Dask's ``client.get_executor()``.
     progress
         By default a bar shows in a terminal or a notebook, once a run has taken two seconds.
-    horizon
-        With pools or skipped stations, how many jobs back the coupling first goes; see `sandwich`.
-        Any value gives exact draws, and the default is chosen for speed.
 
     Returns
     -------
@@ -181,20 +185,47 @@ def sample(
     >>> print(f"{drawn.sojourn.mean():.1f}", drawn.gradient.shape)
     1.8 (100000, 2)
     """
-    n, root = _checks.count("n", n), root_seed(seed)
+    require_network(network)
+    require_papers_class(network)
+    checks.choice("on_arrival", on_arrival, True, False)
+    n, root = checks.count("n", n), root_seed(seed)
+    if workers is None and executor is None:
+        workers = min(machine.usable_threads(), _MOST_THREADS)
     runner = Runner(workers, executor, progress)
-    horizon = None if horizon is None else _checks.count("horizon", horizon)
-    plan = plan_draws(network, horizon)
-    fix = "lower n, or use estimate(), which keeps only sums"
-    with memory_for(8.0 * n * (1 + 4 * network.stations), f"{n:,} draws", fix):
-        refuse_if_endless(n, plan.variates_per_draw, "lower n or the highest load")
-        arrays = Draws.empty(n, network.stations)
-        work = partial(plan.draw, into=arrays if executor is None else None)
-        with closing(runner.run(work, n, plan.chunk_size, root)) as chunks:
+
+    plan = Plan(network, on_arrival or network.arrivals.pieces.is_exponential)
+    slowest = int(np.argmax([station.memory for station in plan.jobs.stations]))
+    limits.refuse_if_too_slow(network, plan.variates_per_draw, slowest)
+    fix = "lower the highest load, or use fewer stations or observed values"
+    limits.refuse_if_too_large(plan.working_bytes, "the stored past and the tilted laws", fix)
+    arrays = draw_in_chunks(plan, n, network.stations, root, runner)
+    return Sample(*arrays, network, root, on_arrival, network.cautions)
+
+
+def draw_in_chunks(
+    plan: Any, n: int, stations: int, seed: np.random.SeedSequence, runner: Runner
+) -> Draw:
+    """n draws by a plan like that of `walks`, unless they are too many for the time or memory."""
+    fix = "lower n, or use fjplan.estimate(), which keeps only sums"
+    with limits.memory_for(8.0 * n * (1 + 4 * stations), f"{n:,} draws", fix):
+        limits.refuse_if_endless(n, plan.variates_per_draw, "lower n or the highest load")
+        arrays = empty_draws(n, stations)
+        work = partial(plan.draw, into=arrays if runner.shares_memory else None)
+        with closing(runner.run(work, n, plan.chunk_size, seed)) as chunks:
             for start, chunk in zip(range(0, n, plan.chunk_size), chunks, strict=True):
-                if executor is not None:  # its workers may not share our memory
-                    for whole, part in zip(arrays, chunk, strict=True):
-                        whole[start : start + len(part)] = part
-    cautions = rare_events.cautions(RareEvents(network), Run(n))
-    _cautions.warn(cautions)
-    return Sample(*arrays, network, root, network.cautions + cautions)
+                if not runner.shares_memory:
+                    copy_rows(chunk, arrays, start)
+    return arrays
+
+
+def empty_draws(n: int, stations: int) -> Draw:
+    by_station = (np.empty((n, stations), kind) for kind in (float, np.int64, np.int64, float))
+    return Draw(np.empty(n), *by_station)
+
+
+def _rare_task(station: Station, n: int) -> float:
+    """Chernoff's bound on the time that one task in n exceeds. Any s gives a bound."""
+    if not station.moments.mean:
+        return 0.0
+    tilts = station.steepest_tilt * np.append(np.linspace(1, 0.1, 19), np.geomspace(0.07, 1e-9, 40))
+    return min((station.log_mgf(s) + math.log(n)) / s for s in tilts)

@@ -1,13 +1,7 @@
-"""The wording and the figures of the notebooks, which would crowd their cells.
+"""What the notebooks share, and the wording and figures that would crowd their cells.
 
-A notebook builds its network, calls fjlib and makes its checks. It then hands the results to its
-module here, which it imports as ``page``. Those of the replication are in `paper`, and the others
-in `extras`. The mechanisms that all notebooks share are in `fjlib.notebook`.
+A notebook builds its network, calls fjlib and makes its checks with the tools in `notebook`.
+It then hands the results to its own module in `paper`, which it imports as ``page``.
 
-`fjlib.notebook.start` makes this package importable. It is not installed.
+The wheel leaves this package out. An editable install, as `make` and conda do it, finds it here.
 """
-
-from pathlib import Path
-
-# So that a notebook of your own may also import them without the folder, as `helpers.tables`.
-__path__ += [str(Path(__file__).with_name(folder)) for folder in ("paper", "extras")]

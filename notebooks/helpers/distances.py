@@ -6,7 +6,7 @@ from itertools import cycle
 import pandas as pd
 from matplotlib.axes import Axes
 
-from fjlib import notebook as nb
+from helpers import notebook as nb
 
 
 def plot_distances(ax: Axes, cases: Mapping[str, pd.DataFrame], largest_z: float) -> None:

@@ -9,9 +9,9 @@ import pandas as pd
 import pytest
 
 import fjlib as fj
-from fjlib import notebook as nb
+from helpers import notebook as nb
 from fjlib import paper
-from fjlib.notebook import need
+from helpers.notebook import need
 
 from support import markov
 

@@ -9,9 +9,9 @@ import pytest
 from plain_text import findings, plain
 
 import fjlib as fj
-from fjlib import notebook as nb
+from helpers import notebook as nb
 
-from helpers.extras import allocation, pools, replay
+from plan_helpers import allocation, pools, replay
 from helpers.paper import claims, coverage, errata, summary, tables
 from support import ROOT
 

@@ -20,7 +20,7 @@ from write_deps import with_deps
 
 import fjlib as fj
 from fjlib import analytic, events, tables
-from fjlib import notebook as nb
+from helpers import notebook as nb
 
 from helpers.paper import tables as table_page
 from support import ROOT

@@ -1,4 +1,4 @@
 """The wording and the figures of the notebooks that replicate the paper."""
 
 # The samplers, as a verdict names them.
-FIVE_STEPS, COMPILED, BOTH, NO_SAMPLER = "five steps", "compiled", "both", "none"
+FIVE_STEPS, FJ_SAMPLE, BOTH, NO_SAMPLER = "five steps", "fj.sample", "both", "none"

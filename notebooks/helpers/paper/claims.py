@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from fjlib import analytic, paper
-from fjlib import notebook as nb
-from fjlib.notebook import Verdict
 
-from helpers.paper import BOTH, COMPILED, FIVE_STEPS, NO_SAMPLER
+from helpers import notebook as nb
+from helpers.notebook import Verdict
+from helpers.paper import BOTH, FIVE_STEPS, FJ_SAMPLE, NO_SAMPLER
 
 TABLE3_MEAN = "Table 3's mean sojourn time is 3.8452."
 _OTHER_RATES = "Other rates were run."
@@ -26,7 +26,7 @@ class Judgement(NamedTuple):
     ours: str  # what we find
     verdict: str
     about: str = "as corrected"  # the algorithm that it is about
-    sampler: str = COMPILED  # the code that made the draws
+    sampler: str = FJ_SAMPLE  # the code that made the draws
 
 
 class Claim(NamedTuple):
@@ -49,7 +49,7 @@ def judge_all(tables: Mapping[int, pd.DataFrame], results: Path) -> list[Claim]:
 def _about_the_algorithm(results: Path) -> list[Claim]:
     steps = _Saved(results / "five_steps", FIVE_STEPS)
     simpy = _Saved(results / "event_simulation", FIVE_STEPS)
-    differences = _Saved(results / "gradients", COMPILED)
+    differences = _Saved(results / "gradients", FJ_SAMPLE)
     return [
         Claim(
             "The draws follow the steady state.",
@@ -201,8 +201,8 @@ def _checked_by(saved: _Saved, quantities: str, truth: str, remark: str = "") ->
     """Only the rows that match ``quantities`` are evidence."""
     rows = pd.read_csv(saved.path.with_suffix(".csv"))
     rows = rows[rows.quantity.str.match(quantities)]
-    if "case" in rows:  # several networks, which are the compiled sampler's unless a column says so
-        rows = rows[rows.get("sampler", pd.Series(COMPILED, rows.index)) == saved.sampler]
+    if "case" in rows:  # several networks, which are those of fj.sample unless a column says so
+        rows = rows[rows.get("sampler", pd.Series(FJ_SAMPLE, rows.index)) == saved.sampler]
     if rows.empty:
         return Judgement(_NO_SUCH_RUN, Verdict.NOT_TESTED, sampler=saved.sampler)
     furthest = f"The furthest of {len(rows)} means" if len(rows) > 1 else "Our mean"

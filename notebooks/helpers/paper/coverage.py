@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from fjlib import Interval, paper
-from fjlib import notebook as nb
+
+from helpers import notebook as nb
 
 Repeats = Mapping[str, tuple[Interval, float]]  # for each quantity, many intervals and its truth
 
@@ -59,7 +60,12 @@ def headline(table: pd.DataFrame) -> nb.Headline:
 
 
 def finish(
-    name: str, repeats: Repeats, table: pd.DataFrame, largest_z: float, printed: int | None
+    name: str,
+    repeats: Repeats,
+    table: pd.DataFrame,
+    largest_z: float,
+    printed: int | None,
+    **values: float,
 ) -> None:
     nb.save_table(name, table.assign(printed=printed))
     means = {quantity: intervals.mean.mean() for quantity, (intervals, _) in repeats.items()}
@@ -72,4 +78,5 @@ def finish(
         least_coverage=least.value,
         covered=table.set_index("quantity").covered,
         mean=pd.Series(means).rename_axis("quantity"),
+        **values,
     )

@@ -8,10 +8,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from fjlib import Interval, paper
-from fjlib import notebook as nb
-from fjlib.notebook import Verdict
 
-from helpers.paper import COMPILED, FIVE_STEPS, NO_SAMPLER
+from helpers import notebook as nb
+from helpers.notebook import Verdict
+from helpers.paper import FIVE_STEPS, FJ_SAMPLE, NO_SAMPLER
 
 _PRINTED_MEAN, _PRINTED_HALF_WIDTH = paper.TABLE3_SOJOURN
 # What a programmer must know, by the number of its erratum.
@@ -45,7 +45,7 @@ class Errata:
             f"imply {implied.min():.2f} to {implied.max():.2f}."
         )
         claim = f"At Table 3's rates, $E[S] = {_PRINTED_MEAN}$."
-        self._conclude(1, "wrong result", claim, evidence, COMPILED, shown)
+        self._conclude(1, "wrong result", claim, evidence, FJ_SAMPLE, shown)
 
     def rates(self, z_of_text: float, z_of_tables: float, *, shown: bool) -> None:
         evidence = (
@@ -53,7 +53,7 @@ class Errata:
             f"and up to {z_of_tables:.1f} at the tables' rates."
         )
         claim = r"The text's ten rates are $\mu_k = 2 - 0.05k$."
-        self._conclude(2, "typo", claim, evidence, COMPILED, shown)
+        self._conclude(2, "typo", claim, evidence, FJ_SAMPLE, shown)
 
     def origin(self, mean: float, deviation: float, likelihood: float, *, shown: bool) -> None:
         """Of the printed mean, with the likelihood of 3.5452 over 3.4852. This is no erratum."""
@@ -114,7 +114,7 @@ class Errata:
             f"{total:.4g}, where the formula gives {formula:.4g}."
         )
         claim = "Table 1's caption writes $D$ as a vector, over one number."
-        self._conclude(7, "ambiguity", claim, evidence, COMPILED, shown)
+        self._conclude(7, "ambiguity", claim, evidence, FJ_SAMPLE, shown)
 
     def proof(self, mu: float, measured: pd.DataFrame, *, shown: bool) -> None:
         """The rows from `nb.compare` for the proof's sum, the jobs that do not wait, the slopes."""
@@ -139,7 +139,7 @@ class Errata:
         if shown:
             evidence += f" So {printed} fits each mean alone, and not both together."
         claim = f"One count, {printed} of 1,000 intervals, stands for two means."
-        self._conclude(9, "ambiguity", claim, evidence, COMPILED, shown)
+        self._conclude(9, "ambiguity", claim, evidence, FJ_SAMPLE, shown)
 
     def _conclude(
         self, number: int, kind: str, claim: str, evidence: str, sampler: str, shown: bool

@@ -4,7 +4,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
-from fjlib import notebook as nb
+from helpers import notebook as nb
 
 
 def plot(table: pd.DataFrame) -> None:

@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 from scipy import stats
 
 from fjlib import Interval
-from fjlib import notebook as nb
-from fjlib.notebook import Verdict
+
+from helpers import notebook as nb
+from helpers.notebook import Verdict
 
 _RARE = 20  # a class with fewer expected draws is too small for the chi-square law
 _QUEUES_SHOWN, _JOBS_SHOWN = np.arange(7), np.arange(5)
@@ -79,7 +80,7 @@ def plot_marginals(
     nb.save_figure(
         "joint_law_marginals",
         "The tail of the sojourn time, and part of the joint law of the two counts. Lines are the "
-        "Markov chain's, circles the five steps' and squares the compiled sampler's.",
+        "Markov chain's, circles the five steps' and squares those of `fj.sample`.",
     )
 
 
@@ -116,7 +117,7 @@ def plot_latest_job(
         _plot_samplers(ax, gaps, arriving, "C3", "job 0")
         ax.set(title=gaps, xlabel="jobs present", xticks=_JOBS_SHOWN)
     axes[0].set_ylabel(r"$P(S \leq 1 \mid \mathrm{jobs\ present})$")
-    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=5)
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
     nb.save_figure(
         "joint_law_latest_job",
         "The share of the jobs that take a time of at most 1, given the number of jobs present, "
@@ -143,9 +144,9 @@ def _share_quick(state: State) -> Interval:
 def finish(tests: pd.DataFrame, conclusive: bool) -> None:
     least = tests.p[tests.should_fit].min()
     answer = (
-        "**Yes.** With Poisson arrivals a draw of either sampler is one state of the network. With "
-        "other gaps each output is still right, but the job whose time goes with the counts is job "
-        "$-1$, and not job 0."
+        "**Yes.** A draw of either sampler is one state of the network. Unless arrivals are "
+        "Poisson, that takes our correction: the job whose time goes with the counts is job $-1$, "
+        "and not the paper's job 0."
     )
     if not conclusive:
         answer = (
@@ -159,5 +160,12 @@ def finish(tests: pd.DataFrame, conclusive: bool) -> None:
         nb.Headline("least p-value", least, Verdict.HOLDS if conclusive else Verdict.INCONCLUSIVE),
         stats.norm.isf(least / 2),  # the distance that a normal value passes as often
         conclusive=conclusive,
-        p=tests.set_index(["quantity", "sampler"]).p,
+        p=_under_saved_keys(tests),
     )
+
+
+def _under_saved_keys(tests: pd.DataFrame) -> pd.Series:
+    """The keys of results/joint_law.json are a stored format, which calls fj.sample "compiled"."""
+    p = tests.replace({"sampler": {"fj.sample": "compiled"}}).set_index(["quantity", "sampler"]).p
+    is_newest = p.index == ("job −1, gamma gaps of shape 0.4", "compiled")  # so it is numbered last
+    return pd.concat([p[~is_newest], p[is_newest]])

@@ -3,7 +3,7 @@
 import inspect
 from typing import Any
 
-from fjlib import notebook as nb
+from helpers import notebook as nb
 
 
 def show_source(*definitions: Any) -> None:

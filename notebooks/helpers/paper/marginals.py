@@ -7,7 +7,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 import fjlib as fj
-from fjlib import notebook as nb
+
+from helpers import notebook as nb
 
 
 def plot_tail(drawn: fj.Sample, true_cdf: Callable[[NDArray], NDArray]) -> None:
@@ -20,13 +21,6 @@ def plot_tail(drawn: fj.Sample, true_cdf: Callable[[NDArray], NDArray]) -> None:
         "marginals",
         "The share of jobs that take longer than $t$, with a 95% band. The dots of the formula "
         "should follow the line, which grows noisy in the far tail, where few draws are left.",
-    )
-
-
-def show_cut(lognormal: fj.Tabulated) -> None:
-    nb.say(
-        f"The lognormal's tail is cut at {lognormal.tail_cut:.0f} times its mean, which loses "
-        f"{lognormal.second_moment_lost:.4%} of its second moment."
     )
 
 

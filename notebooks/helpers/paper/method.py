@@ -10,8 +10,8 @@ from matplotlib.patches import Circle, Rectangle
 from numpy.typing import NDArray
 
 from fjlib import Interval, paper
-from fjlib import notebook as nb
 
+from helpers import notebook as nb
 from helpers.axes import log_x_axis
 
 # Where each part of the network stands in its diagram, from left to right.
@@ -157,25 +157,25 @@ def show_growth(steps: Interval) -> None:
 
 def finish(
     table: pd.DataFrame,
-    compiled: nb.Agreement,
+    at_once: nb.Agreement,
     plain: nb.Agreement,
     mu: float,
     steps: Interval | None = None,
 ) -> None:
-    """The table begins with the compiled sampler's three rows. `show_growth` explains ``steps``."""
+    """The table begins with the three rows of `fj.sample`. `show_growth` explains ``steps``."""
     nb.save_table("method", table)
     sojourn, unsynchronized, derivative = table.ours.head(3)
     checked = (
-        "Such draws agree with the known formulas." if compiled.conclusive else compiled.sentence
+        "Such draws agree with the known formulas." if at_once.conclusive else at_once.sentence
     )
     nb.finish(
         "method",
         "**By walking into the past until it is certain that no earlier job matters.** The wait of "
         "a job is the all-time maximum of a random walk, and an acceptance test tells when that "
         f"maximum has been reached. {checked}",
-        nb.Headline(f"E[S] at mu={mu:g}", sojourn, compiled.verdict),
-        max(compiled.largest_z, plain.largest_z),
-        conclusive=compiled.conclusive,
+        nb.Headline(f"E[S] at mu={mu:g}", sojourn, at_once.verdict),
+        max(at_once.largest_z, plain.largest_z),
+        conclusive=at_once.conclusive,
         sojourn=sojourn,
         unsynchronized=unsynchronized,
         derivative=derivative,

@@ -6,8 +6,9 @@ import pandas as pd
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
-from fjlib import notebook as nb
 from fjlib.five_steps import Path
+
+from helpers import notebook as nb
 
 _JOBS_SHOWN = 40
 

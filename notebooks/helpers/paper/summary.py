@@ -7,9 +7,8 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 import pandas as pd
 
-from fjlib import notebook as nb
-from fjlib.notebook import Verdict
-
+from helpers import notebook as nb
+from helpers.notebook import Verdict
 from helpers.paper.claims import TABLE3_MEAN, Claim
 
 _CONFIRMED = (Verdict.REPLICATES, Verdict.HOLDS)

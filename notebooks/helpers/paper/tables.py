@@ -1,6 +1,5 @@
 """The layout, the figures and the answers of the notebooks for Tables 1-4."""
 
-from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import matplotlib.pyplot as plt
@@ -8,11 +7,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from fjlib import Interval, Network, paper
-from fjlib import notebook as nb
-from fjlib.notebook import Verdict
+from fjlib import Interval, paper
 
-_PRINTED = ["quantity", "mu", "printed", "printed_half_width"]
+from helpers import notebook as nb
+from helpers.notebook import Verdict
+
 _SUBJECTS = {
     1: "The mean sojourn time and the mean number of unsynchronised tasks at two stations",
     2: "The derivative of the mean sojourn time in the common rate of two stations",
@@ -26,24 +25,6 @@ class Checks(NamedTuple):
 
     first: nb.Agreement
     second: nb.Agreement
-
-
-def printed_with_formulas(
-    formulas: Mapping[str, Callable[[float], float]], mus: Sequence[float]
-) -> pd.DataFrame:
-    """A row for each quantity and each rate of two equal stations."""
-    rows = [
-        (name, mu, *paper.printed(name, [mu, mu]), formula(mu))
-        for name, formula in formulas.items()
-        for mu in mus
-    ]
-    return pd.DataFrame(rows, columns=[*_PRINTED, "analytic"])
-
-
-def printed_by_station(quantities: Mapping[str, float], rates: Sequence[float]) -> pd.DataFrame:
-    """A row for each quantity, which is mapped to its station's rate."""
-    rows = [(name, mu, *paper.printed(name, rates)) for name, mu in quantities.items()]
-    return pd.DataFrame(rows, columns=_PRINTED)
 
 
 def show_verdicts(table: pd.DataFrame, printed_z: pd.Series) -> None:
@@ -72,28 +53,6 @@ def too_far(comparison: pd.DataFrame) -> str:
 def show_checks(first: nb.Agreement, second: nb.Agreement) -> Checks:
     nb.say(f"**First run.** {first.sentence}\n\n**Second run.** {second.sentence}")
     return Checks(first, second)
-
-
-def show_times(
-    number: int,
-    networks: Sequence[Network],
-    sampler: str,
-    first_run: Any,
-    compiled: Any,
-) -> None:
-    """The seconds for each network. A column that would be empty is left out."""
-    printed = [paper.seconds(number, network.rates) for network in networks]
-    times = pd.DataFrame({"paper (seconds)": printed})
-    times["five steps (seconds)"] = first_run if sampler == "paper" else None
-    times["compiled (seconds)"] = compiled
-    if number <= 2:
-        times.insert(0, "mu", [network.rates.max() for network in networks])
-    nb.show(times.dropna(axis="columns", how="all"), digits=3)
-    if any(printed):
-        nb.say(
-            "The paper's times are for MATLAB on its own machine, so they are no controlled "
-            "comparison with ours."
-        )
 
 
 def show_implied_sojourn(implied: NDArray) -> None:
@@ -138,7 +97,7 @@ def plot_against_second_run(table: pd.DataFrame) -> None:
 
 def plot_gradient(table: pd.DataFrame) -> None:
     stations = np.arange(1, len(table) + 1)
-    label = f"Ours, {table.large_draws.max():,} draws (compiled)"
+    label = f"Ours, {table.large_draws.max():,} draws (fj.sample)"
     plt.bar(stations, -table.large, 0.7, yerr=table.large_half_width, color="C5", label=label)
     if _has_printed(table):
         errors = table.printed_half_width
@@ -172,9 +131,7 @@ def finish_table2(table: pd.DataFrame, checks: Checks) -> None:
     _finish_with_formula(2, table, checks, derivative=table.set_index("mu").large)
 
 
-def finish_table3(
-    table: pd.DataFrame, checks: Checks, implied: NDArray, is_last: Interval | None = None
-) -> None:
+def finish_table3(table: pd.DataFrame, checks: Checks, implied: NDArray, is_last: Interval) -> None:
     """``is_last`` is the share of the jobs that each station finishes last."""
     labelled = table.set_index("quantity")
     remarks = _if_conclusive(checks, "Our own values pass three independent checks.")
@@ -183,9 +140,8 @@ def finish_table3(
     mean, by_station = labelled.large["E[S]"], labelled.large.drop("E[S]")
     headline = nb.Headline("E[S]", mean, tally(table))
     values = {"mean_sojourn": mean, "unsynchronized": by_station}
-    if is_last is not None:
-        stations = pd.RangeIndex(1, len(by_station) + 1, name="station")
-        values["finishes_last"] = pd.Series(is_last.mean, stations)
+    stations = pd.RangeIndex(1, len(by_station) + 1, name="station")
+    values["finishes_last"] = pd.Series(is_last.mean, stations)
     _finish(3, table, checks, remarks, headline, **values)
 
 

@@ -1,0 +1,2 @@
+
+NEW_STAGE: {mu: 1.5, draws: 20000, seed: 1}
