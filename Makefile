@@ -28,7 +28,7 @@ NBVAL := $(PYTEST) --dist loadscope --no-loadscope-reorder --nbval --nbval-curre
 
 TABLES := table1 table2 table3 table4
 # The longest stand first, so that the last ones end together.
-CHECKS := coverage_means event_simulation errata method gradients five_steps joint_law coverage_gradient marginals
+CHECKS := coverage_means event_simulation gradients errata method five_steps joint_law coverage_gradient marginals
 PAPER = $(TABLES) $(CHECKS) summary
 
 .PHONY: env paper repro report lint lint-all check check-all test test-all test-lock test-library
@@ -50,13 +50,14 @@ paper: $(DVC)
 	@echo "The paper's stages passed. Read notebooks/00_summary.ipynb."
 
 # DVC's own account of a run is left out. Its option --quiet would also hide the errors.
+STAGE = $(BIN)/python -m dvc --wait-for-lock repro --force --single-item $* >/dev/null
 rerun-%:
-	@$(BIN)/python -m dvc --wait-for-lock repro --force --single-item $* >/dev/null
+	@$(STAGE)
 
-rerun-errata: rerun-coverage_means
+show-%:
+	@$(STAGE) && $(SHOW) $*
 
-show-%: rerun-%
-	@$(SHOW) $*
+show-errata: show-coverage_means
 
 repro: paper $(HAS)report
 	@$(RERUN) show-running_times
@@ -70,7 +71,7 @@ report: $(HAS)report
 
 notebook: export NAME := $(value NAME)
 notebook: $(DVC)
-	@expr "$$NAME" : '[a-z][a-z0-9_]*$$' >/dev/null \
+	@expr "$$NAME" : '[a-z][a-z0-9_]*$$' >/dev/null && ! echo "$$NAME" | grep -qxE 'y|n|yes|no|on|off|true|false|null' \
 		|| { echo "That is no name for a stage; try one like: make notebook NAME=my_check" >&2; exit 1; }
 	@! grep -qE "^(  )?$$NAME:( *$$| *\{)" dvc.yaml params.yaml extras/dvc.yaml && ! ls results/"$$NAME".* 2>/dev/null \
 		|| { echo "There already is a stage or a file named $$NAME; choose another name." >&2; exit 1; }

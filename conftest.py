@@ -11,7 +11,7 @@ from helpers.kernel_settings import ignore_own_settings
 
 
 def pytest_configure(config):
-    """The notebooks run with the same settings as in the pipeline, and DVC stays off the network."""
+    """The notebooks run with the pipeline's settings, and DVC stays off the network."""
     folder = TemporaryDirectory()
     config.add_cleanup(folder.cleanup)
     ignore_own_settings(folder.name)

@@ -1,4 +1,5 @@
-# conda supplies Python; every package comes from the same lock file that `make` installs.
+# The paper's packages, at the versions of requirements.lock. conda supplies Python and pip the
+# rest, since conda-forge does not have every one of those versions.
 name: fjlib
 channels:
   - conda-forge
@@ -6,5 +7,13 @@ dependencies:
   - python=3.11
   - pip
   - pip:
-      - -r requirements.lock
-      - -e .
+      - jupyterlab==4.7.0
+      - papermill==2.7.0
+      - numpy==2.4.6; sys_platform != "darwin" or platform_machine != "x86_64"
+      - scipy==1.17.1
+      - matplotlib==3.11.2
+      - pandas==3.1.2
+      - nbval==0.11.0
+      - dvc==3.67.1
+      - --constraint requirements.lock
+      - --editable .[notebooks]

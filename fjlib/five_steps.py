@@ -224,7 +224,7 @@ def sample(network: AnyNetwork, n: int, seed: Any = None, *, on_arrival: bool = 
     """
     n, rng = checks.count("n", n), np.random.default_rng(checks.seed(seed))
     checks.choice("on_arrival", on_arrival, True, False)
-    model, block = _model_and_block(network)
+    model, block = _model_and_block(network, on_arrival)
     model = models.with_stock(model._replace(draw_equilibrium_gap=None) if on_arrival else model)
     draws = [_draw(rng, model, block) for _ in range(n)]
     return Draw._make(map(np.array, zip(*draws, strict=True)))
@@ -249,8 +249,8 @@ def stationary_path(network: AnyNetwork, jobs: int, seed: Any = None) -> Path:
     (5, 2)
     """
     jobs, rng = checks.count("jobs", jobs), np.random.default_rng(checks.seed(seed))
-    path = next(longer_paths(rng, *_model_and_block(network, least_block=jobs)))
-    return _latest(path, jobs)
+    model, block = _model_and_block(network, on_arrival=True, least_block=jobs)
+    return _latest(next(longer_paths(rng, model, block)), jobs)
 
 
 def _draw(rng: Generator, model: Model, block: int) -> Draw:
@@ -261,19 +261,19 @@ def _draw(rng: Generator, model: Model, block: int) -> Draw:
     return output(path, jobs_back, tasks, model.rates, equilibrium_gap)
 
 
-def _model_and_block(network: AnyNetwork, least_block: int = 1) -> tuple[Model, int]:
+def _model_and_block(
+    network: AnyNetwork, on_arrival: bool, least_block: int = 1
+) -> tuple[Model, int]:
     """A block is so many jobs that most walks are safe after one. It affects the speed alone."""
     if isinstance(network, Model):
-        model = models.tried(network)
+        model = models.tried(network, with_equilibrium_gap=not on_arrival)
         memory = models.memory(model)
     else:
         network = models.as_network(network)
         model, memory = models.as_model(network), max(one.memory for one in analyse(network))
         # The draws are bare arrays, which cannot say this themselves.
-        notes = (
-            f"the draws are exact only for this table: {one}" for one in network.approximations
-        )
-        errors.warn([*network.cautions, *(Caution("end_of_law", one) for one in notes)], depth=2)
+        tabulated = [Caution("end_of_law", sentence) for sentence in network.approximations]
+        errors.warn([*network.cautions, *tabulated], depth=2)
     # Below 30 jobs, NumPy's calls cost more than the jobs do.
     block, stations = max(int(30 + 4 * memory), least_block), len(model.rates)
     if block * (1 + stations) > _MOST_NUMBERS:

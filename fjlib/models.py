@@ -111,7 +111,7 @@ def with_stock(model: Model) -> Model:
     return model._replace(draw_jobs=draw_jobs)
 
 
-def tried(model: Model) -> Model:
+def tried(model: Model, with_equilibrium_gap: bool = True) -> Model:
     """A model that was written by hand, unless some jobs show that its parts do not fit together.
 
     A sample can show gross slips, though it proves nothing. Its seed is fixed, so that one model
@@ -122,7 +122,8 @@ def tried(model: Model) -> Model:
     gaps, tasks = _checked_jobs(model, rng)
     for station in np.flatnonzero(np.isfinite(model.theta)).tolist():
         _try_tilt(model, rng, station, ordinary=tasks[:, station] - gaps)
-    _try_equilibrium_gap(model, rng, gaps)
+    if with_equilibrium_gap:
+        _try_equilibrium_gap(model, rng, gaps)
     return model
 
 
@@ -205,7 +206,7 @@ def _try_equilibrium_gap(model: Model, rng: Generator, gaps: NDArray) -> None:
     else:
         drawn, _ = model.draw_jobs(rng, len(gaps), None)
         finding = "the gaps are not exponential, so draw_equilibrium_gap cannot be None"
-    for x in np.quantile(drawn, [0.25, 0.5, 0.75, 0.9, 1]):
+    for x in (*np.quantile(drawn, [0.25, 0.5, 0.75, 0.9, 1]), 2 * drawn.max()):
         errors = (drawn <= x / 2) * np.minimum(gaps, x) - (drawn <= x) * np.minimum(gaps, x / 2)
         if x == 0 or not _has_mean_0(errors / x):
             raise InputValueError(

@@ -167,7 +167,9 @@ class Network(Qualified):
 
 def require_network(network: Any) -> None:
     if not isinstance(network, Network):
-        raise InputTypeError(f"network must be a Network, not {network!r}")
+        has_one = callable(getattr(network, "network", None))
+        fix = f"; try {type(network).__name__.lower()}.network()" if has_one else ""
+        raise InputTypeError(f"network must be a Network, not {network!r}{fix}")
 
 
 def require_papers_class(network: Network) -> None:

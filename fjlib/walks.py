@@ -27,13 +27,13 @@ from .tilts import usual_steps
 
 # These affect the speed and the memory alone. Any block, and any safe level up to 1, is exact.
 _SAFE = 0.5  # the sum of the weights at which a walk tries to end
-_LEAST_JOBS, _MEMORIES_PER_BLOCK = 6, 0.7
+_LEAST_JOBS, _MEMORIES_PER_BLOCK = 6, 0.7  # a usual block; see `Station.memory`
 _FEWEST_NUMBERS = 12_000  # in a block, below which NumPy's calls cost more than its work
-_MOST_NUMBERS = 150_000
+_MOST_NUMBERS = 150_000  # so that it stays in the cache
 _STORED_NUMBERS = 3_000_000  # about, in the past of one chunk of draws
 _SHARE_STORED = 0.3  # of `Station.path_rows`, which is too little for one draw in three million
 _WIDEST_CHUNK = 32_768  # draws times stations
-_WIDE_ROW = 200  # numbers
+_WIDE_ROW = 200  # numbers, from which a row is added faster by a call of its own
 
 
 class Walks(NamedTuple):
@@ -150,7 +150,7 @@ class _Chunk:
         return np.exp(self.plan.theta * (walks.position - (walks.maximum + self.plan.tolerance)))
 
     def walk_until_safe(self, walks: Walks) -> Walks:
-        """Take ordinary steps until the weights sum to at most 1."""
+        """Take ordinary steps until the weights sum to at most 1, and here to a little less."""
         safe = []
         while len(walks.draw):
             block = self.step(walks)
@@ -190,7 +190,8 @@ class _Chunk:
         while len(walks.draw):
             walks = self.walk_until_safe(walks)
             # Each station is picked with the chance of its weight, and otherwise the walk ends.
-            picked = (self.rng.random(len(walks.draw)) >= _running_sum(0, self.weigh(walks))).sum(0)
+            chance = self.rng.random(len(walks.draw))
+            picked = (chance >= _running_sum(0, self.weigh(walks))).sum(axis=0)
             goes_on = picked < stations
             ended.append(walks.where(~goes_on))
             if not goes_on.any():
@@ -214,10 +215,10 @@ class _Chunk:
                 continue
             draws, last = draws.take(chosen), last.take(chosen)
             before = uncounted.take(draws, axis=1)
-            after = _running_sum(-before, tasks.take(chosen, axis=2))
-            present = (before > 0) + (after < 0).sum(axis=0)
+            after = _running_sum(before, -tasks.take(chosen, axis=2))
+            present = (before > 0) + (after > 0).sum(axis=0)  # a task is, if work is left for it
             counts[:, draws] += np.minimum(present, last + 1)
-            uncounted[:, draws] = left = -_at_rows(after, last)
+            uncounted[:, draws] = left = _at_rows(after, last)
             is_open[draws] = (left > 0).any(axis=0)
         if is_open.any():
             raise _PastTooShortError
@@ -246,6 +247,7 @@ class _Chunk:
         return Draw(sojourn, walks.maximum.T, in_station.T, unsynchronized.T, gradient.T)
 
     def _block_size(self, walks: Walks) -> int:
+        """The jobs in the next block, unless the run must end."""
         if self.stop[0]:
             raise CancelledError
         if walks.steps.max() > 1e4 * (self.plan.memory + 100):  # a fault must not hang a run
@@ -259,7 +261,7 @@ class _Chunk:
 
 
 def _running_sum(start: Floats | float, rows: Floats) -> Floats:
-    """The sums down the rows from ``start``, in place. Wide rows add faster than `cumsum` does."""
+    """The sums down the rows from ``start``, in place."""
     rows[0] += start
     if rows[0].size < _WIDE_ROW:
         return rows.cumsum(axis=0, out=rows)

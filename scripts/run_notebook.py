@@ -117,7 +117,7 @@ def explained(error: papermill.PapermillExecutionError, source: Path) -> str:
         f"{source.name} stopped at code cell {number}, which begins `{first_line}`. "
         "The stage's last good outputs are untouched."
     )
-    if len(error.traceback) == 1:  # the notebook has left out its frames
+    if len(error.traceback) <= 2:  # the notebook has left out its frames
         return f"{where}\n{error.evalue}"
     traceback = re.sub(r"\x1b\[[\d;]*m", "", "\n".join(error.traceback))  # without its colours
     return f"{traceback}\n\n{where}\n{error.ename}: {error.evalue}"

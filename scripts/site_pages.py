@@ -10,24 +10,31 @@ from pathlib import Path
 from typing import Any
 
 import nbformat
-from executed_copy import is_as_generated, tagged
 
 ROOT = Path(__file__).resolve().parents[1]
+sys.path.insert(0, str(ROOT / "scripts"))  # which PYTHONSAFEPATH leaves out
+from executed_copy import is_as_generated, tagged  # noqa: E402
+
 PAGES = ROOT / "build/pages"
-_KEPT_IN_PLACE = ["README.md", "LICENSE", "CITATION.cff", "benchmarks/README.md"]
-_KEPT_IN_PLACE += ["docs/*.md", "docs/*.png", "figures/*"]
+_KEPT_IN_PLACE = ["README.md", "LICENSE", "CITATION.cff", "CHANGELOG.md", "docs/*.md", "figures/*"]
+_KEPT_IN_PLACE += ["fjlib/*.py", "extras/README.md", "extras/benchmarks/README.md", "extras/docs/*"]
 _LINK_TO_SECTION = re.compile(r"(?P<page>\]\((?!\w+:)[^()\s#]*#)(?P<section>[^()\s]+)")
 _ANCHOR_FOR_JUPYTER = re.compile(r'^<a id="[\w-]+"></a>\n', re.MULTILINE)
+_YOUR_OWN = "\n```{toctree}\n:hidden:\n:glob:\n:caption: Your own\n\nnotebooks/20_*\n```\n"
 # The search ignores numbers, unless the index has them.
 _SEARCH_TERMS = {"08_errata.ipynb": "3.8452"}
 
 
 def executed_notebooks() -> list[Path]:
     """Those of the pipeline, unless one is no longer as the pipeline wrote it."""
-    paths = [ROOT / "notebooks" / one.name for one in sorted(ROOT.glob("notebooks/src/*.ipynb"))]
+    paths = [
+        source.parents[1] / source.name
+        for pipeline in (ROOT, ROOT / "extras")
+        for source in sorted(pipeline.glob("notebooks/src/*.ipynb"))
+    ]
     problems = [
-        f"notebooks/{path.name} is not as the pipeline wrote it, perhaps because JupyterLab saved "
-        f"an experiment. Restore it with `git restore notebooks/{path.name}`, or with `dvc repro "
+        f"{path.name} is not as the pipeline wrote it, perhaps because JupyterLab saved an "
+        f"experiment. Restore it with `git restore {path.relative_to(ROOT)}`, or with `dvc repro "
         f"--force --single-item {path.stem.partition('_')[2]}`, which keeps edited cells in "
         "notebooks/edited/."
         for path in paths
@@ -95,6 +102,9 @@ def main() -> None:
             shutil.copyfile(path, copy)
     for path in notebooks:
         copy_notebook(path)
+    if any(path.name.startswith("20_") for path in notebooks):
+        with (PAGES / "index.md").open("a", encoding="utf-8") as index:
+            index.write(_YOUR_OWN)
 
 
 if __name__ == "__main__":

@@ -1,15 +1,26 @@
 """Statistical assertions at four standard errors, and laws with independent descriptions."""
 
+import contextlib
+import doctest
 import io
+import itertools
 from pathlib import Path
 
+import matplotlib
+import matplotlib.pyplot as plt
 import numpy as np
+from hypothesis import settings
 from scipy import stats
 
 import fjlib as fj
-from fjlib import forward
+from fjlib.pieces import GAMMA, Pieces
+
+matplotlib.use("Agg")
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=30)
+settings.load_profile("seeded")
 
 ROOT = Path(__file__).parents[1]
+EXTRAS = ROOT / "extras"
 ALPHA = 2 * stats.norm.sf(4)
 QUANTITIES = ("sojourn", "waiting", "in_station", "unsynchronized", "gradient")
 FEW_STARTS = 100  # exact draws; at a large pool, more would take most of a call's time
@@ -104,7 +115,7 @@ LAWS = {
         lambda s: 0.25 + 0.5 * uniform_transform(0, 3)(s) + 0.25 * (1 + s / 2) ** -2,
     ),
     "shifted exponential": (
-        fj.from_scipy(stats.expon(loc=0.4, scale=0.6)),
+        fj.Law(Pieces.of(1, GAMMA, offset=0.4, scale=0.6, shape=1)),
         1.36,
         lambda s: np.exp(-0.4 * s) / (1 + 0.6 * s),
     ),
@@ -149,9 +160,43 @@ JOINT = {
     "table": (fj.JointEmpirical(TABLE), lambda rng, n: rng.choice(TABLE, n)),
 }
 GAPS = {
-    "poisson": (EXP, forward.exponential()),
+    "poisson": (EXP, lambda rng, n: rng.exponential(size=n)),
     "batches": (
         fj.Mixture(probs=[0.3, 0.7], laws=[fixed(0), fj.Uniform(low=0.5, high=2.5)]),
         lambda rng, n: (rng.random(n) < 0.7) * rng.uniform(0.5, 2.5, n),
     ),
 }
+
+
+def lattice(unit):
+    """Steps of one unit, up with chance 0.4: the wait is geometric and ties abound."""
+    return fj.Network(fixed(2 * unit), [fj.Empirical([unit] * 3 + [3 * unit] * 2)])
+
+
+def sojourn_by_iteration(rates, size=70):
+    """E[S] at two stations, by no linear algebra and without Little's law.
+
+    The law of the two counts is stepped until it settles. A job that finds i and j tasks then needs
+    ``time[i + 1, j + 1]``, which follows from conditioning on the next task to end.
+    """
+    first, second = np.divide(rates, 1 + sum(rates))
+    law = np.zeros((size, size))
+    law[0, 0] = 1
+    for _ in range(4000):
+        before, law = law, np.zeros_like(law)
+        law[1:, 1:] += (1 - first - second) * before[:-1, :-1]
+        for view, old, chance in (law, before, first), (law.T, before.T, second):
+            view[:-1] += chance * old[1:]
+            view[0] += chance * old[0]
+    time = np.add.outer(np.arange(size + 1) / rates[0], np.arange(size + 1) / rates[1])
+    for i, j in itertools.product(range(1, size + 1), repeat=2):
+        time[i, j] = (1 + rates[0] * time[i - 1, j] + rates[1] * time[i, j - 1]) / sum(rates)
+    return (law * time[1:, 1:]).sum()
+
+
+def assert_example_runs(call):
+    example = doctest.DocTestParser().get_doctest(call.__doc__, {}, call.__qualname__, None, None)
+    with contextlib.chdir(ROOT):
+        failed, attempted = doctest.DocTestRunner(verbose=False).run(example)
+    plt.close("all")
+    assert attempted and not failed

@@ -16,11 +16,11 @@ jobs:
         os: [ubuntu-latest]
         python: ["3.11", "3.15"]
         # Together these are `make test-all`.
-        targets: [test-lock lint test-site, test-library, test-notebooks]
+        targets: [test-lock lint-all test-site, test-library, test-notebooks]
         include:
           - {os: ubuntu-latest, python: "3.11", targets: test-lowest}
-          - {os: macos-latest, python: "3.11", targets: test}
-          - {os: macos-latest, python: "3.15", targets: test}
+          - {os: macos-latest, python: "3.11", targets: test check-all}
+          - {os: macos-latest, python: "3.15", targets: test check-all}
     steps:
       - uses: actions/checkout@v6
       - uses: actions/setup-python@v6

@@ -6,6 +6,9 @@ import re
 from docutils import nodes
 from sphinx import addnodes
 
+import fjlib
+import fjplan
+
 project = "fjlib"
 copyright = "the fjlib contributors"
 extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinx-mathjax-offline"]
@@ -21,7 +24,7 @@ autodoc_member_order = "bysource"
 autodoc_typehints = "none"  # NumPy's array types are unreadable when written out
 autodoc_default_options = {"members": True, "undoc-members": True}
 # What a class inherits is listed, unless it comes through one of these.
-autodoc_default_options["inherited-members"] = "tuple, Law, Gamma, JointLaw"
+autodoc_default_options["inherited-members"] = "tuple, Qualified, Law, Gamma, JointLaw"
 napoleon_use_ivar = True
 napoleon_use_param = False
 napoleon_attr_annotations = False  # as for the type hints
@@ -60,7 +63,17 @@ def hide_fields_of_results(app, what, name, member, options, signature, returns)
 
 
 _MODULES = "analytic|events|five_steps|forward|paper|planning|reference|settings|tables"
-_NAME_IN_FJLIB = re.compile(rf"(?:(?:fj|fjlib)\.|(?=(?:{_MODULES})\.\w))([\w.]+)(?:\(.*\))?")
+_NAME_IN_FJLIB = re.compile(rf"(?:(?:fj|fjlib|fjplan)\.|(?=(?:{_MODULES})\.\w))([\w.]+)(?:\(.*\))?")
+
+
+def _full_name(name, page):
+    """On the pages of extras/, `fj` is fjplan, which offers fjlib's names too."""
+    first, *_ = name[1].split(".")
+    is_own = getattr(fjplan, first, None) is not getattr(fjlib, first, None)
+    means_fjplan = name[0].startswith("fjplan") or (
+        page.startswith("extras") and name[0][:5] != "fjlib"
+    )
+    return f"{'fjplan' if is_own and means_fjplan else 'fjlib'}.{name[1]}"
 
 
 def link_names(app, doctree):
@@ -72,7 +85,7 @@ def link_names(app, doctree):
         if name and may_link and name[1] not in linked:
             linked.add(name[1])
             link = addnodes.pending_xref(refdomain="py", reftype="obj", refdoc=app.env.docname)
-            link["reftarget"] = f"fjlib.{name[1]}"  # a name that the reference lacks stays text
+            link["reftarget"] = _full_name(name, app.env.docname)  # an unknown one stays text
             code.replace_self(link)
             link += code
 

@@ -14,7 +14,7 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 import pandas as pd
 
-from . import calls, efficiency, logs, questions, replication, resources, tails
+from . import calls, efficiency, logs, questions, replication, resources, samplers, tails
 
 FOR_READERS = Path(__file__).parents[1] / "docs/performance.md"
 IN_FULL = Path(__file__).with_name("README.md")
@@ -67,7 +67,13 @@ def publish_efficiency() -> None:
     plot(results.efficiency)
 
 
+def publish_samplers() -> None:
+    publish_numbers("samplers", samplers.speeds())
+    publish("memory", markdown(samplers.memory()))
+
+
 GROUPS = {
+    "samplers": publish_samplers,
     "paper": lambda: publish("paper", markdown(replication.measure())),
     "tails": lambda: publish("tails", markdown(tails.measure())),
     "logs": lambda: publish("logs", markdown(logs.measure())),
@@ -78,8 +84,7 @@ GROUPS = {
     "resources": lambda: publish("resources", markdown(resources.measure())),
     "efficiency": publish_efficiency,
 }
-# The group `resources` also answers to `targets`.
-chosen = ["resources" if name == "targets" else name for name in sys.argv[1:]]
+chosen = sys.argv[1:]
 if unknown := set(chosen) - set(GROUPS):
     sys.exit(f"there is no group {unknown.pop()!r}; the groups are {', '.join(GROUPS)}")
 for group in chosen or GROUPS:

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from fjplan._running.chunks import Runner
+from fjplan._running import Runner
 from fjplan._sampler.plan import Plan
 from fjplan._sampler.sizing import RunSize, Unit
-from fjlib.estimates._simulation import SOJOURN, EstimateSimulation
+from fjplan.estimates._simulation import SOJOURN, EstimateSimulation
 
 from .forward_runs import Case, Run
 

@@ -27,7 +27,7 @@ def samplers() -> Rows:
     yield "The compiled sampler, for the same", f"{compiled:.2f} s"
 
     shock = fj.CommonShock(common=fj.Exponential(mean=0.5), own=[fj.Uniform(low=0, high=1)] * 3)
-    general = tables.model(fj.Network(fj.Erlang(shape=2, rate=2), shock, [1.8, 1.6, 2.0]))
+    general = fj.Network(fj.Erlang(shape=2, rate=2), shock, [1.8, 1.6, 2.0])
     seconds = _seconds(partial(five_steps.sample, general, paper.DRAWS, seed=1))
     measure = "The five steps: 10,000 draws with Erlang gaps and three correlated tasks"
     yield measure, f"{seconds:.1f} s"
@@ -36,10 +36,10 @@ def samplers() -> Rows:
 def stages() -> Rows:
     with TemporaryDirectory() as scratch, ThreadPoolExecutor(2) as two_at_a_time:
         ignored = shutil.ignore_patterns(".*", "__pycache__")
-        copy = shutil.copytree(Path(__file__).parents[1], Path(scratch, "copy"), ignore=ignored)
+        copy = shutil.copytree(Path(__file__).parents[2], Path(scratch, "copy"), ignore=ignored)
         commands = [[sys.executable, copy / "scripts/run_notebook.py", f"table{n}"] for n in "1234"]
         seconds = _seconds(lambda: list(two_at_a_time.map(subprocess.check_call, commands)))
-    yield "The four table stages, two at a time and with compiling", f"{seconds:.0f} s"
+    yield "The four table stages, two at a time", f"{seconds:.0f} s"
 
 
 def measure() -> pd.DataFrame:

@@ -40,18 +40,18 @@ def _ratios(*calls: Callable[[], object], rounds: int = 21) -> np.ndarray:
     return np.median(times / times[:, :1], axis=0)
 
 
-def _output(code: str, **environment: str) -> bytes:
+def _output(code: str, prelude: str = _PRELUDE, **environment: str) -> bytes:
     return subprocess.check_output(
-        [sys.executable, "-Wignore", "-c", _PRELUDE + code],  # that a few draws are too few
+        [sys.executable, "-Wignore", "-c", prelude + code],  # that a few draws are too few
         env={**os.environ, "FJLIB_PROGRESS": "0", **environment},
     )
 
 
-def _process(code: str, **environment: str) -> tuple[float, float]:
+def _process(code: str, prelude: str = _PRELUDE, **environment: str) -> tuple[float, float]:
     """Seconds and peak megabytes of a fresh Python."""
     peak = "\nprint(next(row for row in open('/proc/self/status') if 'VmHWM' in row).split()[1])"
     start = time.perf_counter()
-    output = _output(code + peak, **environment)
+    output = _output(code + peak, prelude, **environment)
     return time.perf_counter() - start, int(output) * 1024 / 1e6
 
 

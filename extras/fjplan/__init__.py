@@ -17,9 +17,37 @@ if _missing := [name for name in _NEEDED if not importlib.util.find_spec(name)]:
         f'fjplan needs {" and ".join(_missing)}; in fjlib\'s folder, run: pip install ".[plan]"'
     )
 
-from fjlib import *
+from fjlib import (
+    CautionWarning,
+    CommonShock,
+    Deterministic,
+    Empirical,
+    Erlang,
+    Exponential,
+    Gamma,
+    HyperExponential,
+    InputError,
+    Interval,
+    JobMix,
+    JointEmpirical,
+    JointLaw,
+    Law,
+    Mixture,
+    Network,
+    Refusal,
+    Sample,
+    Uniform,
+    events,
+    five_steps,
+    forward,
+    paper,
+    plot_counts,
+    plot_gradient,
+    plot_tail,
+    reference,
+    tables,
+)
 from fjlib import __version__ as __version__
-from fjlib import events, five_steps, forward, paper, reference, tables
 
 from . import analytic, planning, settings
 from ._cautions import Caution

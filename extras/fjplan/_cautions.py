@@ -70,8 +70,11 @@ class Caution(errors.Caution):
 
 
 def refusal(kind: str, *pieces: str | Part) -> errors.Refusal:
-    """A refusal whose first argument has parts, as a caution has."""
-    return errors.Refusal(kind, Caution(kind, *pieces))
+    """A refusal that has ``parts``, as a caution has."""
+    sentence = Caution(kind, *pieces)
+    error: Any = errors.Refusal(kind, str(sentence))
+    error.parts = sentence.parts
+    return error
 
 
 def of_kind(kind: str, sentences: Iterable[str]) -> tuple[Caution, ...]:

@@ -21,7 +21,7 @@ def test_against_the_chains_optimum(budget, costs):
     assert_mean(
         found.equal_load_sojourn, analytic.two_station_sojourn(budget / (costs[0] + costs[1] / 2))
     )
-    assert found.convex and not found.notes and list(found.summary().index) == ["a", "b"]
+    assert found.convex and not found.cautions and list(found.summary().index) == ["a", "b"]
 
 
 @pytest.mark.slow
@@ -43,7 +43,7 @@ def test_an_optimum_at_a_kink():
 def test_a_partial_join_is_said_not_to_be_convex():
     with pytest.warns(UserWarning) as warned:
         found = fj.allocate(markov([2, 2], join=1), 4, [1, 1.2], seed=4, rtol=0.01)
-    assert found.cautions == found.notes == tuple(str(warning.message) for warning in warned)
+    assert found.cautions == tuple(str(warning.message) for warning in warned)
     assert "not convex" in found.summary().caution.iloc[0]
     assert not found.convex and found.sojourn.high < found.equal_load_sojourn.low
     assert "held at a tenth" in repr(found) and (found.network.loads < 1).all()

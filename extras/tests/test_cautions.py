@@ -97,7 +97,7 @@ def test_backlogs_are_judged_at_their_own_size():
 
 
 def test_a_missed_rtol_is_said(monkeypatch):
-    monkeypatch.setattr("fjlib._sampler.rare_events.runs_for", lambda *_: 1)
+    monkeypatch.setattr("fjplan._sampler.rare_events.runs_for", lambda *_: 1)
     with pytest.warns(UserWarning, match=r"above rtol=0\.0001"):
         assert fj.estimate(markov([1.4, 1.4]), rtol=1e-4, seed=1).cautions
 

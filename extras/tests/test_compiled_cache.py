@@ -9,7 +9,7 @@ from functools import partial
 
 import pytest
 
-from support import ROOT
+from support import EXTRAS
 
 TWO_FUNCTIONS = """
 from fjplan._sampler.compiled.jit import compiled
@@ -77,14 +77,14 @@ def test_a_damaged_file_is_a_miss_and_is_written_anew(tmp_path, damage):
 def test_with_a_changed_numba_it_runs_without_a_cache_and_says_so_once(tmp_path, change):
     compilations, warnings = run_two_functions(tmp_path, change)
     assert compilations == 2
-    assert warnings.count("RuntimeWarning: fjlib cannot keep its compiled code on disk") == 1
+    assert warnings.count("RuntimeWarning: fjplan cannot keep its compiled code on disk") == 1
     assert not [*tmp_path.rglob("*.nb?")]
 
 
 @pytest.mark.slow
 def test_only_an_edit_of_the_compiled_code_compiles_it_anew(tmp_path):
-    package = tmp_path / "fjlib"
-    shutil.copytree(ROOT / "fjlib", package, ignore=shutil.ignore_patterns("__pycache__"))
+    package = tmp_path / "fjplan"
+    shutil.copytree(EXTRAS / "fjplan", package, ignore=shutil.ignore_patterns("__pycache__"))
     code = (
         "import fjplan as fj; from fjplan._logs.replay import serve_jobs;"
         "fj.replay(fj.Log([0], [[1]])); print(len(serve_jobs.stats.cache_misses))"
@@ -96,9 +96,7 @@ def test_only_an_edit_of_the_compiled_code_compiles_it_anew(tmp_path):
         return int(subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path))
 
     assert compiles_after_editing()
-    assert not compiles_after_editing(
-        "_running/progress.py", "_running/limits.py", "files/_jobs.py"
-    )
+    assert not compiles_after_editing("_running.py", "_running/limits.py", "files/_jobs.py")
     assert compiles_after_editing("_sampler/compiled/pools.py")
     assert compiles_after_editing("_logs/replay.py")
     assert len([*package.rglob("*serve_jobs*.nb?")]) == 1  # the stale files are gone

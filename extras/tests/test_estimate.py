@@ -7,7 +7,7 @@ from scipy import integrate, stats
 import fjplan as fj
 from fjplan import analytic
 from fjplan._sampler.plan import plan_runs
-from fjlib.estimates._controls import CONTROLS, Runs, true_means
+from fjplan.estimates._controls import CONTROLS, Runs, true_means
 
 from support import ALPHA, EXP, FEW_STARTS, assert_mean, assert_same_mean, fixed, markov
 

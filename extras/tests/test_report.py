@@ -106,14 +106,6 @@ def test_a_caution_gives_its_times_a_unit_and_its_shares_in_per_cent():
     assert "within 6 seconds is 98% " in share and "100%" in share
 
 
-def test_only_a_refusal_lets_the_report_go_on():
-    with pytest.raises(ValueError) as unstable:
-        markov([0.5])
-    assert report.refusal(unstable.value).kind == "unstable"
-    with pytest.raises(ValueError, match="a typo"):
-        report.refusal(ValueError("a typo"))
-
-
 def test_units_stand_in_the_heads_of_the_columns(shown):
     came = pd.date_range("2025-03-03", periods=3, freq="10min")
     report.show_network(report.System(fj.replay(fj.Log(came, [[30.0]] * 3)), None))

@@ -20,7 +20,7 @@ pytestmark = [pytest.mark.slow, pytest.mark.browser]
 SITE = ROOT / "build/site"
 PHONE, LAPTOP = 390, 1280
 # Among them are all four tables, the front page's and the report's.
-WITH_TABLES = ["index.html", "notebooks/00_summary.html", "notebooks/15_your_network.html"]
+WITH_TABLES = ["index.html", "notebooks/00_summary.html", "extras/notebooks/15_your_network.html"]
 QUIET = "--headless --disable-gpu --no-first-run --disable-background-networking --disable-sync"
 
 # For each table that is wider than its place: what a reader sees once it is scrolled to its end.
@@ -201,7 +201,7 @@ def test_on_a_phone_the_glossarys_first_table_needs_no_scrolling(visit):
 def test_every_figure_is_described_in_words():
     if not SITE.exists():
         pytest.skip("the site is not built, so run make test-site")
-    paths = [*SITE.glob("*/*.html"), SITE / "index.html"]
+    paths = [*SITE.glob("*/*.html"), *SITE.glob("extras/*/*.html"), SITE / "index.html"]
     pages = "".join(path.read_text("utf-8") for path in paths)
     texts = re.findall(r'<img alt="([^"]*)"', pages)
     assert len(texts) == pages.count("<img ") > 30

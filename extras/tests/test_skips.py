@@ -6,10 +6,11 @@ import pandas as pd
 import pytest
 
 import fjplan as fj
-from fjplan import analytic, events, forward
+from fjplan import analytic, events
 
 from support import (
     EXP,
+    GAPS,
     QUANTITIES,
     assert_continuous_law,
     assert_discrete_law,
@@ -95,15 +96,8 @@ MIX = fj.JobMix(
 TABLE = mix(np.random.default_rng(0), 40)
 TABLE[::7, 0] = NAN
 TASKS = {
-    "mix": (MIX, mix),
-    "table": (fj.JointEmpirical(TABLE, missing="skip"), lambda rng, n: rng.choice(TABLE, n)),
-}
-GAPS = {
-    "poisson": (EXP, forward.exponential()),
-    "batches": (
-        fj.Mixture(probs=[0.3, 0.7], laws=[fixed(0), fj.Uniform(low=0.5, high=2.5)]),
-        lambda rng, n: (rng.random(n) < 0.7) * rng.uniform(0.5, 2.5, n),
-    ),
+    "mix": MIX,
+    "table": fj.JointEmpirical(TABLE, missing="skip"),
 }
 
 
@@ -117,11 +111,11 @@ GAPS = {
     ],
 )
 def test_all_five_outputs_against_simpy(tasks, gaps, join, servers):
-    (task_law, draw_tasks), (gap_law, draw_gaps) = TASKS[tasks], GAPS[gaps]
+    task_law, (gap_law, _) = TASKS[tasks], GAPS[gaps]
     rates = task_law.mean / servers / [0.55, 0.5, 0.6]
     network = fj.Network(gap_law, task_law, rates, join, servers=servers)
     size = {"jobs": 1000, "warm_up": 200, "runs": 50}
-    runs = events.simulate(draw_gaps, draw_tasks, rates, join=join, servers=servers, seed=6, **size)
+    runs = events.simulate(network, seed=6, **size)
     drawn, estimated = fj.sample(network, 300_000, seed=6), fj.estimate(network, n=10_000, seed=6)
     for name in QUANTITIES:
         assert_same_mean(getattr(drawn, name), runs[name])

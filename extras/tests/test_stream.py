@@ -83,7 +83,7 @@ def test_lanes_are_independent(lag):
 
 
 RESULTS = """
-import hashlib, fjlib as fj
+import hashlib, fjplan as fj
 unit, gamma = fj.Exponential(rate=1), fj.Gamma(shape=2.5, rate=2.5)
 for net in (fj.Network(unit, [unit] * 2, [1.3, 2]), fj.Network(unit, [gamma, unit], servers=2)):
     for table in fj.sample(net, 2000, 1).to_frame(), fj.estimate(net, n=2000, seed=1).summary():

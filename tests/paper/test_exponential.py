@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import fjlib as fj
-from fjlib import analytic, forward, paper, tables
+from fjlib import analytic, forward, paper
 
 from support import ALPHA, assert_continuous_law, assert_discrete_law, assert_mean, markov
 
@@ -18,18 +18,18 @@ def chain():
 
 
 @pytest.fixture(scope="module")
-def drawn():
-    return fj.sample(markov(RATES), 1_000_000, seed=1)
+def drawn(sample):
+    return sample(markov(RATES), 1_000_000, seed=1)
 
 
-def test_the_gradient_follows_the_law_of_a_forward_runs_busy_periods():
+def test_the_gradient_follows_the_law_of_a_forward_runs_busy_periods(sample):
     rng = np.random.default_rng(1)
     gaps, times = rng.exponential(size=2_000_000), rng.exponential(size=(2_000_000, 2)) / RATES
     waits, work = forward.waits(gaps, times), times.cumsum(axis=0)
     busy_work = work - np.maximum.accumulate((work - times) * (waits == 0))
     jobs = np.arange(500, len(gaps), 500)
     at_the_last_station = busy_work[jobs, (waits + times)[jobs].argmax(axis=1)]
-    gradient = fj.sample(markov(RATES), 20_000, seed=1).gradient
+    gradient = sample(markov(RATES), 20_000, seed=1).gradient
     assert stats.ks_2samp(-gradient @ RATES, at_the_last_station).pvalue > ALPHA
 
 
@@ -60,49 +60,48 @@ def test_draws_are_uncorrelated_within_and_across_chunks(drawn, chain):
 
 
 @pytest.mark.parametrize("mu", paper.MUS)
-def test_the_papers_three_formulas(mu):
-    drawn = fj.sample(markov([mu, mu]), 200_000, seed=2)
+def test_the_papers_three_formulas(sample, mu):
+    drawn = sample(markov([mu, mu]), 200_000, seed=2)
     assert_mean(drawn.sojourn, analytic.two_station_sojourn(mu))
     assert_mean(drawn.unsynchronized.sum(axis=1), analytic.two_station_unsynchronized(mu))
     assert_mean(drawn.gradient.sum(axis=1), analytic.two_station_derivative(mu))
 
 
-def test_repeated_intervals_cover_the_formulas():
-    figures = tables.repeated_intervals(1.8, intervals=200, draws=2000, seed=1)
-    assert list(figures) == ["E[S]", "E[D]", "dE[S]/dmu"]
-    for intervals, truth in figures.values():
+def test_repeated_intervals_cover_the_formulas(sample):
+    runs = [sample(markov([1.8, 1.8]), 2000, seed) for seed in range(200)]
+    figures = {
+        analytic.two_station_sojourn: [one.sojourn for one in runs],
+        analytic.two_station_unsynchronized: [one.unsynchronized.sum(axis=1) for one in runs],
+        analytic.two_station_derivative: [one.gradient.sum(axis=1) for one in runs],
+    }
+    for formula, values in figures.items():
+        intervals, truth = fj.Interval.of(np.transpose(values)), formula(1.8)
         assert_mean(intervals.mean, truth)
         assert stats.binomtest(int(intervals.covers(truth).sum()), 200, 0.95).pvalue > ALPHA
 
 
-def test_one_station_is_mm1():
-    drawn = fj.sample(fj.Network(fj.Exponential(rate=3), [fj.Exponential(mean=2)], [8]), 200_000, 3)
+def test_one_station_is_mm1(sample):
+    drawn = sample(fj.Network(fj.Exponential(rate=3), [fj.Exponential(mean=2)], [8]), 200_000, 3)
     assert_continuous_law(drawn.sojourn, analytic.mm1(4, 3).time_cdf)
     assert_mean(drawn.gradient, -0.5)  # E[S] = 1 / (rate / 2 - 3)
     assert not drawn.unsynchronized.any()
 
 
-def test_each_of_ten_stations_is_mm1():
-    drawn = fj.sample(markov(paper.TABLE_RATES), 200_000, seed=4)
+def test_each_of_ten_stations_is_mm1(sample):
+    drawn = sample(markov(paper.TABLE_RATES), 200_000, seed=4)
     for k, mu in enumerate(paper.TABLE_RATES):
         station, waits = analytic.mm1(mu), drawn.waiting[:, k]
         assert_discrete_law(drawn.in_station[:, k], station.count_pmf(np.arange(60)))
         assert_continuous_law(waits[waits > 0], station.time_cdf)
 
 
-def test_very_heavy_traffic():
-    drawn = fj.sample(markov([1.005]), 2000, seed=5)
+def test_very_heavy_traffic(sample):
+    drawn = sample(markov([1.005]), 2000, seed=5)
     assert_continuous_law(drawn.sojourn, analytic.mm1(1.005).time_cdf)
     assert_mean(drawn.in_station, 200)
 
 
-def test_the_traced_walks_maximum_is_the_stationary_wait():
-    walks = [fj.backward_walk(markov(RATES), seed) for seed in range(1500)]
-    assert not walks[0][0].any()
-    assert_mean([walk.max(axis=0) for walk in walks], [analytic.mm1(mu).mean_wait for mu in RATES])
-
-
-def test_without_queues_a_job_takes_the_longest_of_its_many_tasks():
+def test_without_queues_a_job_takes_the_longest_of_its_many_tasks(sample):
     """So many tasks take their random numbers in two ways."""
-    drawn = fj.sample(markov([1e6] * 70), 30_000, seed=11)
+    drawn = sample(markov([1e6] * 70), 30_000, seed=11)
     assert_continuous_law(1e6 * drawn.sojourn, lambda t: (1 - np.exp(-t)) ** 70)

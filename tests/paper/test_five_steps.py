@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from fjlib import analytic, five_steps, forward, paper, reference, tables
+import fjlib as fj
+from fjlib import analytic, five_steps, forward, reference
 
 from support import assert_continuous_law, assert_discrete_law, assert_mean, assert_same_mean
 
@@ -88,25 +89,34 @@ def test_the_steps_on_a_path_that_was_worked_by_hand():
     ("gap", "in_station", "unsynchronized", "jobs_back"),
     [(0.25, [2, 1], [0, 1], 3), (2.0, [1, 0], [0, 1], 2), (4.0, [0, 0], [0, 0], 1)],
 )
-def test_the_equilibrium_gap_moves_the_counts_alone(gap, in_station, unsynchronized, jobs_back):
+def test_with_an_equilibrium_gap_the_times_are_those_of_the_latest_job(
+    gap, in_station, unsynchronized, jobs_back
+):
     _, found = five_steps.go_back(iter([BY_HAND]), equilibrium_gap=gap)
     draw = five_steps.output(BY_HAND, found, **JOB_0, equilibrium_gap=gap)
-    expected = five_steps.output(BY_HAND, 3, **JOB_0)._replace(
-        in_station=in_station, unsynchronized=unsynchronized, jobs_back=jobs_back
-    )
+    gradient, wait_gradient = [-8.5 / 2, 0], [-6.5 / 2, 0]
+    counts = in_station, unsynchronized
+    expected = five_steps.Draw(3.5, [1.5, 0], *counts, gradient, wait_gradient, jobs_back)
     np.testing.assert_equal(draw, expected)
 
 
-def test_a_path_that_ends_inside_a_busy_period_is_warned_of():
-    with pytest.warns(UserWarning, match="ends inside a busy period"):
-        draw = five_steps.output(latest(BY_HAND, 3), 3, **JOB_0)
-    assert draw.wait_gradient.tolist() == [-6 / 2, 0]
+def test_a_path_that_was_cut_short_is_an_error():
+    with pytest.raises(fj.InputError, match="ends inside a busy period"):
+        five_steps.differentiate(latest(BY_HAND, 3), np.array([2.5, 0]), **JOB_0)
+    for path, jobs_back in (latest(BY_HAND, 2), 3), (BY_HAND, 2):
+        with pytest.raises(fj.InputError, match="ends before job -N"):
+            five_steps.count_tasks(path, jobs_back)
+
+
+def test_at_a_random_instant_step_1_goes_on_to_the_start_of_the_latest_jobs_busy_period():
+    path, jobs_back = five_steps.go_back(iter([latest(BY_HAND, 3), BY_HAND]), equilibrium_gap=4.0)
+    assert path is BY_HAND and jobs_back == 1
 
 
 def test_step_1_says_what_it_needs():
     with pytest.raises(ValueError, match="needs a longer one"):
         five_steps.go_back(iter([latest(BY_HAND, 2)]))
-    with pytest.raises(TypeError, match="not one path"):
+    with pytest.raises(TypeError, match="not one;"):
         five_steps.go_back(BY_HAND)
 
 
@@ -156,24 +166,14 @@ def test_a_seed_fixes_the_draws_of_one_station_too():
         *[([2], count, 1, "must be a whole number") for count in (0, 2.5, "9", True, np.nan, None)],
         *[([2], 1, seed, "seed must be") for seed in (-1, 1.5, "a")],
         ([2, 1.0001], 1, 1, "use fj.sample"),
-        ([1 + 1e-15], 1, 1, "use fj.sample"),
+        ([1 + 1e-11], 1, 1, "use fj.sample"),
     ],
 )
 def test_bad_input_gets_a_sentence(function, rates, count, seed, sentence):
-    with pytest.raises(ValueError, match=sentence):
+    with pytest.raises(fj.InputError if "use" not in sentence else ValueError, match=sentence):
         function(rates, count, seed)
 
 
 def test_a_path_of_gigabytes_is_refused():
     with pytest.raises(ValueError, match="fewer jobs"):
         five_steps.stationary_path([2, 2], jobs=10**9)
-
-
-def test_the_first_run_is_compiled_only_past_its_cost():
-    pairs = [[mu, mu] for mu in paper.MUS]
-    assert tables.first_sampler(pairs, paper.DRAWS) == "paper"
-    assert tables.first_sampler([paper.TABLE_RATES], paper.DRAWS) == "paper"
-    for networks, draws in ((pairs, 10**6), ([[1.005] * 2], paper.DRAWS), ([[1.001] * 2], 10)):
-        assert tables.first_sampler(networks, draws) == "compiled"
-    with pytest.raises(ValueError, match="sampler must be 'compiled' or 'paper'"):
-        tables.table1(sampler="plain")

@@ -2,10 +2,9 @@
 
 import numpy as np
 import pytest
-from scipy import stats
 
 import fjlib as fj
-from fjlib import analytic, five_steps, forward, tables
+from fjlib import analytic, five_steps, forward, models
 
 from support import (
     EXP,
@@ -18,7 +17,9 @@ from support import (
     assert_mean,
     assert_same_mean,
     fixed,
+    lattice,
     markov,
+    rarely,
 )
 
 # One law of each form is quick; the rest add no new kind of piece.
@@ -27,13 +28,9 @@ SOME_QUICK = [
 ]
 
 
-def sample(network, n, seed):
-    return five_steps.sample(tables.model(network), n, seed)
-
-
 def maxima_from_single_steps(network, n, seed):
     """A long block seldom needs a tilt. With blocks of one job, nearly every record does."""
-    model, rng = tables.model(network), np.random.default_rng(seed)
+    model, rng = models.as_model(network), np.random.default_rng(seed)
     pieces = (five_steps.draw_piece(rng, model, block=1) for _ in range(n))
     steps = (piece[:, 1:] - piece[:, :1] for piece in pieces)
     return np.array([one.cumsum(axis=0).max(axis=0, initial=0) for one in steps])
@@ -42,7 +39,7 @@ def maxima_from_single_steps(network, n, seed):
 @pytest.mark.parametrize("name", SOME_QUICK)
 def test_as_gaps_against_gim1(name):
     law, _, transform = LAWS[name]
-    drawn = sample(fj.Network(law, [EXP, EXP], [1.5, 2.0]), 6000, seed=1)
+    drawn = five_steps.sample(fj.Network(law, [EXP, EXP], [1.5, 2.0]), 6000, seed=1)
     for k, mu in enumerate([1.5, 2.0]):
         station, waits = analytic.gim1(mu, 1, transform), drawn.waiting[:, k]
         assert_mean(waits > 0, station.sigma)
@@ -73,7 +70,7 @@ def test_tilted_tasks_against_pollaczek_khinchine(name):
 def test_a_tilt_reweights_the_gap_and_all_the_tasks(joint):
     rates = np.array([1.61, 1.43, 1.77])
     (gap_law, draw_gaps), (task_law, draw_tasks) = GAPS["batches"], JOINT[joint]
-    model = tables.model(fj.Network(gap_law, task_law, rates))
+    model = models.as_model(fj.Network(gap_law, task_law, rates))
     rng, jobs = np.random.default_rng(4), 100_000
     gaps, tasks = draw_gaps(rng, jobs), draw_tasks(rng, jobs) / rates
 
@@ -91,24 +88,22 @@ def test_a_tilt_reweights_the_gap_and_all_the_tasks(joint):
 @pytest.mark.parametrize("joint", JOINT)
 def test_all_five_outputs_against_a_forward_simulation(joint):
     rates = [1.61, 1.43, 1.77]
-    (gap_law, draw_gaps), (task_law, draw_tasks) = GAPS["batches"], JOINT[joint]
-    drawn = sample(fj.Network(gap_law, task_law, rates), 20_000, seed=5)
-    runs = forward.simulate(
-        draw_gaps, draw_tasks, rates, jobs=15_000, warm_up=1000, runs=100, seed=5
-    )
+    network = fj.Network(GAPS["batches"][0], JOINT[joint][0], rates)
+    drawn = five_steps.sample(network, 20_000, seed=5)
+    runs = forward.simulate(network, jobs=15_000, warm_up=1000, runs=100, seed=5)
     for name in QUANTITIES:
         assert_same_mean(getattr(drawn, name), runs[name])
 
 
-def test_a_stationary_path_of_a_model_has_its_gaps_and_obeys_lindleys_recursion():
-    model = tables.model(fj.Network(fixed(1), JOINT["shock"][0], [1.6] * 3))
-    arrivals, tasks, waiting = five_steps.stationary_path(model, jobs=500, seed=6)
+def test_a_stationary_path_of_a_network_has_its_gaps_and_obeys_lindleys_recursion():
+    network = fj.Network(fixed(1), JOINT["shock"][0], [1.6] * 3)
+    arrivals, tasks, waiting = five_steps.stationary_path(network, jobs=500, seed=6)
     assert arrivals.tolist() == list(range(-1, -501, -1)) and waiting.any()
     np.testing.assert_allclose(waiting[:-1], np.maximum(waiting + tasks - 1, 0)[1:], atol=1e-9)
 
 
 def test_stations_that_never_queue():
-    drawn = sample(fj.Network(fixed(1), [fixed(0.6), fixed(0.8)], [2, 1]), 3000, seed=7)
+    drawn = five_steps.sample(fj.Network(fixed(1), [fixed(0.6), fixed(0.8)], [2, 1]), 3000, seed=7)
     assert (drawn.sojourn == 0.8).all() and not drawn.waiting.any()
     assert (drawn.gradient == [0, -0.8]).all()
     assert_mean(drawn.in_station, np.array([0.3, 0.8]))
@@ -123,22 +118,19 @@ def test_a_station_that_never_queues_beside_one_that_does():
 
 def test_stations_that_tie_share_the_gradient():
     # The second station's times equal the others' only up to rounding.
-    drawn = sample(fj.Network(EXP, [fixed(0.7), fixed(2.1), fixed(0.7)], [1, 3, 1]), 5000, seed=9)
+    drawn = five_steps.sample(
+        fj.Network(EXP, [fixed(0.7), fixed(2.1), fixed(0.7)], [1, 3, 1]), 5000, seed=9
+    )
     assert np.allclose(drawn.gradient * [1, 3, 1], drawn.gradient[:, :1])
     assert not drawn.unsynchronized.any()
     wait = 0.49 / 0.6  # M/D/1, whose E[S] = d + d^2 / (2 (1 - d)) we differentiate
     assert_mean(drawn.gradient, -(0.7 + wait * (2 + 0.7 / 0.3)) / np.array([3, 9, 3]))
 
 
-def lattice(unit):
-    """Steps of one unit, up with chance 0.4: the wait is geometric and ties abound."""
-    return fj.Network(fixed(2 * unit), [fj.Empirical([unit] * 3 + [3 * unit] * 2)])
-
-
 @pytest.mark.slow
 @pytest.mark.parametrize("unit", [0.1, 0.3, 1e-9, 86400.0])
 def test_the_draws_on_a_lattice(unit):
-    drawn = sample(lattice(unit), 15_000, seed=10)
+    drawn = five_steps.sample(lattice(unit), 15_000, seed=10)
     levels = np.round(drawn.waiting[:, 0] / unit).astype(int)
     assert_discrete_law(levels, (2 / 3) ** np.arange(60) / 3)
     # Level m is first reached after m / 0.2 steps on average, and B = W + the gaps in between.
@@ -149,22 +141,14 @@ def test_the_draws_on_a_lattice(unit):
 @pytest.mark.slow
 @pytest.mark.parametrize("unit", [0.1, 0.3])
 def test_a_walk_on_a_lattice_may_return_to_its_ceiling(unit):
-    model, rng = tables.model(lattice(unit)), np.random.default_rng(11)
+    model, rng = models.as_model(lattice(unit)), np.random.default_rng(11)
     paths = (next(five_steps.longer_paths(rng, model, block=1)) for _ in range(6000))
     levels = [round(path.waiting[0, 0] / unit) for path in paths]
     assert_discrete_law(levels, (2 / 3) ** np.arange(60) / 3)
 
 
-@pytest.mark.parametrize("draw", [sample, fj.sample], ids=["five steps", "compiled"])
-def test_a_wait_of_0_on_a_lattice_is_exactly_0(draw):
-    """Steps of 0.1, up with chance 0.4, whose sums do not cancel in floating point."""
-    waits = draw(lattice(0.1), 4000, seed=15).waiting
-    assert waits[waits > 0].min() > 0.099
-    assert_mean(waits == 0, 1 / 3)
-
-
 def test_a_path_on_a_lattice_is_read_as_in_whole_numbers():
-    model = tables.model(fj.Network(fj.Empirical([0, 0.1, 0.3]), [fj.Empirical([0, 0.1, 0.2])]))
+    model = models.as_model(fj.Network(fj.Empirical([0, 0.1, 0.3]), [fj.Empirical([0, 0.1, 0.2])]))
     rng, one = np.random.default_rng(16), np.ones(1)
     for _ in range(1000):
         path, jobs_back = five_steps.go_back(five_steps.longer_paths(rng, model, block=30))
@@ -198,13 +182,13 @@ def test_a_tilt_far_short_of_its_root_is_still_exact():
 
 @pytest.mark.parametrize("speed", [20, 1e9])
 def test_a_far_faster_station(speed):
-    drawn = sample(fj.Network(fixed(1), [EXP, EXP], [1.5, 1.5 * speed]), 3000, seed=13)
+    drawn = five_steps.sample(fj.Network(fixed(1), [EXP, EXP], [1.5, 1.5 * speed]), 3000, seed=13)
     assert_mean(drawn.waiting[:, 0], analytic.dm1(1.5).mean_wait)
 
 
-def test_a_seed_fixes_the_draws_however_often_the_model_is_used():
-    model = tables.model(fj.Network(GAPS["batches"][0], JOINT["mix"][0], [1.6] * 3))
-    np.testing.assert_equal(five_steps.sample(model, 50, 1), five_steps.sample(model, 50, 1))
+def test_a_seed_fixes_the_draws_however_often_the_network_is_used():
+    network = fj.Network(GAPS["batches"][0], JOINT["mix"][0], [1.6] * 3)
+    np.testing.assert_equal(five_steps.sample(network, 50, 1), five_steps.sample(network, 50, 1))
 
 
 @pytest.mark.parametrize(
@@ -213,19 +197,13 @@ def test_a_seed_fixes_the_draws_however_often_the_model_is_used():
         (markov([2, 2], servers=[1, 2]), "several servers"),
         (markov([2, 2], join=1), "leave before all their tasks"),
         (fj.Network(EXP, fj.JobMix(probs=[0.5] * 2, tasks=[[EXP, None], [None, EXP]])), "skip"),
-        (markov([1.00001]), "too long for plain NumPy"),
+        (markov([1.00001]), "too long for the five steps"),
     ],
     ids=["pool", "join", "skip", "load"],
 )
-def test_a_network_beyond_the_five_steps_is_sent_to_the_compiled_sampler(network, sentence):
-    with pytest.raises(ValueError, match=rf"{sentence}.* use fj\.sample"):
-        sample(network, 1, seed=1)
-
-
-def test_a_tabulated_law_is_named():
-    law = fj.from_scipy(stats.weibull_min(2))
-    with pytest.warns(UserWarning, match="weibull_min"):
-        tables.model(fj.Network(EXP, [law], [2]))
+def test_a_network_beyond_the_five_steps_is_sent_to_another_sampler(network, sentence):
+    with pytest.raises(ValueError, match=rf"{sentence}.* use fj(plan)?\.sample"):
+        five_steps.sample(network, 1, seed=1)
 
 
 def mm1_jobs(rng, jobs, tilt):
@@ -245,8 +223,8 @@ def test_a_model_that_was_written_by_hand():
 @pytest.mark.parametrize(
     ("slip", "sentence"),
     [
-        ({"rates": [0]}, "rates must be"),
-        ({"rates": 2}, "rates must be"),
+        ({"rates": [0]}, "Model's rates.* must be"),
+        ({"rates": 2}, "Model's rates.* must be"),
         ({"theta": [1, 1]}, "a positive number for each"),
         ({"theta": [0]}, "a positive number for each"),
         ({"theta": [np.inf]}, "infinite only"),
@@ -282,15 +260,47 @@ def test_an_equilibrium_gap_that_is_seldom_impossible_is_refused_too():
 
 @pytest.mark.parametrize("name", [name for name in LAWS if name != "exponential"])
 def test_only_exponential_gaps_may_do_without_an_equilibrium_gap(name):
-    model = tables.model(fj.Network(LAWS[name][0], [EXP], [2]))._replace(draw_equilibrium_gap=None)
+    model = models.as_model(fj.Network(LAWS[name][0], [EXP], [2]))._replace(
+        draw_equilibrium_gap=None
+    )
     with pytest.raises(ValueError, match="gaps are not exponential"):
         five_steps.sample(model, 1)
     assert five_steps.stationary_path(model, 5).waiting.shape == (5, 1)  # it needs no such gap
 
 
-def test_exponential_gaps_are_not_taken_for_others():
-    rng = np.random.default_rng(18)
-    assert all(five_steps._look_exponential(rng.exponential(7, 5000)) for _ in range(500))
+def constant_gaps(draw_equilibrium_gap):
+    model = models.as_model(fj.Network(fixed(1), [EXP], [2]))
+    return model._replace(draw_equilibrium_gap=draw_equilibrium_gap)
+
+
+@pytest.mark.parametrize(
+    "wrong",
+    [
+        lambda rng: rng.exponential(),
+        lambda rng: 2 * rng.random(),
+        lambda rng: rng.random() / 2,
+        lambda rng: 0.5,
+        lambda rng: 0.0,
+    ],
+    ids=["exponential", "too long", "too short", "its mean", "none"],
+)
+def test_an_equilibrium_gap_that_does_not_fit_the_gaps_is_refused(wrong):
+    with pytest.raises(fj.InputError, match="does not fit the gaps"):
+        five_steps.sample(constant_gaps(wrong), 1)
+
+
+def test_the_right_equilibrium_gap_gives_the_time_average():
+    drawn = five_steps.sample(constant_gaps(lambda rng: rng.random()), 5000, seed=18)
+    assert_mean(drawn.in_station, analytic.dm1(2).mean_count)
+
+
+@pytest.mark.parametrize(
+    "gaps",
+    [LAWS["gamma below 1"][0], LAWS["mixture"][0], rarely(1e-6, 1e6), fj.Exponential(mean=7)],
+)
+def test_a_right_model_passes_its_trial(gaps):
+    network = fj.Network(gaps, [EXP], [2])
+    assert models.tried(models.as_model(network)).rates == 2
 
 
 def test_a_law_with_no_root_takes_an_endless_task():

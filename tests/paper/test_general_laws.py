@@ -1,4 +1,4 @@
-"""Every law as tasks and as gaps, correlated tasks and k-of-n joins, for sample and estimate."""
+"""Every law as tasks and as gaps, correlated tasks and k-of-n joins."""
 
 import numpy as np
 import pytest
@@ -22,14 +22,13 @@ from support import (
 
 
 @pytest.mark.parametrize("name", LAWS)
-def test_as_tasks_against_pollaczek_khinchine(name):
+def test_as_tasks_against_pollaczek_khinchine(sample, name):
     law, second, transform = LAWS[name]
     rates = np.array([1.5, 2.0])
     network = fj.Network(EXP, [law, law], rates)
-    drawn, waits = fj.sample(network, 300_000, seed=1), second / (2 * rates * (rates - 1))
-    for result in (drawn, fj.estimate(network, n=20_000, seed=1)):
-        assert_mean(result.waiting, waits)
-        assert_mean(result.in_station, waits + 1 / rates)
+    drawn, waits = sample(network, 300_000, seed=1), second / (2 * rates * (rates - 1))
+    assert_mean(drawn.waiting, waits)
+    assert_mean(drawn.in_station, waits + 1 / rates)
     for s in (0.1, 0.5, 2, 8):  # the transform fixes the whole law
         assert_mean(
             np.exp(-s * drawn.waiting), (1 - 1 / rates) * s / (s - 1 + transform(s / rates))
@@ -37,9 +36,9 @@ def test_as_tasks_against_pollaczek_khinchine(name):
 
 
 @pytest.mark.parametrize("name", LAWS)
-def test_as_gaps_against_gim1(name):
+def test_as_gaps_against_gim1(sample, name):
     law, _, transform = LAWS[name]
-    drawn = fj.sample(fj.Network(law, [EXP, EXP], [1.5, 2.0]), 200_000, seed=2)
+    drawn = sample(fj.Network(law, [EXP, EXP], [1.5, 2.0]), 200_000, seed=2)
     for k, mu in enumerate([1.5, 2.0]):
         station, waits = analytic.gim1(mu, 1, transform), drawn.waiting[:, k]
         assert_mean(waits > 0, station.sigma)
@@ -48,14 +47,14 @@ def test_as_gaps_against_gim1(name):
 
 
 @pytest.mark.parametrize("shape", [0.05, 0.5, 0.999, 1.001, 3, 500])
-def test_gamma_variates(shape):
+def test_gamma_variates(sample, shape):
     alone = fj.Network(fixed(1e9), [fj.Gamma(shape=shape, rate=2)])
-    assert_continuous_law(fj.sample(alone, 500_000, 3).sojourn, stats.gamma(shape, scale=0.5).cdf)
+    assert_continuous_law(sample(alone, 500_000, 3).sojourn, stats.gamma(shape, scale=0.5).cdf)
 
 
-def test_constant_gaps_give_a_product_law():
+def test_constant_gaps_give_a_product_law(sample):
     rates = [1.3, 1.6, 2.5]
-    drawn = fj.sample(fj.Network(fixed(1), [EXP] * 3, rates), 200_000, seed=4)
+    drawn = sample(fj.Network(fixed(1), [EXP] * 3, rates), 200_000, seed=4)
     assert_continuous_law(drawn.sojourn, lambda t: analytic.deterministic_arrivals_cdf(t, rates))
 
 
@@ -71,26 +70,17 @@ def test_constant_gaps_give_a_product_law():
     ],
 )
 @pytest.mark.slow
-def test_all_five_outputs_against_a_forward_simulation(joint, gaps, join):
+def test_all_five_outputs_against_a_forward_simulation(sample, joint, gaps, join):
     rates = [1.61, 1.43, 1.77]
     network = fj.Network(GAPS[gaps][0], JOINT[joint][0], rates, join)
-    runs = forward.simulate(
-        GAPS[gaps][1],
-        JOINT[joint][1],
-        rates,
-        join=join,
-        jobs=15_000,
-        warm_up=1000,
-        runs=100,
-        seed=5,
-    )
-    for result in (fj.sample(network, 200_000, seed=5), fj.estimate(network, n=20_000, seed=5)):
-        for name in QUANTITIES:
-            assert_same_mean(getattr(result, name), runs[name])
+    runs = forward.simulate(network, jobs=15_000, warm_up=1000, runs=100, seed=5)
+    result = sample(network, 200_000, seed=5)
+    for name in QUANTITIES:
+        assert_same_mean(getattr(result, name), runs[name])
 
 
 @pytest.mark.parametrize("join", range(1, 8))
-def test_each_join_takes_its_order_statistic(join):
+def test_each_join_takes_its_order_statistic(sample, join):
     times = [0.5, 0.1, 0.7, 0.3, 0.6, 0.2, 0.4]
-    drawn = fj.sample(fj.Network(EXP, [fixed(t) for t in times], join=join), 2000, seed=6)
+    drawn = sample(fj.Network(EXP, [fixed(t) for t in times], join=join), 2000, seed=6)
     assert np.array_equal(drawn.sojourn, np.sort(drawn.waiting + times)[:, join - 1])

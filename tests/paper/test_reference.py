@@ -1,4 +1,4 @@
-"""The plain NumPy algorithm, in law, against the Markov chain and the compiled sampler."""
+"""The plain NumPy algorithm, in law, against the Markov chain and the two faster samplers."""
 
 import inspect
 
@@ -6,9 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-import fjlib as fj
-from fjlib import analytic, reference
-from fjlib._sampler.compiled import draws, walk
+from fjlib import analytic, reference, walks
 
 from support import (
     ALPHA,
@@ -34,18 +32,18 @@ def test_against_the_chain():
 
 
 @pytest.mark.parametrize("rates", [[1.5], pytest.param([1.6, 2, 2, 3], marks=pytest.mark.slow)])
-def test_against_the_compiled_sampler(rates):
-    plain, compiled = reference.sample(rates, 10_000, 2), fj.sample(markov(rates), 200_000, 2)
+def test_against_the_faster_sampler(sample, rates):
+    plain, faster = reference.sample(rates, 10_000, 2), sample(markov(rates), 200_000, 2)
     for name in QUANTITIES:
-        ours, theirs = getattr(plain, name), getattr(compiled, name)
+        ours, theirs = getattr(plain, name), getattr(faster, name)
         assert_same_mean(ours, theirs)
         assert np.all(stats.ks_2samp(ours, theirs, method="asymp").pvalue > ALPHA)
 
 
-def test_the_compiled_code_mirrors_it_by_name():
+def test_the_sampler_for_many_draws_mirrors_it_by_name():
     steps = {name for name, value in vars(reference).items() if inspect.isfunction(value)}
     public = {name for name in steps if not name.startswith("_")}
-    assert public - {"sample", "NamedTuple"} <= {*vars(walk), *vars(draws)}
+    assert public - {"sample", "NamedTuple"} <= set(vars(walks._Chunk))
 
 
 @pytest.mark.parametrize("rates", [[1.0, 2.0], 2.0, [], [np.nan], [np.inf]])

@@ -1,33 +1,20 @@
 """Each public call says what it returns, and its example runs."""
 
-import doctest
 import inspect
 
-import matplotlib.pyplot as plt
 import pytest
 
 import fjlib as fj
-from fjlib import (
-    analytic,
-    events,
-    five_steps,
-    forward,
-    paper,
-    planning,
-    reference,
-    settings,
-    tables,
-)
+from fjlib import analytic, events, five_steps, forward, paper, reference, tables
 
-from support import ROOT
+from support import assert_example_runs
 
-OFFERED = [getattr(module, name) for module in (fj, planning, analytic) for name in module.__all__]
-CALLS = [*filter(inspect.isfunction, OFFERED), fj.Log.network, fj.Log.check_order]
+CALLS = [*filter(inspect.isfunction, (getattr(fj, name) for name in fj.__all__))]
 CALLS += [five_steps.sample, five_steps.stationary_path, reference.sample]
-CALLS += [settings.build_law, settings.build_network, settings.build_replay]
+CALLS += [tables.network, tables.experiment, tables.table1]  # the other tables refer to the first
 CALLS += [
     call
-    for module in (events, forward, paper, tables)
+    for module in (analytic, events, forward, paper)
     for name, call in inspect.getmembers(module, inspect.isfunction)
     if call.__module__ == module.__name__ and not name.startswith("_")
 ]
@@ -42,11 +29,6 @@ def test_a_call_says_what_it_returns(call):
     assert "\nReturns\n-------\n" in inspect.getdoc(call)
 
 
-@pytest.mark.parametrize("call", [*CALLS, fj.Network, fj.Log], ids=name_of)
-@pytest.mark.filterwarnings("ignore:The log is too short")
-def test_its_example_runs(call, monkeypatch):
-    monkeypatch.chdir(ROOT)
-    example = doctest.DocTestParser().get_doctest(call.__doc__, {}, name_of(call), None, None)
-    failed, attempted = doctest.DocTestRunner(verbose=False).run(example)
-    plt.close("all")
-    assert attempted and not failed
+@pytest.mark.parametrize("call", [*CALLS, fj.Network], ids=name_of)
+def test_its_example_runs(call):
+    assert_example_runs(call)

@@ -96,9 +96,9 @@ def test_an_added_cell_leaves_the_answer_alone_and_still_runs_after_a_failure(la
 def test_wrong_input_shows_its_sentence_and_a_fault_its_place(lab):
     for cell in lab.cells[:3]:
         lab.run(cell)
-    missing = lab.run(nbformat.v4.new_code_cell("fj.read_log('lgo.csv', arrival='at')"))
-    assert "lgo.csv" in missing and len(missing.strip().splitlines()) <= 3
-    fault = lab.run(nbformat.v4.new_code_cell("nb.plus_minus('a')"))  # NumPy raises, within fjlib
+    wrong = lab.run(nbformat.v4.new_code_cell("fj.Exponential(rate='fast')"))
+    assert "must be a number" in wrong and len(wrong.strip().splitlines()) <= 3
+    fault = lab.run(nbformat.v4.new_code_cell("nb.plus_minus('a')"))  # NumPy raises, in our code
     assert "TypeError" in fault and "_display.py" in fault
 
 
@@ -106,14 +106,12 @@ def project_with(folder, *code):
     """A project whose one stage, `mine`, is the template with these cells before its last."""
     shutil.copytree(ROOT / "scripts", folder / "scripts")
     (folder / "notebooks/src").mkdir(parents=True)
-    for name in ("pyproject.toml", "notebooks/conftest.py", "params.yaml", "validation.yaml"):
+    for name in ("pyproject.toml", "conftest.py", "params.yaml"):
         shutil.copy(ROOT / name, folder / name)
-    template = (ROOT / "scripts/notebook_template.ipynb").read_text("utf-8")
+    template = (ROOT / "notebooks/template/notebook.ipynb").read_text("utf-8")
     notebook = nbformat.reads(template.replace("NEW_STAGE", "mine"), 4)
     notebook.cells[-1:-1] = [nbformat.v4.new_code_cell(one) for one in code]
     nbformat.write(notebook, folder / "notebooks/src/19_mine.ipynb")
-    outs = "[results/mine.csv, results/mine.json, figures/mine.png: {cache: false}]"
-    (folder / "dvc.yaml").write_text(f"stages: {{mine: {{outs: {outs}, metrics: [metrics]}}}}")
     return [sys.executable, folder / "scripts/run_notebook.py", "mine"]
 
 
@@ -133,7 +131,7 @@ def own_settings(home):
     start_up.write_text("import pandas; pandas.DataFrame.to_html = None\n")
     paths = {"IPYTHONDIR": home, "PYTHONSTARTUP": start_up, "TMPDIR": temporary}
     paths |= {"MATPLOTLIBRC": home / "matplotlibrc"}
-    others = {"MPLBACKEND": "Agg", "PYTHONIOENCODING": "latin-1"}
+    others = {"MPLBACKEND": "Agg", "PYTHONIOENCODING": "latin-1", "PYTHONSAFEPATH": "1"}
     return os.environ | {name: str(path) for name, path in paths.items()} | others
 
 
@@ -155,11 +153,12 @@ def test_a_users_settings_reach_neither_a_stage_nor_nbval(tmp_path):
     assert "3.8452 ± 0.0384".encode("latin-1") in subprocess.check_output(tables, env=theirs)
 
 
-def test_a_stage_names_the_files_that_are_not_among_its_outs(tmp_path):
-    command = project_with(tmp_path, plot_to("mine", "other.pdf"), "table.to_csv('loose.csv')")
-    done = subprocess.run(command, check=True, capture_output=True, text=True)
-    named = re.findall(r"wrote (\S+), which is not among its outs", done.stderr)
-    assert named == ["figures/other.pdf", "notebooks/loose.csv"]
+def test_a_cache_that_pytest_cannot_write_fails_no_test(tmp_path):
+    (tmp_path / "file").touch()
+    one_test = "tests/paper/test_analytic.py::test_three_jobs_worked_by_hand"
+    command = [sys.executable, "-m", "pytest", "-o", f"cache_dir={tmp_path}/file/cache", one_test]
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+    assert done.returncode == 0 and "PytestCacheWarning" in done.stdout, done.stderr
 
 
 def test_a_fault_in_a_stage_shows_its_place(tmp_path):

@@ -1,85 +1,103 @@
-"""The package's shape: what may import what, and the paths that users rely on."""
+"""The boundary between the two packages, and what the independent truths may import."""
 
+import ast
+import json
 import re
 import subprocess
 import sys
 
 import pytest
-from import_graph import PARTS, closure
 
-from support import ROOT
+from support import EXTRAS, ROOT
 
-CHECKS = {"_cautions", "_errors", "_checks"}
-MODEL = CHECKS | {"_capacity", "_pieces", "laws", "joint", "tabulation", "network"}
-SAMPLER = MODEL | {"_sampler", "_running"}
-REPLAY = SAMPLER | {"replays", "_logs", "_results", "intervals"}
-ALGORITHM = REPLAY | {"sampling", "estimates", "tails", "allocation"}
-TRUTHS = {"analytic", "forward", "events"}
-# Each group of parts, and all that it may import.
-RULES = {
-    "the reference": ({"reference"}, set()),
-    "the five steps": ({"five_steps"}, set()),
-    "the model": (MODEL, set()),
-    "the running of chunks": ({"_running"}, MODEL),
-    "the sampler": (SAMPLER, set()),
-    "the replay": (REPLAY, set()),
-    "the algorithm": (ALGORITHM, set()),
-    "the truths": (TRUTHS, {"_cautions", "_errors"}),
-    "the readers": ({"files"}, REPLAY),
-    "the plans": ({"planning"}, ALGORITHM),
-    "the plots": ({"plots"}, CHECKS | {"_results", "intervals"}),
-    "the notebook helpers": ({"notebook"}, CHECKS | {"intervals"}),
-    "the package itself": ({"__init__"}, set()),
-}
+FJLIB, FJPLAN = sorted(ROOT.glob("fjlib/*.py")), sorted(EXTRAS.glob("fjplan/**/*.py"))
+PAPERS_CODE = [*FJLIB, *ROOT.glob("notebooks/helpers/**/*.py"), *ROOT.glob("notebooks/src/*.ipynb")]
+NOTEBOOKS = [*ROOT.glob("notebooks/src/*.ipynb"), *EXTRAS.glob("notebooks/src/*.ipynb")]
 
 
-def loaded_by(code):
-    listing = "; import sys; print(*sys.modules)"
-    return set(subprocess.check_output([sys.executable, "-c", code + listing], text=True).split())
+def nodes_of(path):
+    code = path.read_text("utf-8")
+    if path.suffix == ".ipynb":
+        cells = json.loads(code)["cells"]
+        code = "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code")
+    return [*ast.walk(ast.parse(code))]
 
 
-@pytest.mark.parametrize("group", RULES)
-def test_import_rules(group):
-    parts, allowed = RULES[group]
-    assert closure(*parts) - parts - allowed == set()
+def imports_of(path):
+    """Dotted names, of which the relative ones start with a dot."""
+    for node in nodes_of(path):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            module = "." * node.level + (f"{node.module}." if node.module else "")
+            yield from (module + alias.name for alias in node.names)
 
 
-def test_a_public_package_keeps_its_modules_to_itself():
-    inside = re.compile(r"^from \.+[a-z]\w*\._\w+ import", re.MULTILINE)
-    assert not [
-        path for path in ROOT.glob("fjlib/**/*.py") if inside.search(path.read_text("utf-8"))
-    ]
+def private_names(paths, pattern):
+    return {name for path in paths for name in re.findall(pattern, path.read_text("utf-8"), re.M)}
 
 
-def test_the_import_graph_is_what_python_loads():
-    loaded = loaded_by("import fjlib.settings, fjlib.tables; fjlib.tables.table3(draws=2)")
-    parts = {name.split(".")[1] for name in loaded if name.startswith("fjlib.")}
-    assert parts | {"__init__"} == closure("__init__", "settings", "tables")
+def test_fjlib_is_one_flat_folder():
+    assert sorted(ROOT.glob("fjlib/**/*.py")) == FJLIB
 
 
-def test_the_truths_and_the_reference_load_no_sampler():
-    loaded = loaded_by("import fjlib.analytic, fjlib.forward, fjlib.events, fjlib.reference")
-    assert not loaded & {"numba", "fjlib._sampler"}
+def test_the_papers_code_imports_nothing_of_the_extras():
+    tops = {name.split(".")[0] for path in PAPERS_CODE for name in imports_of(path)}
+    assert "numpy" in tops and not tops & {"fjplan", "plan_helpers", "numba", "llvmlite"}
 
 
-def test_the_papers_sampler_makes_the_tables_without_numba():
-    command = "import sys; sys.argv[1:] = '--sampler paper --draws 5'.split()"
-    assert "numba" not in loaded_by(f"{command}; from fjlib.__main__ import main; main()")
+def test_fjplan_imports_no_private_name_of_fjlibs():
+    names = {name for path in FJPLAN for name in imports_of(path) if name.startswith("fjlib")}
+    assert names and not [name for name in names if re.search(r"\._[a-zA-Z]", name)]
 
 
-@pytest.mark.slow
-def test_every_public_module_is_an_attribute_of_the_package():
-    names = [name for name in PARTS if not name.startswith("_") and name != "notebook"]
-    loaded = loaded_by(f"import fjlib; [getattr(fjlib, name) for name in {names}]")
-    assert {f"fjlib.{name}" for name in names} <= loaded
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("call", ["sample(net, 9)", "estimate(net)", "replay(fj.Log([0], [[1]]))"])
-def test_without_the_compiler_there_is_a_sentence(call, monkeypatch):
-    monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")
-    code = (
-        f"import fjlib as fj; e = fj.Exponential(rate=1); net = fj.Network(e, [e], [2]); fj.{call}"
+def test_fjplan_uses_only_private_attributes_that_it_defines_itself():
+    used = private_names(FJPLAN, r"[\w)\]]\.(_[a-zA-Z]\w*)") - {
+        "_replace",
+        "_make",
+        "_asdict",
+        "_fields",
+    }
+    definition = (
+        r"(?:def |class |self\.(?=\w+(?:, [\w., ]+)?(?:: .*)? = )|^ *(?=\w+[:,= ]))(_[a-zA-Z]\w*)"
     )
-    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
-    assert "so unset NUMBA_DISABLE_JIT" in done.stderr.splitlines()[-1]
+    theirs = private_names(FJLIB, definition)
+    assert {"_inherit_from", "_rates"} <= theirs
+    assert not (used & theirs) - private_names(FJPLAN, definition)
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_a_notebook_uses_nothing_private(path):
+    attributes = [node.attr for node in nodes_of(path) if isinstance(node, ast.Attribute)]
+    names = {part for name in imports_of(path) for part in name.split(".")} | set(attributes)
+    assert not [name for name in names - {"_asdict", "_replace"} if name.startswith("_")]
+
+
+@pytest.mark.parametrize(
+    ("module", "allowed"),
+    [
+        ("analytic", {"errors"}),
+        ("forward", {"joint", "laws", "models", "pieces"}),
+        ("events", {"forward"}),
+        ("reference", {"checks", "errors"}),
+    ],
+)
+def test_a_truth_imports_no_sampler_and_no_drawing_code(module, allowed):
+    names = imports_of(ROOT / f"fjlib/{module}.py")
+    assert {name.split(".")[1] for name in names if name.startswith(".")} == allowed
+
+
+def run_without(modules, code):
+    blocked = f"import sys; sys.modules.update(dict.fromkeys({modules})); {code}"
+    return subprocess.run([sys.executable, "-c", blocked], capture_output=True, text=True)
+
+
+def test_a_sample_and_its_summary_load_no_compiler_and_nothing_slow():
+    code = "import fjlib as fj; print(fj.sample(fj.tables.network([2]), 99).summary())"
+    done = run_without(["numba", "matplotlib", "scipy.stats", "simpy"], code)
+    assert "sojourn" in done.stdout, done.stderr
+
+
+def test_without_its_extra_fjplan_says_what_to_install():
+    sentence = run_without(["numba"], "import fjplan").stderr.splitlines()[-1]
+    assert re.fullmatch(r'ImportError: fjplan needs .*numba.* pip install "\.\[plan\]"', sentence)

@@ -11,7 +11,8 @@ import pytest
 from packaging.requirements import Requirement
 from ruamel.yaml import YAML
 
-from support import ROOT
+from stages import AS_IF_INSTALLED
+from support import EXTRAS, ROOT
 
 pytestmark = pytest.mark.skipif(not shutil.which("make"), reason="make is not installed")
 
@@ -42,7 +43,7 @@ def make(*arguments, folder=ROOT, path=os.environ["PATH"]):
 
 
 def commands_of(*targets):
-    done = make("--dry-run", "--assume-old=.venv/ready", "--assume-old=.dvc/config.local", *targets)
+    done = make("--dry-run", *AS_IF_INSTALLED, "--assume-old=.dvc/config.local", *targets)
     assert done.returncode == 0, done.stderr
     return done.stdout.splitlines()
 
@@ -57,7 +58,7 @@ def stages_before(name):
 
 
 def test_make_paper_reruns_the_summary_and_just_the_stages_before_it():
-    reruns = [line for line in commands_of("paper") if "rerun.py" in line]
+    reruns = [line for line in commands_of("paper") if "--single-item" in line]
     *before, last = (word for line in reruns for word in line.split() if word in STAGES)
     assert sorted(before) == sorted(stages_before("summary")) and last == "summary"
 
@@ -100,10 +101,40 @@ def test_a_mac_gets_a_compiler_that_has_wheels_for_it(machine, name, version, al
     mac = {"sys_platform": "darwin", "platform_machine": machine}
     bounds = [
         requirement.specifier
-        for requirement in map(Requirement, PROJECT["dependencies"])
+        for requirement in map(Requirement, PROJECT["optional-dependencies"]["plan"])
         if requirement.name == name and (not requirement.marker or requirement.marker.evaluate(mac))
     ]
     assert all(version in bound for bound in bounds) == allowed
+
+
+def pins_in(text):
+    return set(re.findall(r"(?m)^ *(?:- )?([\w-]+)==?([\w.]+)", text))
+
+
+def test_the_papers_lock_holds_nothing_that_only_the_extras_need():
+    paper, extras = (pins_in((home / "requirements.lock").read_text()) for home in (ROOT, EXTRAS))
+    heavy = {"numba", "dask", "sphinx", "selenium"}
+    assert not heavy & dict(paper).keys() and heavy <= dict(extras).keys()
+    assert {pin for pin in extras if pin[0] in dict(paper)} <= paper
+
+
+@pytest.mark.parametrize(("target", "extras"), [("paper", ["notebooks"]), ("test", ["test"])])
+def test_a_target_installs_only_its_own_extra(target, extras, tmp_path):
+    commands = make("--dry-run", target, f"VENV={tmp_path}").stdout
+    assert sorted(set(re.findall(r'--editable "\.\[(\w+)\]"', commands))) == extras
+
+
+def test_conda_names_the_main_packages_at_the_locks_versions():
+    named = pins_in((ROOT / "environment.yml").read_text()) - {("python", "3.11")}
+    main = {"jupyterlab", "papermill", "numpy", "scipy", "matplotlib", "pandas", "nbval", "dvc"}
+    assert dict(named).keys() == main and named <= pins_in((ROOT / "requirements.lock").read_text())
+
+
+def test_pip_is_kept_from_installing_for_the_user(monkeypatch):
+    monkeypatch.setenv("PIP_USER", "true")
+    monkeypatch.setenv("PIP_TARGET", "elsewhere")
+    done = make("--silent", "--eval", "pip-settings: ; echo $$PIP_USER$$PIP_TARGET", "pip-settings")
+    assert done.stdout == "0\n"
 
 
 def fake_pythons(folder, versions):
@@ -131,7 +162,8 @@ def fake_pythons(folder, versions):
 def test_make_takes_a_python_that_is_recent_enough(tmp_path, versions, outcome):
     fake_pythons(tmp_path, versions)
     shutil.copy(ROOT / "Makefile", tmp_path)
-    (tmp_path / "requirements.lock").touch()
+    for name in ("requirements.lock", "pyproject.toml"):
+        (tmp_path / name).touch()
     done = make("env", folder=tmp_path, path=tmp_path)
     assert outcome in done.stdout + done.stderr
 
@@ -146,7 +178,7 @@ def small_project(folder, git=True):
         shutil.copy(ROOT / name, folder / name)
     stages = {
         name: {key: STAGES[name][key] for key in ("cmd", "params") if key in STAGES[name]}
-        for name in ("table1", "errata", "summary")
+        for name in ("table1", "method", "summary")
     }
     yaml.dump({"stages": stages}, folder / "dvc.yaml")
     (folder / ".venv").symlink_to(sys.prefix)
@@ -156,9 +188,7 @@ def small_project(folder, git=True):
 
 
 def make_paper(folder):
-    return make(
-        "--assume-old=.venv/ready", "paper", "TABLES=table1", "CHECKS=errata", folder=folder
-    )
+    return make(*AS_IF_INSTALLED, "paper", "TABLES=table1", "CHECKS=method", folder=folder)
 
 
 @pytest.mark.slow
@@ -168,7 +198,7 @@ def make_paper(folder):
 def test_make_paper_prints_the_findings_and_nothing_of_dvcs(tmp_path, name, git):
     done = make_paper(small_project(tmp_path / name, git))
     assert (done.returncode, done.stderr) == (0, "")
-    assert re.findall(r"What (\w+) found", done.stdout) == ["table1", "errata", "summary"]
+    assert re.findall(r"What (\w+) found", done.stdout) == ["table1", "method", "summary"]
     assert "dvc.lock" not in done.stdout
 
 

@@ -1,19 +1,16 @@
 """The words and numbers that the notebooks print."""
 
 import json
-import warnings
 
-import matplotlib
 import numpy as np
 import pandas as pd
 import pytest
 
 import fjlib as fj
-from helpers import notebook as nb
 from fjlib import paper
-from helpers.notebook import need
 
-from support import markov
+from helpers import notebook as nb
+from helpers.notebook import need
 
 
 def one_row(printed, mean, half_width):
@@ -41,16 +38,6 @@ def test_a_verdict_needs_a_precise_run(printed, mean, half_width, word, shown):
     fails = word == "does not replicate"
     assert ("†" in shown[0]["text/markdown"]) == fails
     assert (r"\textbf{3.8500 $\pm$ 0.0400} $\dagger$" in nb.as_latex(table, "")) == fails
-
-
-def test_a_caution_is_shown_once_and_in_the_chosen_words(shown, monkeypatch):
-    monkeypatch.setenv("FJLIB_PROGRESS", "0")  # so that what start() sets is undone
-    with warnings.catch_warnings(), matplotlib.rc_context():
-        nb.start()
-        nb.word_cautions(lambda caution: caution.kind)
-        for seed in (1, 2):
-            nb.show_cautions(fj.estimate(markov([1.1]), n=2, seed=seed).cautions)
-    assert [one["text/markdown"] for one in shown] == ["**Caution:** too_few"]
 
 
 def test_a_table_of_ones_own_becomes_latex_in_which_labels_stay_text():

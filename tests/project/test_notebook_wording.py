@@ -6,22 +6,13 @@ import shutil
 import numpy as np
 import pandas as pd
 import pytest
-from plain_text import findings, plain
+from show_tables import findings, plain
 
 import fjlib as fj
-from helpers import notebook as nb
 
-from plan_helpers import allocation, pools, replay
+from helpers import notebook as nb
 from helpers.paper import claims, coverage, errata, summary, tables
 from support import ROOT
-
-
-def test_a_users_notebook_may_import_the_helpers_without_their_folders():
-    from helpers import report, stage
-    from helpers import tables as without_folder
-
-    assert without_folder.tally(table_of([2.0], [2])) == tables.tally(table_of([2.0], [2]))
-    assert report.Belief and stage.finish is nb.finish and stage.HOLDS == "holds"
 
 
 def table_of(printed, ours, half_width=0.01):
@@ -124,9 +115,9 @@ def test_an_ambiguity_is_not_called_refuted(shown, tmp_path, monkeypatch):
     assert "sound" not in shown[-1]["text/markdown"]  # since the corrections were not confirmed
 
 
-def test_the_compiled_samplers_rows_are_no_evidence_for_the_five_steps(tmp_path):
+def test_the_other_samplers_rows_are_no_evidence_for_the_five_steps(tmp_path):
     results = shutil.copytree(ROOT / "results", tmp_path / "results")
-    simpy = pd.read_csv(results / "event_simulation.csv").query("sampler == 'compiled'")
+    simpy = pd.read_csv(results / "event_simulation.csv").query("sampler == 'fj.sample'")
     simpy.drop(columns="sampler").to_csv(results / "event_simulation.csv")  # as in format 4
     saved = {number: pd.read_csv(results / f"table{number}.csv") for number in (1, 2, 3, 4)}
     verdicts = {one.notebook: one.judgement.verdict for one in claims.judge_all(saved, results)}
@@ -148,29 +139,6 @@ def test_an_inconclusive_check_does_not_give_its_finding(shown, tmp_path, monkey
         "largest_z": 2.3,
     }
     assert (results["ours: x"], results["other"], results["conclusive"]) == (1.23457, 7, 0)
-
-
-@pytest.mark.parametrize(
-    ("mean", "words"), [(9, "10% less"), (12, "20% more"), (9.9, "cannot be told apart")]
-)
-def test_a_change_must_be_clear(mean, words):
-    assert allocation.change(fj.Interval(mean, 0.1, 999), fj.Interval(10, 0.1, 999)).endswith(words)
-
-
-def test_pools_are_set_beside_one_server_of_the_same_variability():
-    columns = {"variability": [1, 1, 8, 8], "servers": [1, 4, 1, 4], "sojourn": [2, 3, 10, 6]}
-    sizes = pools.with_ratios(pd.DataFrame(columns).assign(half_width=[0.1, 0.1, 0.3, 0.24]))
-    assert sizes.ratio.tolist() == [1, 1.5, 1, 0.6]
-    assert "no pool is found" in pools.best_size(sizes[:2])
-    assert "4 slow servers cut the mean sojourn time by 40 ± 3 per" in pools.best_size(sizes[2:])
-
-
-def test_a_coverage_is_told_apart_for_replays_with_a_caution():
-    held = [True, False, False, False]
-    trials = pd.DataFrame({"mean_held": held, "99%_held": True, "order_doubted": np.nan})
-    words = replay.coverage_in_words(trials.assign(cautioned=[False, False, True, True]))
-    assert "**50%** of 2 logs" in words and words.endswith("holds the mean in 0%.")
-    assert replay.coverage_in_words(trials.assign(cautioned=True)).startswith("Every replay")
 
 
 def test_a_stage_prints_its_table_and_its_answer_as_plain_text():

@@ -11,10 +11,13 @@ import nbformat
 import pytest
 from traitlets.config import Config
 
-from support import ROOT
+from stages import EXECUTED
+from support import EXTRAS, ROOT
 
-MARKDOWN = sorted({*ROOT.glob("*.md"), *ROOT.glob("[a-z]*/*.md")})
-NOTEBOOKS = [ROOT / "notebooks" / path.name for path in sorted(ROOT.glob("notebooks/src/*.ipynb"))]
+MARKDOWN = sorted(
+    {path for home in (ROOT, EXTRAS) for path in (*home.glob("*.md"), *home.glob("[a-z]*/*.md"))}
+)
+NOTEBOOKS = [*EXECUTED.values()]
 
 
 def prose_of(page):

@@ -57,24 +57,6 @@ NAN = float("nan")
         (lambda: markov([2, 2], servers=[1, 0]), r"servers\[1\]"),
         (lambda: markov([2, 2], servers=[1, 2.5]), r"servers\[1\].*whole"),
         (lambda: markov([2, 2], servers=[2]), "1 entries but there are 2 stations"),
-        (lambda: fj.sample(markov([0.5 + 1e-7], servers=2), 1), "hours.*its servers"),
-        (lambda: fj.sample(markov([1], servers=2), 1, horizon=10**10), "GB of memory.*lower"),
-        (lambda: fj.sample(NET, 5, horizon=0), "horizon"),
-        (lambda: fj.sandwich(NET), "no station has several servers"),
-        (lambda: fj.sample(NET, 0), "at least 1"),
-        (lambda: fj.sample(NET, 2.5), "whole"),
-        (lambda: fj.sample(NET, 5, seed=-1), "seed"),
-        (lambda: fj.sample(NET, 5, workers=0), "workers"),
-        (lambda: fj.sample(NET, 5, seed=1).quantile(99), "between 0 and 1"),
-        (lambda: fj.estimate(NET, rtol=0.1, n=5), "not both"),
-        (lambda: fj.estimate(NET, rtol=0), "rtol"),
-        (lambda: fj.estimate(NET, level=95), "level"),
-        (lambda: fj.sample(NET, 10**13), r"720,000.0 GB.*estimate\(\)"),
-        (lambda: fj.sample(markov([2, 1 + 1e-7]), 1), "hours.*station '2' has load 0.9999999"),
-        (lambda: fj.estimate(markov([1 + 1e-11]), n=5), "hours"),
-        (lambda: fj.estimate(NET, n=10**18), "years.*lower n"),
-        (lambda: fj.estimate(NET, rtol=1e-12, seed=1), "years.*raise rtol"),
-        (lambda: fj.estimate(NET, rtol=1e-300, seed=1), "years.*raise rtol"),
     ],
 )
 def test_bad_values(call, message):
@@ -91,14 +73,49 @@ def test_bad_values(call, message):
         (lambda: fj.Network(EXP, EXP), "list of laws"),
         (lambda: fj.Network(EXP, [stats.expon()]), "from_scipy"),
         (lambda: markov([2, 2], names="ab"), "list"),
-        (lambda: fj.sample([2, 2], 5), "Network"),
-        (lambda: fj.sample(NET, 5, seed=1.5), "seed"),
-        (lambda: fj.sample(NET, 5, executor="dask"), "get_executor"),
     ],
 )
 def test_bad_types(call, message):
     with pytest.raises(TypeError, match=message):
         call()
+
+
+@pytest.mark.parametrize(
+    ("error", "call", "message"),
+    [
+        (ValueError, lambda sample: sample(NET, 0), "at least 1"),
+        (ValueError, lambda sample: sample(NET, 2.5), "whole"),
+        (ValueError, lambda sample: sample(NET, 5, seed=-1), "seed"),
+        (ValueError, lambda sample: sample(NET, 5, workers=0), "workers"),
+        (ValueError, lambda sample: sample(NET, 5, seed=1).quantile(99), "between 0 and 1"),
+        (ValueError, lambda sample: sample(NET, 10**13), r"720,000.0 GB.*estimate\(\)"),
+        (
+            ValueError,
+            lambda sample: sample(markov([2, 1 + 1e-7]), 1),
+            "hours.*station '2' has load 0.9999999",
+        ),
+        (TypeError, lambda sample: sample([2, 2], 5), "Network"),
+        (TypeError, lambda sample: sample(NET, 5, seed=1.5), "seed"),
+        (TypeError, lambda sample: sample(NET, 5, executor="dask"), "get_executor"),
+        (ValueError, lambda sample: sample(NET, 5, on_arrival="no"), "True or False"),
+    ],
+)
+def test_bad_arguments_of_a_sampler(sample, error, call, message):
+    with pytest.raises(error, match=message):
+        call(sample)
+
+
+@pytest.mark.parametrize(
+    "network",
+    [
+        markov([2], servers=2),
+        fj.Network(EXP, fj.JointEmpirical([[1, NAN], [0, 1]], missing="skip")),
+    ],
+    ids=["pool", "skip"],
+)
+def test_a_network_beyond_the_paper_is_sent_to_fjplan(network):
+    with pytest.raises(fj.InputError, match=r"use fjplan\.sample"):
+        fj.sample(network, 1)
 
 
 @pytest.mark.parametrize("name", LAWS)

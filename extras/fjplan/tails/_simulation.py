@@ -10,12 +10,11 @@ from functools import partial, reduce
 import numpy as np
 
 from fjlib.chunks import child_seeds
-from fjlib.errors import Refusal
 from fjlib.limits import refuse_if_endless
 from fjlib.network import Network
 from fjlib.results import is_seldom
 
-from .._cautions import Part
+from .._cautions import Part, refusal
 from .._running import Runner
 from .._sampler import sizing
 from .._sampler.compiled.slow_jobs import BINS, EXCESS, LAST, SLOW, Question
@@ -247,7 +246,7 @@ class TailSimulation:
 
     def _out_of_reach(self, finding: str) -> ValueError:
         feasible = 1.2 * self._least_in_runs  # so that it still is when rounded to two digits
-        return Refusal(
+        return refusal(
             "out_of_reach",
             f"{finding}. Slow jobs cannot be drawn on their own at pools, with a join that leaves "
             "many tasks behind, or where single long tasks make the tail, so they must be waited "

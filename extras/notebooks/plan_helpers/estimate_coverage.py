@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 import fjplan as fj
-from fjplan._errors import InputValueError
+from fjlib.errors import InputValueError
 
 from helpers import notebook as nb
 from helpers.notebook import need

@@ -290,7 +290,7 @@ def test_compressed_files(pack):
 
 @pytest.mark.parametrize("pack", PACKERS)
 def test_unpacking_stops_at_the_limit(pack, monkeypatch):
-    monkeypatch.setattr("fjlib.files._formats.unpacking._LARGEST_FILE", 10**6)
+    monkeypatch.setattr("fjplan.files._formats.unpacking._LARGEST_FILE", 10**6)
     file = io.BytesIO(pack(bytes(3 * 10**7)))
     tracemalloc.start()
     with pytest.raises(ValueError, match="limit"):
@@ -338,7 +338,7 @@ def test_parquet(tmp_path, monkeypatch):
     with pytest.raises(ValueError, match="damaged Parquet"):
         fj.read_tasks(io.BytesIO(path.read_bytes()[:-20]))
     pd.DataFrame({"a": np.ones(10**6)}).to_parquet(path)
-    monkeypatch.setattr("fjlib.files._formats.unpacking._LARGEST_FILE", 10**6)
+    monkeypatch.setattr("fjplan.files._formats.unpacking._LARGEST_FILE", 10**6)
     with pytest.raises(ValueError, match="limit"):
         fj.read_tasks(path)
     monkeypatch.setitem(sys.modules, "pyarrow", None)

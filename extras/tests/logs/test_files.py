@@ -272,7 +272,7 @@ def test_a_wrong_file_names_the_place(save, content, options, message):
 
 
 def test_a_file_over_the_limit_is_refused(save, monkeypatch):
-    monkeypatch.setattr("fjlib.files._formats.unpacking._LARGEST_FILE", 10)
+    monkeypatch.setattr("fjplan.files._formats.unpacking._LARGEST_FILE", 10)
     with pytest.raises(ValueError, match="limit"):
         fj.read_tasks(save(CLEAN))
 

@@ -53,7 +53,7 @@ def test_a_log_is_sorted_named_and_fixed():
         (lambda: fj.Log([0, 1], [[1], [-1]]), r"tasks\[1, 0\]"),
         (lambda: fj.Log([0, 1], [[1], [NAN]]), "a job needs a task"),
         (lambda: fj.Log([0, 0], [[1], [1]]).network(), "different times"),
-        (lambda: fj.replay(fj.Network(EXP, [EXP], [2])), "must be a fjlib.Log"),
+        (lambda: fj.replay(fj.Network(EXP, [EXP], [2])), "must be a Log"),
         (lambda: fj.replay(fj.Log([0], [[1]]), demand=0), "demand must be"),
         (lambda: fj.replay(fj.Log([0], [[1]]), join=2), "join is 2"),
         (lambda: fj.sample(fj.Log([0], [[1]]), 10), r"log.network\(\)"),
@@ -205,8 +205,8 @@ def test_independent_logs_are_rarely_doubted():
 
 
 def test_a_log_too_long_for_many_shuffles_is_still_judged(monkeypatch):
-    monkeypatch.setattr("fjlib.replays._order._MOST_TASKS", 1)
-    monkeypatch.setattr("fjlib.replays._order.has_pattern", lambda *_: False)
+    monkeypatch.setattr("fjplan.replays._order._MOST_TASKS", 1)
+    monkeypatch.setattr("fjplan.replays._order.has_pattern", lambda *_: False)
     assert rushed_log().check_order().matters
     assert sum(poisson_log(300, [0.8], seed).check_order().matters for seed in range(300)) < 6
 

@@ -1,6 +1,6 @@
 """The report on a user's own network: a function for each of its sections.
 
-The notebook calls fjlib, and each function here shows the results and says what they mean. It
+The notebook calls fjplan, and each function here shows the results and says what they mean. It
 returns a `Finding`, and `finish` makes the answer and the files from those.
 """
 

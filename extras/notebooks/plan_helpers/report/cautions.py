@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fjplan import Interval, Refusal
+from fjplan import Interval
 
 from helpers import notebook as nb
 
@@ -35,8 +35,7 @@ def as_text(sentence: str) -> str:
 
 def in_prose(sentence: Any, unit: str) -> str:
     """A caution or a refusal, with its times in this unit and its shares in per cent."""
-    parts = getattr(sentence.args[0] if isinstance(sentence, Refusal) else sentence, "parts", None)
-    # Those of fjlib, and another library's warnings, have no parts.
+    parts = getattr(sentence, "parts", None)  # plain text has none
     text = "".join(_worded(part, unit) for part in parts) if parts else str(sentence)
     return as_text(text if text.endswith(".") else f"{text}.")
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from fjlib.errors import InputValueError
 from fjplan import Refusal
-from fjplan._errors import InputValueError
 from fjplan.planning import ServerPlan
 
 from .cautions import about_record, in_prose, percent, percent_with_range

@@ -6,10 +6,10 @@ import re
 
 import pytest
 
-import fjlib as fj
-from fjlib import analytic, planning, settings
+import fjplan as fj
+from fjplan import analytic, planning, settings
 
-from support import EXP, ROOT, markov
+from support import EXP, EXTRAS, ROOT, markov
 
 WRONG_INPUT = {
     "a value": (ValueError, lambda: fj.Exponential(rate=-1)),
@@ -42,10 +42,11 @@ def test_a_missing_file_keeps_its_number_and_its_name():
 
 def test_a_refusal_keeps_its_kind_and_parts_when_pickled():
     with pytest.raises(ValueError) as caught:
-        markov([0.5])
+        fj.Log([0], [[1]]).network()
     copy = pickle.loads(pickle.dumps(caught.value))
     assert isinstance(copy, fj.Refusal) and not isinstance(copy, fj.InputError)
-    assert (copy.kind, copy.parts, copy.args) == ("unstable", caught.value.parts, caught.value.args)
+    assert (copy.kind, copy.args) == ("no_model", caught.value.args)
+    assert [part.role for part in copy.parts] == ["text", "advice"]
 
 
 def test_a_caution_is_warned_with_its_own_class():
@@ -58,10 +59,8 @@ def test_a_caution_is_warned_with_its_own_class():
 
 def test_no_error_about_input_is_raised_without_our_class():
     bare = re.compile(r"(raise|return) (ValueError|TypeError|FileNotFoundError)\b")
-    found = {
-        path.name for path in ROOT.glob("fjlib/**/*.py") if bare.search(path.read_text("utf-8"))
-    }
-    assert found == {"five_steps.py", "reference.py"}  # which import nothing from fjlib
+    paths = [*ROOT.glob("fjlib/*.py"), *EXTRAS.glob("fjplan/**/*.py")]
+    assert not [path.name for path in paths if bare.search(path.read_text("utf-8"))]
 
 
 def test_a_bootstrap_takes_only_an_unstable_log_for_one(monkeypatch):
@@ -72,6 +71,6 @@ def test_a_bootstrap_takes_only_an_unstable_log_for_one(monkeypatch):
     def faulty(*arguments, **options):
         raise ValueError("a fault")
 
-    monkeypatch.setattr("fjlib._capacity.Capacity.checked", faulty)
+    monkeypatch.setattr("fjlib.checks.servers", faulty)
     with pytest.raises(ValueError, match="a fault"):
         planning.bootstrap(network, logs=10, draws=500, seed=1)
