@@ -96,7 +96,7 @@ def test_only_an_edit_of_the_compiled_code_compiles_it_anew(tmp_path):
         return int(subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path))
 
     assert compiles_after_editing()
-    assert not compiles_after_editing("_running.py", "_running/limits.py", "files/_jobs.py")
+    assert not compiles_after_editing("_running.py", "_measured.py", "files/_jobs.py")
     assert compiles_after_editing("_sampler/compiled/pools.py")
     assert compiles_after_editing("_logs/replay.py")
     assert len([*package.rglob("*serve_jobs*.nb?")]) == 1  # the stale files are gone

@@ -60,8 +60,8 @@ def waits_on_a_lattice(gaps, tasks, size):
 
 def test_a_long_task_that_a_sample_lacks():
     network = fj.Network(fixed(200), [rarely(0.005, 100, AROUND_1)])
-    drawn = fj.sample(network, 500, seed=153)
-    assert drawn.sojourn.max() < 100
+    samples = (fj.sample(network, 500, seed) for seed in range(200))  # one in twelve lacks it
+    drawn = next(one for one in samples if one.sojourn.max() < 100)
     assert_mean(row(drawn, "sojourn"), 1.495)
     assert_mean(row(drawn, "gradient"), -1.495)
     assert f"± {drawn.summary().half_width.iloc[0]:.2f}" in repr(drawn)
