@@ -42,11 +42,11 @@ env: $(DVC)
 
 paper: $(DVC)
 	@echo "Replicating Tables 1-4, which takes under a minute."
-	@$(RERUN) $(TABLES:%=rerun-%)
+	@+$(RERUN) $(TABLES:%=rerun-%)
 	@$(SHOW) $(TABLES)
 	@echo "Next come the method, the five steps, the errata and the checks of the paper's claims."
-	@$(RERUN) $(CHECKS:%=show-%)
-	@$(RERUN) show-summary
+	@+$(RERUN) $(CHECKS:%=show-%)
+	@+$(RERUN) show-summary
 	@echo "The paper's stages passed. Read notebooks/00_summary.ipynb."
 
 # DVC's own account of a run is left out. Its option --quiet would also hide the errors.
@@ -60,7 +60,7 @@ show-%:
 show-errata: show-coverage_means
 
 repro: paper $(HAS)report
-	@$(RERUN) show-running_times
+	@+$(RERUN) show-running_times
 	$(BIN)/python -m dvc --cd extras repro --force
 	@echo "All stages passed. Read notebooks/00_summary.ipynb, or run make site."
 
@@ -77,7 +77,7 @@ notebook: $(DVC)
 		|| { echo "There already is a stage or a file named $$NAME; choose another name." >&2; exit 1; }
 	@sed "s/NEW_STAGE/$$NAME/g" notebooks/template/notebook.ipynb >"notebooks/src/20_$$NAME.ipynb"
 	@for file in dvc.yaml params.yaml; do sed "s/NEW_STAGE/$$NAME/g" notebooks/template/new-$$file >>$$file; done
-	@$(RERUN) "show-$$NAME"
+	@+$(RERUN) "show-$$NAME"
 	@echo "Edit notebooks/src/20_$$NAME.ipynb and its section of params.yaml, and run: dvc repro $$NAME"
 
 lint: $(HAS)test

@@ -51,6 +51,7 @@ def for_sphinx(markdown: str) -> str:
     def relinked(link: re.Match[str]) -> str:
         return link["page"] + re.sub(r"[^\w-]", "", link["section"].lower())
 
+    markdown = markdown.replace("](../README.md)", "](../index.md)")  # the index includes it
     return _LINK_TO_SECTION.sub(relinked, _ANCHOR_FOR_JUPYTER.sub("", markdown))
 
 

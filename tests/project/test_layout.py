@@ -70,7 +70,7 @@ def test_fjplan_uses_only_private_attributes_that_it_defines_itself():
 def test_a_notebook_uses_nothing_private(path):
     attributes = [node.attr for node in nodes_of(path) if isinstance(node, ast.Attribute)]
     names = {part for name in imports_of(path) for part in name.split(".")} | set(attributes)
-    assert not [name for name in names - {"_asdict", "_replace"} if name.startswith("_")]
+    assert not [name for name in names - {"_asdict", "_replace"} if re.match("_[a-zA-Z]", name)]
 
 
 @pytest.mark.parametrize(

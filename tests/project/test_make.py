@@ -58,8 +58,8 @@ def stages_before(name):
 
 
 def test_make_paper_reruns_the_summary_and_just_the_stages_before_it():
-    reruns = [line for line in commands_of("paper") if "--single-item" in line]
-    *before, last = (word for line in reruns for word in line.split() if word in STAGES)
+    *before, last = re.findall(r"--single-item (\w+)", "\n".join(commands_of("paper")))
+    assert all(set(stages_before(name)) <= set(before[:i]) for i, name in enumerate(before))
     assert sorted(before) == sorted(stages_before("summary")) and last == "summary"
 
 
