@@ -184,7 +184,11 @@ def test_every_click_on_an_erratum_shows_that_erratum(visit, slowdown):
 
 
 def test_on_a_phone_no_formula_is_cut(visit):
-    pages = [path for folder in ("notebooks", "docs") for path in SITE.glob(f"{folder}/*.html")]
+    pages = [
+        path
+        for folder in ("notebooks", "docs", "extras/*")
+        for path in SITE.glob(f"{folder}/*.html")
+    ]
     with_formulas = [path for path in pages if 'class="math-wrapper' in path.read_text("utf-8")]
     cut = {
         path.name: visit(path.relative_to(SITE), PHONE).execute_script(CUT_FORMULAS)

@@ -66,7 +66,7 @@ def test_no_verdict_follows_a_failed_cell_until_it_has_run_again(lab):
     slips = {  # the cause, and how the cell that fails begins
         "mus = [1,05]": ("leading zeros", "mus = [1.8, 1.4]"),
         "rates = null": ("'null' is not defined", "mus = [1.8, 1.4]"),
-        "mus = [1.8, 0.9]": ("unstable", "from time import"),
+        "mus = [1.8, 0.9]": ("unstable", "import fjlib as fj"),
     }
     for slip, (cause, beginning) in slips.items():
         lab.parameters.source = f"{SMALL}\n{slip}"
