@@ -25,6 +25,7 @@ SHOW := $(BIN)/python scripts/show_tables.py
 PYTEST := $(BIN)/python -m pytest -q --numprocesses $(JOBS)
 # loadscope keeps a notebook's cells together and in order.
 NBVAL := $(PYTEST) --dist loadscope --no-loadscope-reorder --nbval --nbval-current-env
+QUICK := -m "not slow and not extras"
 
 TABLES := table1 table2 table3 table4
 # The longest stand first, so that the last ones end together.
@@ -89,13 +90,14 @@ lint-all: $(HAS)dev lint
 	$(BIN)/mypy notebooks/helpers extras/fjplan extras/notebooks/plan_helpers extras/benchmarks extras/data
 
 check: lint
-	$(PYTEST) --dist worksteal -m "not slow and not extras" tests
+	$(PYTEST) --dist worksteal $(QUICK) tests
 
 check-all: lint-all
 	$(PYTEST) --dist worksteal -m "not slow"
 
-test: check
-	$(NBVAL) $(foreach stage,$(PAPER),notebooks/*_$(stage).ipynb)
+# In one run, so that the short tests fill the time in which the last notebook ends.
+test: lint
+	$(NBVAL) $(QUICK) $(foreach stage,$(PAPER),notebooks/*_$(stage).ipynb) tests
 
 # The GitHub workflow runs these parts side by side.
 test-all: test-lock lint-all test-site test-library test-notebooks
@@ -151,7 +153,7 @@ lock: $(BIN)/uv
 INSTALL = install --quiet $(addprefix --constraint ,$(filter %.lock,$^)) --editable ".[$*]"
 $(HAS)report $(HAS)site $(HAS)dev: extras/requirements.lock
 $(HAS)%: requirements.lock pyproject.toml | $(BIN)/uv
-	$(BIN)/uv pip $(INSTALL) --python $(BIN)/python --compile-bytecode || $(BIN)/python -m pip $(INSTALL)
+	$(BIN)/uv pip $(INSTALL) --python $(BIN)/python || $(BIN)/python -m pip $(INSTALL)
 	touch $@
 
 $(BIN)/uv:

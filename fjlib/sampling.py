@@ -23,7 +23,7 @@ from .tilts import Station, analyse
 from .walks import Plan, copy_rows
 
 # Each thread stores a past of its own, and more would mostly wait for Python's lock.
-_MOST_THREADS = 4
+_MOST_THREADS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -155,7 +155,7 @@ def sample(
     on_arrival
         Count the tasks that an arriving job finds, and not those at a random instant; see `Sample`.
     workers
-        The number of threads; by default one per core, up to four. With an executor, the number of
+        The number of threads; by default one per core, up to three. With an executor, the number of
         its workers to keep busy (32 by default); at most twice as many chunks are in flight.
     executor
         Any ``concurrent.futures.Executor``, such as Dask's ``client.get_executor()``.

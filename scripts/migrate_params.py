@@ -99,9 +99,9 @@ def main(folder: Path) -> None:
     if system:
         yaml.dump(as_system(system, folder), SYSTEM)
         print(f"your_network is now {SYSTEM.name}. Run: make report FILE={SYSTEM.name}")
-    if folder == ROOT:
-        shutil.copyfile(ROOT / "params.yaml", ROOT / "my-old-params.yaml")
-        print("The old params.yaml is kept as my-old-params.yaml.")
+    if folder == ROOT and not (kept := ROOT / "my-old-params.yaml").exists():
+        shutil.copyfile(ROOT / "params.yaml", kept)
+        print(f"The old params.yaml is kept as {kept.name}.")
     yaml.dump(paper, ROOT / "params.yaml")
     yaml.dump(extras, ROOT / "extras/params.yaml")
     print(f"{len(sections)} sections are now in params.yaml and extras/params.yaml.")

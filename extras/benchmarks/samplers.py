@@ -62,10 +62,10 @@ def _speeds(network: fj.Network) -> dict[str, float]:
 
 
 def memory() -> pd.DataFrame:
-    """The peak of a fresh Python that uses fjlib alone, less the result, on four threads."""
+    """The peak of a fresh Python that uses fjlib alone, less the result, on three threads."""
     rows = []
     for stations, load, n in (2, 0.5, 10**7), (2, 0.99, 20_000), (10, 0.99, 4000), (200, 0.99, 60):
-        call = f"fj.sample(fj.tables.network([1 / {load}] * {stations}), {n}, seed=1, workers=4)"
+        call = f"fj.sample(fj.tables.network([1 / {load}] * {stations}), {n}, seed=1, workers=3)"
         _, megabytes = _process(call, prelude="import fjlib as fj\n")
         rows.append(
             (

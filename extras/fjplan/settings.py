@@ -10,8 +10,6 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from scipy import stats
-
 from fjlib import joint, laws
 from fjlib.errors import InputTypeError, InputValueError
 from fjlib.network import Network
@@ -49,6 +47,8 @@ def build_law(spec: Any) -> Any:
     arguments = {key: build_law(value) for key, value in spec.items() if key != "law"}
     if name in _LAWS:
         return _call(_LAWS[name], **arguments)
+    from scipy import stats  # slow to load
+
     family: Any = getattr(stats, name.removeprefix("scipy."), None)
     if not (
         name.startswith("scipy.") and isinstance(family, stats.rv_continuous | stats.rv_discrete)

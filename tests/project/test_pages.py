@@ -70,6 +70,7 @@ def test_a_link_that_names_an_erratum_leads_to_it():
     assert links and all(f"#Erratum-{number}:" in target for number, target in links)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("edit", ["source", "outputs"])
 def test_the_site_refuses_a_notebook_that_an_experiment_changed(tmp_path, edit):
     name = "02_table1.ipynb"

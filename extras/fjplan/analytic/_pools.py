@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.stats import poisson
 
 from fjlib.analytic import gim1, mm1
 from fjlib.errors import InputValueError
@@ -67,6 +66,8 @@ def mmc(mu: float, servers: int, arrival_rate: float = 1.0) -> GIMC:
     >>> round(analytic.mmc(mu=1, servers=2).chance_of_waiting, 4)
     0.3333
     """
+    from scipy.stats import poisson  # slow to load
+
     load = mm1(servers * mu, arrival_rate).load
     weights = poisson.pmf(np.arange(servers), arrival_rate / mu)
     return GIMC(mu, load, load, weights / (weights.sum() + weights[-1] * load / (1 - load)))

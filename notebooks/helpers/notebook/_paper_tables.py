@@ -25,7 +25,7 @@ _ESCAPES = str.maketrans(
 def with_runs(table: pd.DataFrame, ours: Interval, large: Interval) -> pd.DataFrame:
     """Add our two runs to a table of ``printed`` values, and the verdict on each row.
 
-    A column ``sampler`` marks a table whose runs are those of the five steps and of `fj.sample`.
+    A column ``sampler`` may say which one made the first run, as in `fjlib.tables`.
     """
     table = table.assign(
         ours=ours.mean,
@@ -75,11 +75,10 @@ def as_latex(table: pd.DataFrame, caption: str, label: str | None = None) -> str
 def run_titles(table: pd.DataFrame, draws: int, large_draws: int) -> tuple[str, str]:
     """The titles of our two runs, in a table or a legend."""
     first, second = f"Ours, {draws:,} draws", f"Ours, {large_draws:,} draws"
-    return (
-        (f"{first} (five steps)", f"{second} (fj.sample)")
-        if "sampler" in table
-        else (first, second)
-    )
+    if "sampler" not in table:
+        return first, second
+    sampler = "five steps" if table.sampler.iloc[0] == "paper" else "fj.sample"
+    return f"{first} ({sampler})", f"{second} (fj.sample)"
 
 
 def _layout(table: pd.DataFrame) -> pd.DataFrame:
