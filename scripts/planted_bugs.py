@@ -148,7 +148,9 @@ def run(folder: Path, *arguments: str) -> tuple[bool, str]:
     except subprocess.TimeoutExpired:
         return False, "did not finish"
     last = done.stdout.strip().rpartition("\n")[2]
-    return bool(re.match(r"\d+ failed|AssertionError|RuntimeError: a walk", last)), last
+    return bool(
+        re.match(r"\d+ failed|AssertionError|RuntimeError: a walk|this path ends", last)
+    ), last
 
 
 def main(word: str = "") -> None:

@@ -14,7 +14,7 @@ import importlib.util
 _NEEDED = ("chardet", "numba", "python_calamine")
 if _missing := [name for name in _NEEDED if not importlib.util.find_spec(name)]:
     raise ImportError(
-        f'fjplan needs {" and ".join(_missing)}; in fjlib\'s folder, run: pip install ".[plan]"'
+        f'fjplan needs {", ".join(_missing)}; in fjlib\'s folder, run: pip install ".[plan]"'
     )
 
 from fjlib import (

@@ -176,7 +176,7 @@ def growth(of_steps: float | None) -> Judgement:
     Another program's time need not follow our steps, so a misfit would refute nothing.
     """
     if of_steps is None:
-        return Judgement(_NO_SUCH_RUN, Verdict.NOT_TESTED)
+        return Judgement(_NO_SUCH_RUN, Verdict.NOT_TESTED, sampler=FIVE_STEPS)
     lightest, *_, heaviest = (1 / (1 - 1 / mu) for mu in paper.MUS)
     ratio = heaviest / lightest
     printed_power, our_power = np.log([_TIME_GROWTH, of_steps]) / np.log(ratio)
@@ -186,7 +186,7 @@ def growth(of_steps: float | None) -> Judgement:
         f"{printed_power:.1f} and ours {our_power:.1f}."
     )
     fits = round(printed_power) == round(our_power)
-    return Judgement(ours, Verdict.HOLDS if fits else Verdict.INCONCLUSIVE)
+    return Judgement(ours, Verdict.HOLDS if fits else Verdict.INCONCLUSIVE, sampler=FIVE_STEPS)
 
 
 def coverage(rows: pd.DataFrame) -> Judgement:

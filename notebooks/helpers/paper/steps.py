@@ -25,7 +25,7 @@ def plot_pieces(first: NDArray, rejected: NDArray, kept: NDArray) -> None:
         (joint, height + kept, "C2", "next ceiling"),
     ):
         plt.hlines(walk.max(), start + walk.argmax(), end, colour, "dashed", linewidth=1)
-        plt.annotate(name, (end, walk.max()), (0, 3), textcoords="offset points", ha="right")
+        plt.annotate(name, (end, walk.max()), (3, 0), textcoords="offset points", va="center")
     plt.gca().set(xlabel="jobs into the past, $n$", ylabel="backward walk $R(n)$")
     plt.gca().xaxis.set_major_locator(MaxNLocator(integer=True))
     plt.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3)
