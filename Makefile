@@ -153,7 +153,7 @@ lock: $(BIN)/uv
 INSTALL = install --quiet $(addprefix --constraint ,$(filter %.lock,$^)) --editable ".[$*]"
 $(HAS)report $(HAS)site $(HAS)dev: extras/requirements.lock
 $(HAS)%: requirements.lock pyproject.toml | $(BIN)/uv
-	$(BIN)/uv pip $(INSTALL) --python $(BIN)/python || $(BIN)/python -m pip $(INSTALL)
+	$(BIN)/uv pip $(INSTALL) --python $(BIN)/python --compile-bytecode || $(BIN)/python -m pip $(INSTALL)
 	touch $@
 
 $(BIN)/uv:
