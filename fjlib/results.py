@@ -36,7 +36,7 @@ def summary_table(
     return marked(table, result.approximations, result.cautions)
 
 
-def is_seldom(events: Floats, blocks: float = np.inf) -> np.ndarray:
+def is_seldom(events: np.ndarray, blocks: float = np.inf) -> np.ndarray:
     """Whether outputs rest on few events. In a very short run, half of the blocks are not few."""
     return events < min(_FEW_EVENTS, blocks / 2)
 
